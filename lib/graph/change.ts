@@ -1,0 +1,137 @@
+// What a step wants a path to be. A step states this whether or not it is so already:
+// the engine works out the difference, and prunes what is no longer stated.
+
+/** How to get a change into place. Every path in a change is absolute. */
+export interface Placement {
+  /** Act as root. */
+  readonly sudo?: boolean;
+  /** The mode of parent folders that have to be made. */
+  readonly dirMode?: number;
+  /** With `false`, a missing parent folder is an error. */
+  readonly parents?: boolean;
+  /**
+   * What may be displaced without asking; it is backed up in any case. `own`, the default, is
+   * what dmk made and nobody changed, and a file that has the wanted bytes. `links` adds any
+   * symbolic link.
+   */
+  readonly displace?: "nothing" | "own" | "links" | "anything";
+  /** With `false`, dmk does not take the result as its own, so it never prunes it. */
+  readonly owned?: boolean;
+}
+
+/** A link at `path` to `source`. */
+export interface LinkChange extends Placement {
+  /** Tells the kinds of change apart. */
+  readonly kind: "link";
+  /** Where the link goes. */
+  readonly path: string;
+  /** What it points at. */
+  readonly source: string;
+  /** Write the link's text relative to its folder. */
+  readonly relative?: boolean;
+  /** Make a hard link. */
+  readonly hard?: boolean;
+  /** Make the link even if `source` does not exist. */
+  readonly dangling?: boolean;
+}
+
+/** A file at `path`. */
+export interface FileChange extends Placement {
+  /** Tells the kinds of change apart. */
+  readonly kind: "file";
+  /** Where the file goes. */
+  readonly path: string;
+  /** Its text or bytes, or the file to copy them from. */
+  readonly content: string | Uint8Array | { readonly copyOf: string };
+  /** By default the copied file's mode, else the present file's, else the usual one. */
+  readonly mode?: number;
+  /** Keep the content out of diffs. */
+  readonly secret?: boolean;
+  /** The file that a person would edit to change this one. */
+  readonly source?: string;
+  /** A note that the step gets back from `memo()`, so that it can skip costly work. */
+  readonly memo?: string;
+}
+
+/** A folder at `path`. */
+export interface FolderChange extends Placement {
+  /** Tells the kinds of change apart. */
+  readonly kind: "folder";
+  /** Where the folder goes. */
+  readonly path: string;
+  /** Set also on a folder that exists. */
+  readonly mode?: number;
+}
+
+/** Nothing at `path`, or, for `keep`, whatever is there now, safe from pruning. */
+export interface PathChange extends Placement {
+  /** Tells the kinds of change apart. */
+  readonly kind: "remove" | "keep";
+  /** The path to clear or to leave. */
+  readonly path: string;
+}
+
+/** An exact replica of a file, link or tree, with its modes and times. */
+export interface ReplicaChange extends Placement {
+  /** Tells the kinds of change apart. */
+  readonly kind: "replica";
+  /** Where the replica goes. */
+  readonly path: string;
+  /** What to replicate. */
+  readonly source: string;
+}
+
+/** Files to join, with those that other steps give, into the file at `path`. */
+export interface FragmentsChange extends Placement {
+  /** Tells the kinds of change apart. */
+  readonly kind: "fragments";
+  /** Where the joined file goes. */
+  readonly path: string;
+  /** This step's share. */
+  readonly sources: readonly string[];
+  /** By default the first fragment's mode, less any right that another denies to others. */
+  readonly mode?: number;
+}
+
+/** A file at `path`, fetched when it is missing or a refresh is asked for. */
+export interface DownloadChange extends Placement {
+  /** Tells the kinds of change apart. */
+  readonly kind: "download";
+  /** Where the file goes. */
+  readonly path: string;
+  /** An HTTP or HTTPS address. */
+  readonly url: string;
+  /** The hash that the file must have, in lower-case hexadecimal. */
+  readonly sha256?: string;
+  /** By default the present file's mode, else the usual one. */
+  readonly mode?: number;
+  /** Fetch again on this run. */
+  readonly refresh?: boolean;
+}
+
+/** A git clone at `path`. */
+export interface CloneChange extends Placement {
+  /** Tells the kinds of change apart. */
+  readonly kind: "clone";
+  /** Where the clone goes. */
+  readonly path: string;
+  /** Anything that `git clone` takes. */
+  readonly url: string;
+  /** A branch, tag or commit. */
+  readonly ref?: string;
+  /** How many commits of history to fetch. */
+  readonly depth?: number;
+  /** Fast-forward on this run. */
+  readonly refresh?: boolean;
+}
+
+/** What a step wants one path to be. */
+export type Change =
+  | LinkChange
+  | FileChange
+  | FolderChange
+  | PathChange
+  | ReplicaChange
+  | FragmentsChange
+  | DownloadChange
+  | CloneChange;

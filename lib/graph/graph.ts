@@ -1,0 +1,57 @@
+// One build: the rules to reach, and the manners of the format that they came from.
+
+import type { Lazy, Rule } from "./rule.ts";
+import type { Scope } from "./step_definition.ts";
+
+export interface Graph {
+  /** The rule file. Its path identifies the repository in the state. */
+  readonly file: string;
+  /** The repository's folder. */
+  readonly root: string;
+  readonly goals: readonly Rule[];
+  readonly policy: Policy;
+  readonly scope?: Scope;
+  /** Variables for every script and probe. */
+  readonly exports?: Lazy<Readonly<Record<string, string>>>;
+  /** What to remember about this machine once the build starts. */
+  readonly remember?: Remembered;
+  /** Do not make this the repository that a plain `dmk` builds from any folder. */
+  readonly transient?: boolean;
+  /** Present if the format removes what is no longer declared. */
+  readonly pruning?: Pruning;
+}
+
+/** Formats differ by this data, never by code in the engine. */
+export interface Policy {
+  /** `listed` runs one rule at a time, depth first. */
+  readonly order: "parallel" | "listed";
+  /** After a step fails: end the rule, go on with its next step, or ask on a terminal. */
+  readonly onFailure: "stop" | "continue" | "ask";
+  /** `carried` hands a rule's environment on: to all later rules, or in parallel to dependents. */
+  readonly environment: "rule" | "carried";
+  /** Whether two steps that want different things at a path are an error, or the last wins. */
+  readonly claims: "exclusive" | "last";
+  /** Whether to ask about a conflict on a terminal. */
+  readonly asks: boolean;
+  /** Whether a prerequisite that leads back to its rule can occur, and counts as done. */
+  readonly loops: boolean;
+}
+
+export interface Pruning {
+  /** Set when the goal stands for the whole machine. */
+  readonly whole?: "host" | "default";
+  /** Whether the rule file still has a rule of this name, reached or not. */
+  defines(rule: string): boolean;
+  /** Whether this build reaches the rule by way of the host. */
+  hosts(rule: string): boolean;
+}
+
+/** What a machine builds from one repository. */
+export interface Remembered {
+  readonly host?: string;
+  readonly variants: readonly string[];
+  /** Targets beyond the host's own. */
+  readonly added: readonly string[];
+  /** Targets of the host that this machine leaves out. */
+  readonly removed: readonly string[];
+}

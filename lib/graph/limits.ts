@@ -1,0 +1,19 @@
+// Bounds far above real use, so that runaway input is refused before it fills the memory.
+
+export const LIMITS = {
+  ruleFileBytes: 64 * 1024 * 1024,
+  includeDepth: 64,
+  includedFiles: 100_000,
+  macroDepth: 64,
+  nesting: 64,
+  wordsPerValue: 1_000_000,
+  charactersPerValue: 64 * 1024 * 1024,
+  rulesPerBuild: 1_000_000,
+  stepsPerBuild: 1_000_000,
+} as const;
+
+/** A count with its thousands marked. `Intl` would cost start-up time. */
+export function count(amount: number, noun?: string): string {
+  const digits = String(amount).replace(/\B(?=(\d{3})+$)/g, ",");
+  return noun === undefined ? digits : `${digits} ${noun}${amount === 1 ? "" : "s"}`;
+}

@@ -1,0 +1,74 @@
+// The interface of a step. Built-in steps and plugins implement the same one.
+
+import type { Change } from "./change.ts";
+import type { Files } from "./files.ts";
+
+/** A step that recipes call as `.NAME words`. */
+export interface StepDefinition {
+  /**
+   * The operands, checked before any work starts: `DEST SOURCE`, `DIR...` or `NAME [VALUE]`.
+   * In a file rule, a leading `DEST` or `DIR` defaults to the target, and `SOURCE` to the first
+   * prerequisite.
+   */
+  readonly usage: string;
+  /** The step's options by name. Every step also takes `--sudo` and `--dir-mode`. */
+  readonly options?: Readonly<Record<string, OptionKind>>;
+  /** Says what the machine should look like. It must change nothing itself: previews call it. */
+  plan(call: StepCall, context: StepContext): readonly Change[] | Promise<readonly Change[]>;
+}
+
+/**
+ * What an option takes: nothing (`true`), a word, a word each time it is given (a list), an
+ * octal mode or a positive count (numbers).
+ */
+export type OptionKind = "flag" | "text" | "list" | "mode" | "count";
+
+/** The words of one call to a step. */
+export interface StepCall {
+  /** The operands. */
+  readonly args: readonly string[];
+  /** For each operand that holds an unquoted wildcard, its pattern for `files.glob`. */
+  readonly globs?: readonly (string | undefined)[];
+  /** The options that were given. */
+  readonly options: Readonly<
+    Record<string, boolean | string | number | readonly string[] | undefined>
+  >;
+}
+
+/** What a step may know about the machine and the rule that called it. */
+export interface StepContext {
+  /** The home folder. */
+  readonly home: string;
+  /** The repository's folder. */
+  readonly root: string;
+  /** dmk's state folder, which no step may change. */
+  readonly state: string;
+  /** The folder that relative paths start from. */
+  readonly dir: string;
+  /** The disk, as earlier steps have left it. */
+  readonly files: Files;
+  /** The rule file's variables, tags and data. */
+  readonly scope: Scope;
+  /** Makes an operand absolute. */
+  path(text: string): string;
+  /** An environment variable, as a script would see it here. */
+  env(name: string): string | undefined;
+  /** The memo of the file at `path`, if it is exactly as dmk wrote it. */
+  memo(path: string): Promise<string | undefined>;
+  /** Whether `text` holds the value of a secret. */
+  holdsSecret(text: string): boolean;
+  /** Shows a warning at the step's line. */
+  warn(message: string): void;
+}
+
+/** The names that a rule file defines. */
+export interface Scope {
+  /** A variable's words, or nothing if it is not defined. */
+  variable(name: string): Promise<readonly string[] | undefined>;
+  /** Whether the machine has a tag, or nothing if no machine could have it. */
+  tag(name: string): boolean | undefined;
+  /** The merged `data` files. */
+  data(): Promise<Readonly<Record<string, unknown>>>;
+  /** Changes whenever `data()` does, and is cheaper. */
+  readonly dataVersion: string;
+}

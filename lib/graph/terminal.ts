@@ -1,0 +1,10 @@
+// The person at the keyboard, when there is one.
+
+export interface Terminal {
+  /** Keeps the screen clear while `work` lets a program or a question use it. */
+  lend<T>(work: () => Promise<T>): Promise<T>;
+  /** Shows text as part of a question. */
+  show(text: string): void;
+  /** Asks until one of `choices` is picked. Nothing comes back if the input ends. */
+  choose<T extends string>(question: string, choices: readonly T[]): Promise<T | undefined>;
+}
