@@ -1,0 +1,103 @@
+// The write-ahead journal of one run, and the folder that holds its backups.
+
+import type { Entry } from "../graph/files.ts";
+import type { Remembered } from "../graph/graph.ts";
+import { cannot, errorCode } from "../graph/os_error.ts";
+import { basename, child } from "../graph/paths.ts";
+import { Log } from "./log.ts";
+import type { Ownership } from "./records.ts";
+import type { Snapshot } from "./snapshot.ts";
+import { makePrivateFolder } from "./store.ts";
+
+export interface RunHeader {
+  readonly started: string;
+  readonly file: string;
+  readonly goals: readonly string[];
+  /** What the machine built before this run. */
+  readonly remembered?: Remembered;
+}
+
+/** One change to one path. It is written before the change, so the change may not have happened. */
+export interface Intent {
+  readonly path: string;
+  readonly rule: string;
+  /** What stood there. It goes to the backup store, unless the change is `inPlace`. */
+  readonly before?: Entry;
+  /** Absent for a removal, and `unknown` until a script that makes the path has ended. */
+  readonly after?: Snapshot | "unknown";
+  /** How to take back a change that displaces nothing: the old mode or commit, or a folder. */
+  readonly inPlace?: Snapshot;
+  /** `before` was not dmk's own. */
+  readonly foreign?: boolean;
+  /** The path's record before the change. */
+  readonly ownership?: Ownership;
+  readonly sudo?: boolean;
+}
+
+/** Intents are numbered from 0, in the order written. */
+export type JournalLine =
+  | { readonly intents: readonly Intent[] }
+  /** What a script left at an intent's path. */
+  | { readonly settled: number; readonly after?: Snapshot }
+  /** An intent that came to nothing. */
+  | { readonly dropped: number }
+  | { readonly script: string; readonly rule: string }
+  /** A recipe that was recorded as finished. */
+  | { readonly recipe: string }
+  | { readonly ended: "done" | "failed" }
+  /** An intent that undo has dealt with. */
+  | { readonly reverted: number }
+  | { readonly undone: string };
+
+export class Journal extends Log<RunHeader, JournalLine> {
+  readonly id: number;
+  readonly folder: string;
+
+  constructor(state: string, id: number) {
+    const folder = child(runsFolder(state), String(id));
+    super(
+      child(folder, "journal.jsonl"),
+      `the run's backups are still in ${folder}; move that folder away to go on without the run`,
+    );
+    this.id = id;
+    this.folder = folder;
+  }
+
+  /** Starts the next run. Making its folder settles a race with a dmk that a recipe called. */
+  static start(state: string, header: RunHeader): Journal {
+    makePrivateFolder(runsFolder(state));
+    for (let id = (runIds(state).at(-1) ?? 0) + 1;; id++) {
+      const journal = new Journal(state, id);
+      try {
+        Deno.mkdirSync(journal.folder, { mode: 0o700 });
+      } catch (error) {
+        if (errorCode(error) === "EEXIST") continue;
+        throw cannot(`make ${journal.folder}`, error);
+      }
+      journal.rewrite(header, []);
+      return journal;
+    }
+  }
+
+  /** Where an intent's `before` is kept. The name helps a person who looks by hand. */
+  backup(index: number, path: string): string {
+    return child(this.folder, `${index}-${basename(path).slice(-48).toWellFormed()}`);
+  }
+}
+
+/** The runs on record, oldest first. */
+export function runIds(state: string): number[] {
+  try {
+    return [...Deno.readDirSync(runsFolder(state))]
+      .filter(({ name }) => /^[1-9]\d*$/.test(name))
+      .map(({ name }) => Number(name))
+      .sort((a, b) => a - b);
+  } catch (error) {
+    if (errorCode(error) === "ENOENT") return [];
+    throw cannot(`read ${runsFolder(state)}`, error);
+  }
+}
+
+function runsFolder(state: string): string {
+  return child(state, "runs");
+}

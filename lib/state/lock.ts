@@ -1,0 +1,60 @@
+// One run at a time for each home. The operating system frees the lock when its process dies.
+
+import { cannot } from "../graph/os_error.ts";
+import { child } from "../graph/paths.ts";
+import { makePrivateFolder } from "./store.ts";
+
+/** Tells a dmk that a recipe calls which run it is inside, as `DEPTH:STATE-FOLDER`. */
+export const INSIDE_RUN = "DMK_INSIDE_RUN";
+
+const POLL_MILLISECONDS = 50;
+
+export interface RunLock extends Disposable {
+  /** This run was started by a recipe of the run that holds the home. */
+  readonly nested: boolean;
+  /** The value of `INSIDE_RUN` for this run's scripts. */
+  readonly token: string;
+}
+
+/**
+ * A nested run cannot wait for the home's lock, since the holder is waiting for it. It takes the
+ * lock one level down, so nested runs still take turns among themselves.
+ */
+export async function lockHome(
+  state: string,
+  inherited: string | undefined,
+  signal: AbortSignal,
+  onWait: () => void,
+): Promise<RunLock> {
+  makePrivateFolder(state);
+  const folder = Deno.realPathSync(state);
+  const [, outerDepth, outerFolder] = /^(\d+):(.*)$/s.exec(inherited ?? "") ?? [];
+  const ownDepth = outerFolder === folder ? Number(outerDepth) + 1 : 0;
+
+  for (let waited = false;; waited = true) {
+    // The top lock is free if the token outlived its run, as in a daemon that a recipe started.
+    for (const depth of new Set([0, ownDepth])) {
+      const file = tryLock(child(folder, depth === 0 ? "lock" : `lock.${depth}`));
+      if (!file) continue;
+      return {
+        nested: depth > 0,
+        token: `${depth}:${folder}`,
+        [Symbol.dispose]: () => file.close(),
+      };
+    }
+    if (!waited) onWait();
+    await new Promise((resolve) => setTimeout(resolve, POLL_MILLISECONDS));
+    signal.throwIfAborted();
+  }
+}
+
+function tryLock(path: string): Deno.FsFile | undefined {
+  try {
+    const file = Deno.openSync(path, { read: true, write: true, create: true, mode: 0o600 });
+    if (file.tryLockSync(true)) return file;
+    file.close();
+    return undefined;
+  } catch (error) {
+    throw cannot(`lock ${path}`, error);
+  }
+}

@@ -1,0 +1,54 @@
+// Reads a journal back into what its run did.
+
+import { type Intent, Journal, type JournalLine, type RunHeader, runIds } from "./journal.ts";
+
+export interface PastRun extends RunHeader {
+  readonly journal: Journal;
+  /** By number, in order, without those that came to nothing. */
+  readonly intents: ReadonlyMap<number, Intent>;
+  readonly reverted: ReadonlySet<number>;
+  readonly scripts: readonly { readonly rule: string; readonly script: string }[];
+  readonly recipes: readonly string[];
+  readonly status: "done" | "failed" | "unfinished" | "undone";
+}
+
+/** The runs that changed files, newest first. Each is read only when it is reached. */
+export function* pastRuns(state: string): Generator<PastRun> {
+  for (const id of runIds(state).reverse()) {
+    const run = readRun(new Journal(state, id));
+    if (run && run.intents.size > 0) yield run;
+  }
+}
+
+export function readRun(journal: Journal): PastRun | undefined {
+  const contents = journal.read(isLine);
+  if (contents === undefined) return undefined;
+  const intents = new Map<number, Intent>();
+  const reverted = new Set<number>();
+  const scripts: PastRun["scripts"][number][] = [];
+  const recipes: string[] = [];
+  let status: PastRun["status"] = "unfinished";
+  let next = 0;
+  for (const line of contents.lines) {
+    if ("intents" in line) line.intents.forEach((intent) => intents.set(next++, intent));
+    else if ("settled" in line) {
+      const intent = intents.get(line.settled);
+      if (intent) intents.set(line.settled, { ...intent, after: line.after });
+    } else if ("dropped" in line) intents.delete(line.dropped);
+    else if ("script" in line) scripts.push(line);
+    else if ("recipe" in line) recipes.push(line.recipe);
+    else if ("reverted" in line) reverted.add(line.reverted);
+    else status = "ended" in line ? line.ended : "undone";
+  }
+  return { ...contents.header, journal, intents, reverted, scripts, recipes, status };
+}
+
+const LINE_KINDS = ["settled", "dropped", "script", "recipe", "ended", "reverted", "undone"];
+
+function isLine(value: unknown): boolean {
+  if (!(value instanceof Object)) return false;
+  const line = value as JournalLine;
+  if (!("intents" in line)) return LINE_KINDS.some((kind) => kind in line);
+  return Array.isArray(line.intents) &&
+    line.intents.every((intent) => typeof intent?.path === "string");
+}

@@ -1,0 +1,137 @@
+// What dmk owns and which recipes have finished: held in memory, saved as a log of updates.
+
+import { child } from "../graph/paths.ts";
+import { Log } from "./log.ts";
+import { isSnapshot, type Snapshot } from "./snapshot.ts";
+
+export interface Ownership {
+  /** The rule file and the rule that declared the path. */
+  readonly file: string;
+  readonly rule: string;
+  readonly made: Snapshot;
+  /** A record is saved before its change is made, so after a crash this may still be there. */
+  readonly was?: Snapshot;
+  /** The rule was built as part of a host. */
+  readonly hosted?: boolean;
+  /** A folder that no step asked for, made to hold something else. */
+  readonly parent?: boolean;
+  readonly source?: string;
+  readonly memo?: string;
+  readonly secret?: boolean;
+  readonly sudo?: boolean;
+  /** For a joined file: each rule's fragments. */
+  readonly feeds?: readonly Feed[];
+}
+
+export interface Feed {
+  readonly rule: string;
+  readonly hosted?: boolean;
+  /** One for each of the rule's steps that feeds the file. */
+  readonly shares: readonly { readonly sources: readonly string[]; readonly mode?: number }[];
+}
+
+/** Stands for a recipe's fingerprint from when it starts until it succeeds. */
+export const UNFINISHED = "unfinished";
+
+/** `null` deletes. */
+interface Update {
+  readonly owned: readonly (readonly [path: string, ownership: Ownership | null])[];
+  readonly recipes: readonly (readonly [key: string, fingerprint: string])[];
+}
+
+const CURE = "move it away and run dmk again: what is already right is taken over, " +
+  "and your files and backups are not affected";
+
+export class Records {
+  readonly #log: Log<object, Update>;
+  readonly #owned = new Map<string, Ownership>();
+  readonly #recipes = new Map<string, string>();
+  readonly #unsavedPaths = new Set<string>();
+  readonly #unsavedRecipes = new Set<string>();
+  #exists = false;
+  #written = false;
+  #logged = 0;
+
+  constructor(state: string) {
+    this.#log = new Log(child(state, "records.jsonl"), CURE);
+    this.#load();
+  }
+
+  /** By path, with the links in its parent folders resolved. */
+  get owned(): ReadonlyMap<string, Ownership> {
+    return this.#owned;
+  }
+
+  own(path: string, ownership: Ownership | undefined): void {
+    if (ownership === this.#owned.get(path)) return;
+    if (ownership) this.#owned.set(path, ownership);
+    else this.#owned.delete(path);
+    this.#unsavedPaths.add(path);
+  }
+
+  recipe(key: string): string | undefined {
+    return this.#recipes.get(key);
+  }
+
+  recipeKeys(): string[] {
+    return [...this.#recipes.keys()];
+  }
+
+  setRecipe(key: string, fingerprint: string): void {
+    if (this.#recipes.get(key) === fingerprint) return;
+    this.#recipes.set(key, fingerprint);
+    this.#unsavedRecipes.add(key);
+  }
+
+  /** Call it with `deletions` off ahead of the changes: a record must outlast its file. */
+  save({ deletions } = { deletions: true }): void {
+    const paths = [...this.#unsavedPaths].filter((path) => deletions || this.#owned.has(path));
+    if (paths.length + this.#unsavedRecipes.size === 0) return;
+    if (!this.#exists) this.#log.rewrite({}, []);
+    this.#exists = true;
+    this.#log.append([{
+      owned: paths.map((path) => [path, this.#owned.get(path) ?? null]),
+      recipes: [...this.#unsavedRecipes].map((key) => [key, this.#recipes.get(key)!]),
+    }]);
+    this.#logged += paths.length + this.#unsavedRecipes.size;
+    this.#written = true;
+    for (const path of paths) this.#unsavedPaths.delete(path);
+    this.#unsavedRecipes.clear();
+  }
+
+  /** Drops superseded updates once they are most of the log. No other run may have it open. */
+  compact(): void {
+    if (!this.#written || this.#logged <= 1.5 * (this.#owned.size + this.#recipes.size) + 100) {
+      return;
+    }
+    this.#load(); // A dmk that a recipe called may have added to the log.
+    this.#log.rewrite({}, [{ owned: [...this.#owned], recipes: [...this.#recipes] }]);
+  }
+
+  close(): void {
+    this.#log.close();
+  }
+
+  #load(): void {
+    const contents = this.#log.read(isUpdate);
+    this.#exists = contents !== undefined;
+    for (const { owned, recipes } of contents?.lines ?? []) {
+      for (const [path, ownership] of owned) {
+        if (ownership) this.#owned.set(path, ownership);
+        else this.#owned.delete(path);
+      }
+      for (const [key, fingerprint] of recipes) this.#recipes.set(key, fingerprint);
+      this.#logged += owned.length + recipes.length;
+    }
+  }
+}
+
+function isUpdate(value: unknown): boolean {
+  const { owned, recipes } = (value ?? {}) as Partial<Update>;
+  const isPair = (pair: unknown) => Array.isArray(pair) && typeof pair[0] === "string";
+  return Array.isArray(recipes) && recipes.every(isPair) && Array.isArray(owned) &&
+    owned.every((pair) =>
+      isPair(pair) &&
+      (pair[1] === null || (typeof pair[1]?.file === "string" && isSnapshot(pair[1].made)))
+    );
+}

@@ -1,0 +1,43 @@
+// The system of a preview: it remembers what it is told to do, and writes and runs nothing.
+
+import { dirname } from "../graph/paths.ts";
+import { Records } from "../state/records.ts";
+import type { Operation } from "./operation.ts";
+import type { System } from "./system.ts";
+import type { View } from "./view.ts";
+
+export function drySystem(files: View, state: string): System {
+  const records = new Records(state);
+  const pretend = ({ path, put, ownership }: Operation) => {
+    files.pretend(path, put);
+    records.own(path, ownership);
+  };
+
+  // A real run makes the state folder before anything else, so its parents are not in the plan.
+  const missing: string[] = [];
+  for (let path = files.resolve(state); !files.look(path); path = dirname(path)) missing.push(path);
+  for (const path of missing.reverse()) files.pretend(path, { kind: "folder" });
+
+  return {
+    dry: true,
+    files,
+    records,
+    stage(operation, done) {
+      pretend(operation);
+      done("made");
+    },
+    commit() {},
+    runScript: () => Promise.resolve(0),
+    protect(_rule, path) {
+      if (!files.look(path)) files.pretend(path, { kind: "file", content: "unknown", mode: 0o644 });
+      return Promise.resolve(() => Promise.resolve());
+    },
+    recordRecipe() {},
+    download: () => Promise.resolve("unknown"),
+    clone: () => Promise.resolve(undefined),
+    revert: (_run, _index, operations) => operations.forEach(pretend),
+    markUndone() {},
+    forget() {},
+    close() {},
+  };
+}

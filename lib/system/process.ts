@@ -1,0 +1,142 @@
+// Starts a command, hands on its output, and ends it with its children when asked to.
+
+import { cannot } from "../graph/os_error.ts";
+import { basename, child } from "../graph/paths.ts";
+import { messageOf, Problem } from "../graph/problem.ts";
+import type { Captured, Command } from "../graph/rule.ts";
+import { join } from "./digest.ts";
+
+export type Sink = "null" | "inherit" | ((text: string, bytes: Uint8Array) => void);
+
+export interface ProcessOptions {
+  readonly dir: string;
+  /** The whole environment. */
+  readonly env: Readonly<Record<string, string>>;
+  readonly signal: AbortSignal;
+  /** It gets the standard input and can reach the terminal. Otherwise it has its own session. */
+  readonly foreground?: boolean;
+  readonly stdout: Sink;
+  readonly stderr: Sink;
+}
+
+/** Linux limits one argument or variable to 128 KiB, and macOS all of them to 1 MiB. */
+const LARGEST_INLINE = 32 * 1024;
+
+/** How long to keep reading after the exit. A daemon may hold the pipes open for good. */
+const DRAIN_MILLISECONDS = 100;
+
+/** Resolves to the exit status, and throws a Problem if the command cannot start. */
+export async function runProcess(command: Command, options: ProcessOptions): Promise<number> {
+  options.signal.throwIfAborted();
+  const here = { ...options, dir: command.dir ?? options.dir };
+  const whole = { ...here, env: { ...options.env, ...command.env } };
+  if ("argv" in command) return await spawn(command.argv, command.input, whole);
+  const { shell, script, env = {} } = command;
+  if (shell[0] === "dax") return await (await import("./dax.ts")).runInDax(script, whole);
+
+  const size = Object.entries(env).reduce(
+    (sum, [name, { length }]) => sum + name.length + length,
+    0,
+  );
+  if (size + script.length <= LARGEST_INLINE) {
+    return await spawn([...shell, scriptFlag(shell), script], undefined, whole);
+  }
+  const folder = Deno.makeTempDirSync({ prefix: "dmk-" });
+  try {
+    const assignments = Object.entries(env)
+      .map(([name, value]) => `${name}='${value.replaceAll("'", `'\\''`)}'\n`);
+    Deno.writeTextFileSync(child(folder, "script"), assignments.join("") + script);
+    return await spawn([...shell, child(folder, "script")], undefined, here);
+  } finally {
+    Deno.removeSync(folder, { recursive: true });
+  }
+}
+
+/** Runs a command for what it prints. */
+export async function capture(
+  command: Command,
+  options: Omit<ProcessOptions, "stdout" | "stderr"> & { stderr?: "inherit" },
+): Promise<Captured> {
+  const pieces: Uint8Array[] = [];
+  let stderr = "";
+  const code = await runProcess(command, {
+    stderr: (text) => stderr += text,
+    ...options,
+    stdout: (_, bytes) => pieces.push(bytes),
+  }).catch((error) => {
+    stderr = messageOf(error);
+    return 127;
+  });
+  options.signal.throwIfAborted();
+  return { code, stdout: join(pieces), stderr };
+}
+
+function scriptFlag([program = ""]: readonly string[]): string {
+  return /^cmd(\.exe)?$/i.test(basename(program)) ? "/c" : "-c";
+}
+
+async function spawn(
+  [program = "", ...args]: readonly string[],
+  input: Uint8Array | undefined,
+  { dir, env, signal, foreground = false, stdout, stderr }: ProcessOptions,
+): Promise<number> {
+  const mode = (sink: Sink) => typeof sink === "string" ? sink : "piped";
+  const ownGroup = !foreground && Deno.build.os !== "windows";
+  let running: Deno.ChildProcess;
+  try {
+    running = new Deno.Command(program, {
+      args,
+      cwd: dir,
+      env,
+      clearEnv: true,
+      detached: ownGroup,
+      stdin: input ? "piped" : foreground ? "inherit" : "null",
+      stdout: mode(stdout),
+      stderr: mode(stderr),
+    }).spawn();
+  } catch (error) {
+    if (!(error instanceof Deno.errors.NotFound) || /cwd/.test(error.message)) {
+      throw cannot(`start ${program}`, error);
+    }
+    throw new Problem(`cannot start ${program}: it is not installed, or not on PATH`);
+  }
+
+  // A command that exits without reading its input has not failed for that.
+  if (input) ReadableStream.from([input]).pipeTo(running.stdin).catch(() => {});
+  const pumps = [
+    ...(typeof stdout === "string" ? [] : [pump(running.stdout, stdout)]),
+    ...(typeof stderr === "string" ? [] : [pump(running.stderr, stderr)]),
+  ];
+  let ending: Promise<void> | undefined;
+  const end = () => ending = import("./kill.ts").then(({ endTree }) => endTree(running.pid));
+  signal.addEventListener("abort", end);
+  const { code } = await running.status;
+  signal.removeEventListener("abort", end);
+  await Promise.all([ending, ...pumps.map((finish) => finish())]);
+  return code;
+}
+
+/** Feeds `sink` from `stream`. The result waits for the last of it once the command has exited. */
+function pump(
+  stream: ReadableStream<Uint8Array>,
+  sink: Exclude<Sink, string>,
+): () => Promise<void> {
+  const reader = stream.getReader();
+  const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+  const done = (async () => {
+    for (let next = await reader.read(); !next.done; next = await reader.read()) {
+      sink(decoder.decode(next.value, { stream: true }), next.value);
+    }
+  })().catch(async (error) => {
+    await reader.cancel();
+    throw error;
+  });
+  done.catch(() => {}); // It is awaited below.
+
+  return async () => {
+    // Counting ticks, not time, gives pending reads their turn even after a long stall.
+    let ticks = 0;
+    const timer = setInterval(() => ++ticks === 10 && reader.cancel(), DRAIN_MILLISECONDS / 10);
+    await done.finally(() => clearInterval(timer));
+  };
+}

@@ -1,0 +1,261 @@
+// The system of a real run. Nothing reaches the disk before the journal has it.
+
+import { cannot } from "../graph/os_error.ts";
+import { child, within } from "../graph/paths.ts";
+import { type Intent, Journal, type JournalLine, type RunHeader } from "../state/journal.ts";
+import { type PastRun, readRun } from "../state/past_run.ts";
+import { type Ownership, Records } from "../state/records.ts";
+import { makePrivateFolder } from "../state/store.ts";
+import { type Disk, localDisk } from "./disk.ts";
+import type { DownloadOptions } from "./download.ts";
+import { clone, type Connection, type Remote } from "./git.ts";
+import { snapshot } from "./inspect.ts";
+import { type Content, inPlaceState, type Operation, sameEntry } from "./operation.ts";
+import { copyToBackup, perform, sweep } from "./perform.ts";
+import type { Done, System } from "./system.ts";
+import type { View } from "./view.ts";
+
+export interface RealSystemOptions {
+  readonly files: View;
+  readonly state: string;
+  readonly header: RunHeader;
+  readonly env: Readonly<Record<string, string>>;
+  /** Another run, whose recipe started this one, has the state open too. */
+  readonly nested: boolean;
+  /** The disk for `--sudo` operations, once the user has been let in. */
+  rootDisk(): Disk;
+}
+
+interface Staged {
+  readonly operation: Operation;
+  readonly previous: Ownership | undefined;
+  readonly done: Done;
+}
+
+/** Bounds the memory that a batch holds, and the wait for Ctrl-C. */
+const LARGEST_BATCH = 4096;
+
+export class RealSystem implements System {
+  readonly dry = false;
+  readonly files: View;
+  readonly records: Records;
+  readonly #options: RealSystemOptions;
+  readonly #staged = new Map<string, Staged>();
+  /** A run gets a journal with its first change. Lines wait here until then. */
+  #journal: Journal | undefined;
+  #waiting: JournalLine[] = [];
+  #intents = 0;
+  #scratchNames = 0;
+
+  constructor(options: RealSystemOptions) {
+    this.#options = options;
+    this.files = options.files;
+    this.records = new Records(options.state);
+  }
+
+  stage(operation: Operation, done: Done): void {
+    const { path, put, ownership } = operation;
+    // Undo tells from the disk how far a batch got, which needs each path to be in it only once.
+    if (this.#staged.has(path) || this.#staged.size >= LARGEST_BATCH) this.commit();
+    this.#staged.set(path, { operation, previous: this.records.owned.get(path), done });
+    this.files.pretend(path, put);
+    this.records.own(path, ownership);
+  }
+
+  commit(): void {
+    if (this.#staged.size === 0) return;
+    const batch = [...this.#staged.values()];
+    this.#staged.clear();
+    this.files.settle();
+
+    let first: number;
+    try {
+      first = this.#declare(batch.map(intentOf));
+      this.records.save({ deletions: false });
+    } catch (error) {
+      for (const { operation, previous, done } of batch) {
+        this.records.own(operation.path, previous);
+        done(cannot("write the journal", error));
+      }
+      return;
+    }
+    const failed = new Map<string, Error>();
+    batch.forEach((staged, offset) => this.#make(staged, first + offset, failed));
+  }
+
+  async runScript(rule: string, label: string, start: () => Promise<number>): Promise<number> {
+    this.#note({ script: label, rule });
+    return await start().finally(() => this.files.refresh());
+  }
+
+  async protect(rule: string, path: string): Promise<() => Promise<void>> {
+    this.commit();
+    const before = this.files.look(path);
+    if (before && before.kind !== "file") return () => Promise.resolve();
+    const ownership = this.records.owned.get(path);
+    const foreign = before && true;
+    const original = await snapshot(this.files, path);
+    const index = this.#declare([{ path, rule, before, after: "unknown", foreign, ownership }]);
+    const backup = this.#journal!.backup(index, path);
+    try {
+      if (before) copyToBackup(localDisk, path, backup);
+    } catch (error) {
+      this.#note({ dropped: index });
+      throw cannot(`back up ${path}`, error);
+    }
+    return async () => {
+      const after = await snapshot(this.files, path);
+      const untouched = sameEntry(before, this.files.look(path)) &&
+        JSON.stringify(after) === JSON.stringify(original);
+      this.#note(untouched ? { dropped: index } : { settled: index, after });
+      if (untouched) localDisk.erase(backup);
+    };
+  }
+
+  recordRecipe(key: string, fingerprint: string): void {
+    this.#note({ recipe: key });
+    this.records.setRecipe(key, fingerprint);
+    this.records.save({ deletions: false });
+  }
+
+  async download(url: string, options: DownloadOptions): Promise<Content> {
+    const { download } = await import("./download.ts");
+    const path = this.#scratchPath();
+    await download(url, path, options);
+    return { copyOf: path };
+  }
+
+  async clone(remote: Remote, via: Connection): Promise<string> {
+    const path = this.#scratchPath();
+    await clone(remote, path, via);
+    return path;
+  }
+
+  revert({ journal, intents }: PastRun, index: number, operations: readonly Operation[]): void {
+    const intent = intents.get(index)!;
+    sweep(this.#disk(intent), intent.path);
+    for (const operation of operations) {
+      let backup = `${journal.backup(index, operation.path)}.undone`;
+      while (localDisk.look(backup)) backup += "+"; // An undo that was killed got this far.
+      this.#perform(operation, backup);
+      this.files.refresh();
+      this.records.own(operation.path, operation.ownership);
+    }
+    this.records.save();
+    journal.append([{ reverted: index }]);
+  }
+
+  markUndone({ journal }: PastRun): void {
+    this.records.save();
+    journal.append([{ undone: new Date().toISOString() }]);
+    journal.sync();
+    journal.close();
+  }
+
+  forget({ journal, intents }: PastRun): void {
+    const sudo = [...intents.values()].some(({ sudo, before }) =>
+      sudo && before?.kind === "folder"
+    );
+    try {
+      // The journal goes first, so that undo never meets a run with half of its backups.
+      localDisk.erase(journal.path);
+      this.#disk({ sudo }).erase(journal.folder);
+    } catch (error) {
+      throw cannot(`remove ${journal.folder}`, error);
+    }
+  }
+
+  close(succeeded: boolean): void {
+    try {
+      this.commit();
+      this.records.save();
+      this.#note({ ended: succeeded ? "done" : "failed" });
+      this.#journal?.sync();
+      if (this.#options.nested) return;
+      this.records.compact();
+      localDisk.erase(child(this.#options.state, "scratch"));
+    } finally {
+      this.records.close();
+      this.#journal?.close();
+    }
+  }
+
+  #make({ operation, previous, done }: Staged, index: number, failed: Map<string, Error>): void {
+    const { path, before } = operation;
+    const backup = this.#journal!.backup(index, path);
+    let result: Parameters<Done>[0];
+    try {
+      // What is on the way is not what the decision assumed, and might lead into the repository.
+      for (const [folder, error] of failed) if (within(folder, path)) throw error;
+      result = this.#perform(operation, backup) ? "made" : "needless";
+    } catch (error) {
+      result = error as Error;
+      if (operation.put.kind === "folder") failed.set(path, result);
+    }
+    if (result !== "made") {
+      this.records.own(path, previous);
+      try {
+        // If it failed half way, the intent stays for undo to act on.
+        const intact = result === "needless" || sameEntry(before, this.files.look(path));
+        if (intact && operation.put.kind !== "mode") this.#note({ dropped: index });
+      } catch {
+        // Undo copes with an intent that came to nothing.
+      }
+    }
+    done(result);
+  }
+
+  #perform(operation: Operation, backup: string): boolean {
+    try {
+      return perform(this.#disk(operation), operation, backup, this.#options.env);
+    } catch (error) {
+      const verb = !operation.after ? "remove" : operation.before ? "replace" : "make";
+      throw cannot(`${verb} ${operation.path}`, error);
+    }
+  }
+
+  #disk({ sudo }: { sudo?: boolean }): Disk {
+    return sudo ? this.#options.rootDisk() : localDisk;
+  }
+
+  #startJournal(): Journal {
+    const { state, header, nested } = this.#options;
+    const journal = Journal.start(state, header);
+    try {
+      const last = nested ? undefined : readRun(new Journal(state, journal.id - 1));
+      if (last?.status === "unfinished") last.intents.forEach(({ path }) => sweep(localDisk, path));
+    } catch {
+      // A damaged journal matters to undo, which reports it. This run can do without it.
+    }
+    return journal;
+  }
+
+  /** Journals `intents`, and returns the number of the first. */
+  #declare(intents: readonly Intent[]): number {
+    this.#journal ??= this.#startJournal();
+    this.#journal.append([...this.#waiting, { intents }]);
+    this.#waiting = [];
+    const first = this.#intents;
+    this.#intents += intents.length;
+    // A power cut may lose the record of what a rerun would make again, never of a user's file.
+    if (intents.some(({ foreign }) => foreign)) this.#journal.sync();
+    return first;
+  }
+
+  #note(line: JournalLine): void {
+    if (this.#journal) this.#journal.append([line]);
+    else this.#waiting.push(line);
+  }
+
+  #scratchPath(): string {
+    const folder = child(this.#options.state, "scratch");
+    makePrivateFolder(folder);
+    return child(folder, `${Deno.pid}-${Date.now()}-${this.#scratchNames++}`);
+  }
+}
+
+function intentOf({ operation, previous }: Staged): Intent {
+  const { path, rule, before, after, foreign, sudo } = operation;
+  const inPlace = inPlaceState(operation);
+  return { path, rule, before, after, inPlace, foreign, ownership: previous, sudo };
+}

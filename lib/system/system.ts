@@ -1,0 +1,41 @@
+// Every effect that a run can have. The engine is one code path over a real system and a dry one.
+
+import type { PastRun } from "../state/past_run.ts";
+import type { Records } from "../state/records.ts";
+import type { DownloadOptions } from "./download.ts";
+import type { Connection, Remote } from "./git.ts";
+import type { Content, Operation } from "./operation.ts";
+import type { View } from "./view.ts";
+
+/** Hears what became of a staged operation: made, found needless, or failed. */
+export type Done = (result: "made" | "needless" | Error) => void;
+
+export interface System {
+  readonly dry: boolean;
+  readonly files: View;
+  readonly records: Records;
+
+  /** Shows `operation` in `files` and `records` at once. It reaches the disk by the next commit. */
+  stage(operation: Operation, done: Done): void;
+  /** Journals what is staged, as one batch, then makes it. */
+  commit(): void;
+
+  /** Journals a script, and resolves to the exit status that `start` gives. */
+  runScript(rule: string, label: string, start: () => Promise<number>): Promise<number>;
+  /** Backs up a file that scripts are about to make. Call the result once they have ended. */
+  protect(rule: string, path: string): Promise<() => Promise<void>>;
+  recordRecipe(key: string, fingerprint: string): void;
+
+  download(url: string, options: DownloadOptions): Promise<Content>;
+  /** Clones into a scratch folder, which a preview lacks. */
+  clone(remote: Remote, via: Connection): Promise<string | undefined>;
+
+  /** Takes back intent `index` of a past run, by operations that are not themselves journalled. */
+  revert(run: PastRun, index: number, operations: readonly Operation[]): void;
+  markUndone(run: PastRun): void;
+  /** Deletes a past run with its backups. */
+  forget(run: PastRun): void;
+
+  /** Commits, and ends the journal. */
+  close(succeeded: boolean): void;
+}

@@ -1,0 +1,266 @@
+// The disk with staged operations laid over it. A real run and a dry run both decide from this
+// view, which is why they agree; the real one then makes the operations and clears them.
+
+import type { Entry, Files, Matches } from "../graph/files.ts";
+import { cannot } from "../graph/os_error.ts";
+import { absolute, basename, child, dirname, isAbsolute, sep, within } from "../graph/paths.ts";
+import { Missing } from "../graph/problem.ts";
+import { digest, join } from "./digest.ts";
+import { type Disk, localDisk } from "./disk.ts";
+import type { Put } from "./operation.ts";
+
+/** A path with the links in its parent folders resolved. */
+export interface Place {
+  readonly path: string;
+  /** The links that were followed. */
+  readonly via: readonly string[];
+}
+
+interface Folder extends Place {
+  /** Where its entries are on the disk, if they are. */
+  readonly onDisk?: string;
+}
+
+interface Pretended {
+  readonly entry?: Entry;
+  readonly target?: string;
+  readonly bytes?: Uint8Array;
+  /** Where its content or entries are on the disk. */
+  readonly onDisk?: string;
+}
+
+const MOST_LINKS = 40;
+const ABSENT: Pretended = {};
+
+export class View implements Files {
+  /** By resolved folder, then name. */
+  readonly #pretended = new Map<string, Map<string, Pretended>>();
+  readonly #folders = new Map<string, Folder>();
+  /** The resolved paths that `#folders` passes through. */
+  readonly #passed = new Set<string>();
+  readonly #elevated = new Map<string, Disk>();
+
+  look(path: string): Entry | undefined {
+    return this.#look(this.#folder(dirname(path)), basename(path));
+  }
+
+  follow(path: string): Entry | undefined {
+    const entry = this.look(path);
+    if (entry?.kind !== "link") return entry;
+    const end = this.look(this.resolve(path));
+    return end?.kind === "link" ? undefined : end;
+  }
+
+  linkTarget(path: string): string | undefined {
+    return this.#linkTarget(this.#folder(dirname(path)), basename(path));
+  }
+
+  /** Whether `path` leads to a folder. It is asked for every link's parent, so it uses the cache. */
+  isFolder(path: string): boolean {
+    const folder = this.#folder(path);
+    return folder.onDisk !== undefined || this.look(folder.path)?.kind === "folder";
+  }
+
+  place(path: string): Place {
+    const folder = this.#folder(dirname(path));
+    return { path: child(folder.path, basename(path)), via: folder.via };
+  }
+
+  resolve(path: string): string {
+    return this.trace(path).path;
+  }
+
+  /** Like `place`, but follows links at the end of the path too. */
+  trace(path: string, budget = { links: MOST_LINKS }): Place {
+    const folder = this.#folder(dirname(path), budget);
+    const here = child(folder.path, basename(path));
+    const target = this.#linkTarget(folder, basename(path));
+    if (target === undefined || budget.links-- <= 0) return { path: here, via: folder.via };
+    const end = this.trace(this.#destination(folder.path, target, budget), budget);
+    return { path: end.path, via: [...folder.via, here, ...end.via] };
+  }
+
+  list(path: string): string[] {
+    if (!this.isFolder(path)) return [];
+    const folder = this.#folder(path);
+    const { onDisk } = folder;
+    const names = new Set(onDisk ? this.#ask(onDisk, (disk) => disk.list(onDisk)) : []);
+    for (const [name, { entry }] of this.#pretended.get(folder.path) ?? []) {
+      if (entry) names.add(name);
+      else names.delete(name);
+    }
+    return [...names].sort();
+  }
+
+  read(path: string): Uint8Array {
+    return this.#consume(path, join);
+  }
+
+  /** The SHA-256 of a file. */
+  async digest(path: string): Promise<string> {
+    try {
+      return await this.#consume(path, digest);
+    } catch (error) {
+      throw cannot(`read ${path}`, error);
+    }
+  }
+
+  async glob(folder: string, pattern: string, options?: { dot?: boolean }): Promise<Matches> {
+    const { glob } = await import("./glob.ts");
+    return glob(this, folder, pattern, options?.dot ?? true);
+  }
+
+  /** Shows `put` at the resolved `path` from now on. */
+  pretend(path: string, put: Put): void {
+    const next = this.#outcome(path, put);
+    if (next === undefined) return;
+    const replacesFolder = put.kind !== "mode" && this.#pretended.has(path);
+    if (replacesFolder) this.#forgetBelow(path);
+    // A new folder where nothing was resolves as before, and that is the common case.
+    if (this.#passed.has(path) && (put.kind !== "folder" || this.look(path))) this.refresh();
+    const folder = dirname(path);
+    const names = this.#pretended.get(folder) ?? new Map<string, Pretended>();
+    this.#pretended.set(folder, names.set(basename(path), next));
+  }
+
+  /** The staged operations are now on the disk, or have failed. */
+  settle(): void {
+    this.#pretended.clear();
+    this.refresh();
+  }
+
+  /** A process may have changed the disk. */
+  refresh(): void {
+    this.#folders.clear();
+    this.#passed.clear();
+  }
+
+  /** Reads `path`, what is in it and the way to it through `disk`. */
+  elevate(path: string, disk: Disk): void {
+    this.#elevated.set(path, disk);
+  }
+
+  #outcome(path: string, put: Put): Pretended | undefined {
+    const entry = (kind: Entry["kind"], mode: number, size = 0): Entry => (
+      { kind, mode, size, modified: Date.now(), device: 0, inode: 0 }
+    );
+    switch (put.kind) {
+      case "link":
+        return { entry: entry("link", 0o777), target: put.target };
+      case "hard link":
+        return this.#find(put.source);
+      case "replica":
+        return put.from ? this.#find(put.from) : { entry: entry("folder", 0o755) };
+      case "folder":
+        return { entry: entry("folder", put.mode ?? 0o755) };
+      case "file": {
+        const { content, mode } = put;
+        if (content === "unknown") return { entry: entry("file", mode) };
+        if (content instanceof Uint8Array) {
+          return { entry: entry("file", mode, content.length), bytes: content };
+        }
+        const source = this.#find(this.resolve(content.copyOf));
+        return { ...source, entry: entry("file", mode, source.entry?.size) };
+      }
+      case "mode": {
+        const present = this.#find(path);
+        return { ...present, entry: present.entry && { ...present.entry, mode: put.mode } };
+      }
+      case "nothing":
+      case "no folder":
+        return ABSENT;
+      case "commit":
+        return undefined;
+    }
+  }
+
+  #forgetBelow(path: string): void {
+    for (const name of this.#pretended.get(path)?.keys() ?? []) {
+      this.#forgetBelow(child(path, name));
+    }
+    this.#pretended.delete(path);
+  }
+
+  #find(path: string): Pretended {
+    const folder = this.#folder(dirname(path));
+    const name = basename(path);
+    const pretended = this.#pretended.get(folder.path)?.get(name);
+    if (pretended) return pretended;
+    const entry = this.#look(folder, name);
+    const target = entry?.kind === "link" ? this.#linkTarget(folder, name) : undefined;
+    return entry ? { entry, target, onDisk: child(folder.onDisk!, name) } : ABSENT;
+  }
+
+  #look(folder: Folder, name: string): Entry | undefined {
+    const pretended = this.#pretended.get(folder.path)?.get(name);
+    if (pretended || folder.onDisk === undefined) return pretended?.entry;
+    const path = child(folder.onDisk, name);
+    return this.#ask(path, (disk) => disk.look(path));
+  }
+
+  #linkTarget(folder: Folder, name: string): string | undefined {
+    const pretended = this.#pretended.get(folder.path)?.get(name);
+    if (pretended || folder.onDisk === undefined) return pretended?.target;
+    const path = child(folder.onDisk, name);
+    return this.#ask(path, (disk) => disk.linkTarget(path));
+  }
+
+  #consume<T>(path: string, use: (pieces: Iterable<Uint8Array>, size: number) => T): T {
+    const { entry, bytes, onDisk } = this.#find(this.resolve(path));
+    if (entry === undefined) throw new Missing(`${path} does not exist`);
+    if (entry.kind !== "file") throw cannot(`read ${path}`, "it is not a plain file");
+    if (bytes) return use([bytes], bytes.length);
+    if (onDisk === undefined) throw new Missing(`the content of ${path} is not known yet`);
+    return this.#ask(onDisk, (disk) => use(disk.pieces(onDisk), entry.size));
+  }
+
+  /** A link that leads to no folder is not followed: it is then what stands in the way. */
+  #folder(path: string, budget?: { links: number }): Folder {
+    const known = this.#folders.get(path);
+    if (known) return known;
+    if (dirname(path) === path) return { path, via: [], onDisk: path };
+
+    const parent = this.#folder(dirname(path), budget);
+    const name = basename(path);
+    const here = child(parent.path, name);
+    const kind = this.#look(parent, name)?.kind;
+    let folder: Folder = { path: here, via: parent.via };
+    if (kind === "folder") {
+      const pretended = this.#pretended.get(parent.path)?.get(name);
+      folder = { ...folder, onDisk: pretended ? pretended.onDisk : child(parent.onDisk!, name) };
+    } else if (kind === "link") {
+      const end = this.trace(here, budget);
+      if (
+        this.#look(this.#folder(dirname(end.path), budget), basename(end.path))?.kind === "folder"
+      ) {
+        folder = { ...this.#folder(end.path), via: [...parent.via, ...end.via] };
+      }
+      for (const passed of [...end.via, end.path]) this.#passed.add(passed);
+    }
+    this.#passed.add(here);
+    this.#folders.set(path, folder);
+    return folder;
+  }
+
+  /** Where a link's text points. `..` climbs from the resolved folder, as the kernel has it. */
+  #destination(folder: string, target: string, budget: { links: number }): string {
+    if (sep !== "/" || !target.includes("..")) return absolute(folder, target);
+    return target.split("/").reduce(
+      (path, name) =>
+        name === ".." ? dirname(this.#folder(path, budget).path) : absolute(path, name),
+      isAbsolute(target) ? "/" : folder,
+    );
+  }
+
+  #ask<T>(path: string, question: (disk: Disk) => T): T {
+    let disk = localDisk;
+    for (const [elevated, rootDisk] of this.#elevated) {
+      if (within(elevated, path) || within(path, elevated)) disk = rootDisk;
+    }
+    try {
+      return question(disk);
+    } catch (error) {
+      throw cannot(`read ${path}`, error);
+    }
+  }
+}
