@@ -1,0 +1,35 @@
+// Brings one path to what a step wants, by whichever operations that takes.
+
+import type { Change } from "../../graph/change.ts";
+import type { Site } from "../run.ts";
+import { applyFile, applyReplica } from "./file.ts";
+import { applyLink } from "./link.ts";
+import { applyFolder, applyKeep, applyRemove } from "./path.ts";
+
+export function applyChange(site: Site, change: Change): Promise<void> {
+  if (!change.sudo) return dispatch(site, change);
+  return site.run.superuser.reading(site.voice, [change.path], () => dispatch(site, change));
+}
+
+function dispatch(site: Site, change: Change): Promise<void> {
+  switch (change.kind) {
+    case "link":
+      return applyLink(site, change);
+    case "file":
+      return applyFile(site, change);
+    case "replica":
+      return applyReplica(site, change);
+    case "folder":
+      return applyFolder(site, change);
+    case "remove":
+      return applyRemove(site, change);
+    case "keep":
+      return applyKeep(site, change);
+    case "fragments":
+      return import("./fragments.ts").then((module) => module.applyFragments(site, change));
+    case "download":
+      return import("./download.ts").then((module) => module.applyDownload(site, change));
+    case "clone":
+      return import("./clone.ts").then((module) => module.applyClone(site, change));
+  }
+}

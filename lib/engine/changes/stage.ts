@@ -1,0 +1,50 @@
+// Hands a decided operation to the system, and reports it once it is made.
+
+import type { Placement } from "../../graph/change.ts";
+import type { Action } from "../../graph/events.ts";
+import type { Entry } from "../../graph/files.ts";
+import type { Put } from "../../system/operation.ts";
+import type { Deed } from "../owners.ts";
+import type { Site } from "../run.ts";
+
+/** What is to be at a path. */
+export interface Wanted {
+  readonly put: Put;
+  /** Absent for a removal. */
+  readonly deed?: Deed;
+  readonly action: Action;
+  /** The path or URL that it comes from. */
+  readonly source?: string;
+}
+
+export interface Decision extends Wanted {
+  readonly path: string;
+  readonly before?: Entry;
+  readonly displaced?: "own" | "foreign" | "edited";
+}
+
+export function stage(site: Site, decision: Decision, { sudo, owned = true }: Placement): void {
+  const { run, voice, recipe, span } = site;
+  if (recipe.checkingOnly) return;
+  const { path, before, put, deed, action, source, displaced } = decision;
+  const { rule } = voice;
+  const was = displaced === "own" ? run.owners.record(path)?.made : undefined;
+  const operation = {
+    path,
+    rule,
+    before,
+    put,
+    sudo,
+    after: deed?.made,
+    ownership: deed && owned ? run.owners.issue(path, rule, { ...deed, was, sudo }) : undefined,
+    foreign: displaced === undefined || displaced === "own" ? undefined : true,
+  };
+  run.system.stage(operation, (result) => {
+    if (result instanceof Error) return recipe.fail(result, span);
+    if (result === "needless") return;
+    const familiar = run.familiar(path);
+    recipe.changed = true;
+    if (put.kind !== "folder") run.remade.add(familiar);
+    voice.emit({ type: "change", rule, action, path: familiar, source, displaced });
+  });
+}

@@ -1,0 +1,100 @@
+// What each path is wanted as in this run. Two wishes that cannot both hold are an error.
+
+import { dirname } from "../graph/paths.ts";
+import { Problem } from "../graph/problem.ts";
+import type { Span } from "../graph/span.ts";
+
+export interface Claim {
+  readonly rule: string;
+  readonly span?: Span;
+  readonly kind: "link" | "file" | "fragments" | "folder" | "clone" | "nothing";
+  /** Tells claims of one kind apart. Without it, the claim agrees with any of its kind. */
+  readonly what?: string;
+}
+
+export class Claims {
+  readonly #exclusive: boolean;
+  readonly #show: (path: string) => string;
+  readonly #first = new Map<string, Claim>();
+  /** The rules behind the later, agreeing, claims. */
+  readonly #later = new Map<string, string[]>();
+  /** For each folder, the first claimed path below it. */
+  readonly #holding = new Map<string, string>();
+
+  constructor(exclusive: boolean, show: (path: string) => string) {
+    this.#exclusive = exclusive;
+    this.#show = show;
+  }
+
+  get(path: string): Claim | undefined {
+    return this.#first.get(path);
+  }
+
+  /** How many times `rule` has claimed `path`. */
+  count(path: string, rule: string): number {
+    const later = this.#later.get(path)?.filter((name) => name === rule).length ?? 0;
+    return later + (this.#first.get(path)?.rule === rule ? 1 : 0);
+  }
+
+  add(path: string, claim: Claim): void {
+    const first = this.#first.get(path);
+    if (first) {
+      const agree = first.kind === claim.kind &&
+        (first.what ?? claim.what) === (claim.what ?? first.what);
+      if (this.#exclusive && !agree) {
+        throw clash(`want different things at ${this.#show(path)}`, claim, first);
+      }
+      if (this.#later.get(path)?.push(claim.rule) === undefined) {
+        this.#later.set(path, [claim.rule]);
+      }
+      return;
+    }
+    if (this.#exclusive) this.#checkNesting(path, claim);
+    this.#first.set(path, claim);
+  }
+
+  /** The error for a claim on `inner`, which lies in `outer`, a path claimed as no folder. */
+  nested(
+    outer: string,
+    inner: string,
+    latest: Claim,
+    earlier: Pick<Claim, "rule" | "span">,
+  ): Problem {
+    const [folder, path] = [this.#show(outer), this.#show(inner)];
+    return clash(`want both ${folder} itself and ${path} inside it`, latest, earlier);
+  }
+
+  #checkNesting(path: string, claim: Claim): void {
+    const inner = this.#holding.get(path);
+    if (inner && !holdsOthers(claim)) {
+      throw this.nested(path, inner, claim, this.#first.get(inner)!);
+    }
+    const folders: string[] = [];
+    for (
+      let at = dirname(path);
+      !this.#holding.has(at) && at !== folders.at(-1);
+      at = dirname(at)
+    ) {
+      const outer = this.#first.get(at);
+      if (outer && !holdsOthers(outer)) throw this.nested(at, path, claim, outer);
+      folders.push(at);
+    }
+    for (const folder of folders) this.#holding.set(folder, path);
+  }
+}
+
+function holdsOthers({ kind }: Claim): boolean {
+  return kind === "folder" || kind === "clone" || kind === "nothing";
+}
+
+function clash(wish: string, latest: Claim, earlier: Pick<Claim, "rule" | "span">): Problem {
+  const who = latest.rule === earlier.rule
+    ? `two steps of \`${latest.rule}\``
+    : `rules \`${earlier.rule}\` and \`${latest.rule}\``;
+  return new Problem(`${who} ${wish}`, {
+    span: latest.span,
+    notes: earlier.span &&
+      [{ message: `the other one, in \`${earlier.rule}\``, span: earlier.span }],
+    hint: "keep one of them, or give them guards that never hold together",
+  });
+}

@@ -1,0 +1,66 @@
+// Runs a recipe's scripts and probes.
+
+import { dirname } from "../graph/paths.ts";
+import { Problem } from "../graph/problem.ts";
+import { force, type ProbeStep, type Rule, type ScriptStep } from "../graph/rule.ts";
+import { runProcess, type Sink } from "../system/process.ts";
+import { makeFolder } from "./changes/install.ts";
+import type { Site } from "./run.ts";
+
+export async function runScript(site: Site, rule: Rule, step: ScriptStep): Promise<void> {
+  const { run: { system, workspace, remade }, voice, recipe } = site;
+  const target = rule.target && system.files.place(rule.target).path;
+  if (target && !await makeFolder(site, dirname(target), {})) return;
+  const settle = target ? await system.protect(rule.name, target) : undefined;
+
+  const label = workspace.secrets.mask(step.label);
+  const silent = step.silent ?? false;
+  voice.emit({ type: "script", rule: rule.name, command: label, silent, target: rule.target });
+  recipe.changed = true;
+  recipe.unsure ||= system.dry;
+  if (rule.target) remade.add(rule.target);
+  const code = await system.runScript(rule.name, label, () => start(site, rule, step))
+    .finally(settle);
+  workspace.signal.throwIfAborted();
+  if (code !== 0) throw new Problem(`the script of \`${rule.name}\` failed with status ${code}`);
+}
+
+/** Whether the probe says to skip. It runs in a preview too. */
+export async function probeSkips(site: Site, rule: Rule, step: ProbeStep): Promise<boolean> {
+  const { system, workspace: { signal } } = site.run;
+  const command = await force(step.command);
+  const env = await commandEnvironment(site);
+  const code = await runProcess(command, {
+    dir: rule.dir,
+    env,
+    signal,
+    stdout: "null",
+    stderr: "null",
+  })
+    .catch(() => 127);
+  signal.throwIfAborted();
+  system.files.refresh();
+  return (code === 0) === (step.skipOn === "success");
+}
+
+async function start(site: Site, rule: Rule, step: ScriptStep): Promise<number> {
+  const { run: { workspace: { signal, terminal } }, voice } = site;
+  const command = await force(step.command);
+  const env = await commandEnvironment(site);
+  const foreground = step.interactive || site.interactive;
+  const sink = (stream: "stdout" | "stderr"): Sink => {
+    if (step.mute?.includes(stream)) return "null";
+    return foreground && terminal ? "inherit" : (text) => voice.write(stream, text);
+  };
+  const options = { dir: rule.dir, env, signal, foreground };
+  const work = () =>
+    runProcess(command, { ...options, stdout: sink("stdout"), stderr: sink("stderr") })
+      .finally(() => voice.endOutput());
+  return await (foreground ? voice.exclusively(work) : work());
+}
+
+async function commandEnvironment(site: Site): Promise<Record<string, string>> {
+  const { run } = site;
+  run.exports = await force(run.graph.exports ?? {});
+  return site.environment();
+}

@@ -1,0 +1,74 @@
+// What lasts "for the rest of the recipe": the environment, the locks and the terminal.
+
+import type { Step } from "../graph/rule.ts";
+import type { Span } from "../graph/span.ts";
+import { overlaid, type Overlay } from "./environment.ts";
+import type { Locks } from "./locks.ts";
+import type { Voice } from "./outlet.ts";
+import type { Progress, Run, Site } from "./run.ts";
+import type { Idle } from "./scheduler.ts";
+
+/** No rule file can spell this name. */
+const INTERACTIVE_LOCK = "\0interactive";
+
+export class Frame {
+  readonly env: Overlay;
+  /** The `.onchange` fingerprints to record if the frame succeeds. */
+  readonly marks: [key: string, fingerprint: string][] = [];
+  interactive = false;
+  /** Frees the locks that this frame took. */
+  release: (() => void) | undefined;
+  #locked = false;
+
+  constructor(env: Overlay) {
+    this.env = env;
+  }
+
+  nested(): Frame {
+    const frame = new Frame(new Map(this.env));
+    frame.interactive = this.interactive;
+    frame.#locked = this.#locked;
+    return frame;
+  }
+
+  /**
+   * The first lock takes every lock that `rest` will ask for. A recipe then never waits while it
+   * holds one, so the order of `.lock` lines cannot cause a deadlock.
+   */
+  async lock(locks: Locks, rest: readonly Step[], idle: Idle): Promise<void> {
+    if (this.#locked) return;
+    this.#locked = true;
+    const names = [...new Set(lockNames(rest))];
+    const contended = names.some((name) => locks.isHeld(name));
+    this.release = await (contended ? idle(locks.acquire(names)) : locks.acquire(names));
+  }
+
+  site(run: Run, recipe: Progress, voice: Voice, span: Span | undefined): Site {
+    const { env, interactive } = this;
+    return {
+      run,
+      recipe,
+      voice,
+      span,
+      interactive,
+      environment: () => overlaid({ ...run.env, ...run.exports }, env),
+      variable: (name) =>
+        env.has(name) ? env.get(name) : own(run.exports, name) ?? own(run.env, name),
+    };
+  }
+}
+
+function lockNames(steps: readonly Step[]): string[] {
+  return steps.flatMap((step) => {
+    if (step.kind === "group") return lockNames(step.steps);
+    return step.kind === "lock"
+      ? [step.name]
+      : step.kind === "interactive"
+      ? [INTERACTIVE_LOCK]
+      : [];
+  });
+}
+
+function own(env: Readonly<Record<string, string>>, name: string): string | undefined {
+  return Object.hasOwn(env, name) ? env[name] : undefined;
+}

@@ -1,0 +1,111 @@
+// What all the rules of one build share, and the place in it that a change comes from.
+
+import type { Graph } from "../graph/graph.ts";
+import { below, child, tilde, within } from "../graph/paths.ts";
+import type { Span } from "../graph/span.ts";
+import { Claims } from "./claims.ts";
+import { Locks } from "./locks.ts";
+import type { Voice } from "./outlet.ts";
+import { OffLimits } from "./off_limits.ts";
+import { Owners } from "./owners.ts";
+import type { Session } from "./session.ts";
+
+const CALLS_PER_BREATH = 4096;
+
+export interface RunOptions {
+  readonly jobs?: number;
+  readonly keepGoing?: boolean;
+  /** Treat every file rule and `.onchange` as out of date. */
+  readonly rebuild?: boolean;
+  readonly force?: boolean;
+  readonly refresh?: boolean;
+  readonly noScripts?: boolean;
+  readonly noLinks?: boolean;
+  /** Show scripts' output only for rules that fail. */
+  readonly quiet?: boolean;
+  /** In a dry run: report every difference, conflicts included, or a diff of each too. */
+  readonly survey?: "status" | "diff";
+}
+
+export interface Run extends Session {
+  readonly graph: Graph;
+  readonly options: RunOptions;
+  readonly claims: Claims;
+  readonly owners: Owners;
+  readonly offLimits: OffLimits;
+  /** The recipes' named locks, and those that keep two rules from deciding about one path. */
+  readonly locks: Locks;
+  readonly pathLocks: Locks;
+  /** The files that this run has made anew. */
+  readonly remade: Set<string>;
+  /** The graph's exports, once a command has needed them. */
+  exports: Readonly<Record<string, string>>;
+  /** Whether the user has answered "all" to a conflict. */
+  replaceAll: boolean;
+  /** Now and then waits a turn of the event loop, without which Ctrl-C would not be heard. */
+  breathe(): Promise<void> | undefined;
+  /** A resolved path by the name that the user knows it by, if the home is a link. */
+  familiar(path: string): string;
+  /** The same for a message, with `~`. */
+  show(path: string): string;
+}
+
+/** The step, or the pruning, that wants a change. */
+export interface Site {
+  readonly run: Run;
+  readonly span?: Span;
+  readonly voice: Voice;
+  readonly recipe: Progress;
+  /** Whether a command may use the terminal. */
+  readonly interactive: boolean;
+  environment(): Record<string, string>;
+  variable(name: string): string | undefined;
+}
+
+/** What a change needs to know and tell about the recipe that it is part of. */
+export interface Progress {
+  /** The recipe has failed, and goes on only to name its other conflicts. */
+  readonly checkingOnly: boolean;
+  /** This is a preview, and a script or fetch that it skipped may have made anything. */
+  unsure: boolean;
+  changed: boolean;
+  fail(error: unknown, span?: Span): void;
+}
+
+export function startRun(session: Session, graph: Graph, options: RunOptions): Run {
+  const { workspace, system } = session;
+  const realHome = system.files.resolve(workspace.home);
+  const familiar = (path: string) =>
+    realHome !== workspace.home && within(realHome, path) && path !== realHome
+      ? child(workspace.home, below(realHome, path))
+      : path;
+  const show = (path: string) => tilde(workspace.home, familiar(path));
+  const claims = new Claims(graph.policy.claims === "exclusive", show);
+  return {
+    ...session,
+    graph,
+    options,
+    claims,
+    owners: new Owners(graph, session),
+    offLimits: new OffLimits(workspace, graph.root, show),
+    locks: new Locks(),
+    pathLocks: new Locks(),
+    remade: new Set(),
+    exports: typeof graph.exports === "object" ? graph.exports : {},
+    replaceAll: false,
+    breathe: breather(),
+    familiar,
+    show,
+  };
+}
+
+function breather(): Run["breathe"] {
+  let calls = 0;
+  let pause: Promise<void> | undefined;
+  return () => {
+    if (++calls % CALLS_PER_BREATH !== 0) return pause;
+    return pause ??= new Promise<void>((resolve) => setTimeout(resolve)).then(() =>
+      pause = undefined
+    );
+  };
+}

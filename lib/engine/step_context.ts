@@ -1,0 +1,151 @@
+// What a step sees, and the checks on what it returns.
+
+import type { Change } from "../graph/change.ts";
+import { absolute, isAbsolute } from "../graph/paths.ts";
+import { diagnose, messageOf, Problem } from "../graph/problem.ts";
+import { type CallStep, force, type LateContext } from "../graph/rule.ts";
+import type { Scope } from "../graph/step_definition.ts";
+import { matches } from "../system/inspect.ts";
+import { capture } from "../system/process.ts";
+import type { Site } from "./run.ts";
+
+const EMPTY_SCOPE: Scope = {
+  variable: () => Promise.resolve(undefined),
+  tag: () => undefined,
+  data: () => Promise.resolve({}),
+  dataVersion: "",
+};
+
+/** A class, since one is made for every step and its methods then cost nothing. */
+export class Context implements LateContext {
+  readonly dir: string;
+  readonly #site: Site;
+
+  constructor(site: Site, dir: string) {
+    this.#site = site;
+    this.dir = dir;
+  }
+
+  get home(): string {
+    return this.#site.run.workspace.home;
+  }
+
+  get root(): string {
+    return this.#site.run.graph.root;
+  }
+
+  get state(): string {
+    return this.#site.run.workspace.state;
+  }
+
+  get files(): LateContext["files"] {
+    return this.#site.run.system.files;
+  }
+
+  get scope(): Scope {
+    return this.#site.run.graph.scope ?? EMPTY_SCOPE;
+  }
+
+  // Getters hand out bound functions, so that a plugin may destructure its context.
+
+  get path(): LateContext["path"] {
+    return (text) => absolute(this.dir, text);
+  }
+
+  get env(): LateContext["env"] {
+    return (name) => this.#site.variable(name);
+  }
+
+  get environment(): LateContext["environment"] {
+    return () => this.#site.environment();
+  }
+
+  get holdsSecret(): LateContext["holdsSecret"] {
+    return (text) => this.#site.run.workspace.secrets.occurIn(text);
+  }
+
+  get warn(): LateContext["warn"] {
+    const { voice, span } = this.#site;
+    return (message) =>
+      voice.emit({ type: "warning", rule: voice.rule, ...diagnose(message, span) });
+  }
+
+  get memo(): LateContext["memo"] {
+    const { system: { files }, owners, env } = this.#site.run;
+    return async (named) => {
+      try {
+        const { path } = files.place(named);
+        const record = owners.record(path);
+        if (record?.memo === undefined || owners.isRival(record)) return undefined;
+        return await matches(files, path, record.made, env) ? record.memo : undefined;
+      } catch {
+        return undefined; // Applying the change will say what is wrong, or use sudo.
+      }
+    };
+  }
+
+  get capture(): LateContext["capture"] {
+    const { system, workspace: { signal } } = this.#site.run;
+    return async (command) => {
+      system.commit();
+      const options = { dir: this.dir, env: this.#site.environment(), signal };
+      return await capture(command, options).finally(() => system.files.refresh());
+    };
+  }
+}
+
+/** Asks a built-in or plugin step for its changes. */
+export async function planCall(
+  site: Site,
+  step: CallStep,
+  dir: string,
+): Promise<readonly Change[]> {
+  const call = await force(step.call);
+  let changes: readonly Change[];
+  try {
+    changes = await step.definition.plan(call, new Context(site, step.dir ?? dir));
+  } catch (error) {
+    if (error instanceof Problem) throw error;
+    throw new Problem(`the step \`.${step.name}\` failed: ${messageOf(error)}`);
+  }
+  const flaw = Array.isArray(changes) ? changes.map(flawOf).find(Boolean) : "no list of changes";
+  if (flaw) throw new Problem(`the step \`.${step.name}\` returned ${flaw}`);
+  const { sudo, "dir-mode": dirMode } = call.options as { sudo?: boolean; "dir-mode"?: number };
+  return changes.map((change) => {
+    const path = absolute(dir, change.path); // Drops a trailing slash or a `..`.
+    const asItIs = path === change.path && !sudo && dirMode === undefined && !step.placement;
+    return asItIs ? change : { sudo, dirMode, ...step.placement, ...change, path };
+  });
+}
+
+/** Plugins may be untyped, so their changes are outside data. */
+function flawOf(change: Change): string | undefined {
+  const isPath = (value: unknown) => typeof value === "string" && isAbsolute(value);
+  const unless = (sound: boolean, need: string) =>
+    sound ? undefined : `a \`${change.kind}\` change without ${need}`;
+  if (!isPath(change?.path)) return "a change without an absolute `path`";
+  if ("mode" in change && change.mode !== undefined && change.mode !== (change.mode & 0o7777)) {
+    return "a change whose `mode` is not a number such as 0o644";
+  }
+  switch (change.kind) {
+    case "link":
+    case "replica":
+      return unless(isPath(change.source), "an absolute `source`");
+    case "file": {
+      const { content } = change;
+      const inline = typeof content === "string" || content instanceof Uint8Array;
+      return unless(inline || isPath(content?.copyOf), "`content`");
+    }
+    case "fragments":
+      return unless(Array.isArray(change.sources) && change.sources.every(isPath), "`sources`");
+    case "download":
+    case "clone":
+      return unless(typeof change.url === "string", "a `url`");
+    case "folder":
+    case "remove":
+    case "keep":
+      return undefined;
+    default:
+      return `a change of the unknown kind \`${(change as Change).kind}\``;
+  }
+}

@@ -1,0 +1,53 @@
+// `--unlink`: removes what the goals made, and puts back what that displaced.
+
+import type { Graph } from "../graph/graph.ts";
+import { reachable } from "../graph/reachable.ts";
+import { pastRuns } from "../state/past_run.ts";
+import { type Ownership, UNFINISHED } from "../state/records.ts";
+import { isRecipeOf } from "./freshness.ts";
+import { retire } from "./retire.ts";
+import { type Run, startRun } from "./run.ts";
+import { inSession } from "./session.ts";
+import type { Workspace } from "./workspace.ts";
+
+/** With `everything`, it covers all that the repository made, whichever rules the goals reach. */
+export function unlink(workspace: Workspace, graph: Graph, everything: boolean): Promise<void> {
+  const { file, root } = graph;
+  const goals = everything ? [] : graph.goals.map(({ name }) => name);
+  const rules = new Set([...reachable(graph.goals)].map(({ name }) => name));
+  const covers = (rule: string) => everything || rules.has(rule);
+
+  return inSession(workspace, { file, goals: ["--unlink", ...goals] }, (session) => {
+    const run = startRun(session, graph, {});
+    const { records } = run.system;
+    workspace.outlet.emit({ type: "start", file, root, goals, rules: 0, dryRun: workspace.dryRun });
+    const paths = new Map<string, Ownership>();
+    for (const [path, record] of records.owned) {
+      if (record.file !== file || !(record.feeds ?? [record]).some(({ rule }) => covers(rule))) {
+        continue;
+      }
+      paths.set(path, { ...record, feeds: record.feeds?.filter(({ rule }) => !covers(rule)) });
+    }
+    // Otherwise `.onchange` would keep the next build from making these paths again.
+    const emptied = new Set([...paths.values()].map(({ rule }) => rule));
+    for (const key of records.recipeKeys()) {
+      if (isRecipeOf(key, file, emptied)) records.setRecipe(key, UNFINISHED);
+    }
+    return retire(run, paths, originals(run, paths));
+  });
+}
+
+/** For each path, the latest backup of something that was never dmk's. */
+function originals(run: Run, paths: ReadonlyMap<string, Ownership>): Map<string, string> {
+  const found = new Map<string, string>();
+  for (const { journal, intents, status } of pastRuns(run.workspace.state)) {
+    if (status === "undone") continue;
+    for (const [index, { path, foreign, ownership, after }] of [...intents].reverse()) {
+      if (!paths.has(path) || found.has(path) || !foreign || !after) continue;
+      if (ownership?.file === run.graph.file) continue;
+      const backup = journal.backup(index, path);
+      if (run.system.files.look(backup)) found.set(path, backup);
+    }
+  }
+  return found;
+}

@@ -1,0 +1,63 @@
+// `.copy DEST SOURCE`
+
+import type { Change } from "../graph/change.ts";
+import { basename, below, child, dirname, within } from "../graph/paths.ts";
+import { Problem } from "../graph/problem.ts";
+import type { StepCall, StepContext, StepDefinition } from "../graph/step_definition.ts";
+import { GLOB_OPTIONS, modeOf, type Pair, pairsOf, withoutExcluded } from "./operands.ts";
+
+export const copy: StepDefinition = {
+  usage: "DEST SOURCE",
+  options: { mode: "mode", once: "flag", ...GLOB_OPTIONS },
+  async plan(call, context) {
+    const { files } = context;
+    const changes: Change[][] = [];
+    for (const pair of await pairsOf(call, context)) {
+      const isTree = files.follow(pair.source)?.kind === "folder";
+      changes.push(isTree ? await copyTree(pair, call, context) : [copyFile(pair, call)]);
+    }
+    if (!call.options.once) return changes.flat();
+    // A seeded file is the user's from then on: never compared, never pruned.
+    return changes.flat().map((change) =>
+      change.kind !== "folder" && files.look(change.path)
+        ? { kind: "keep", path: change.path }
+        : { ...change, owned: false }
+    );
+  },
+};
+
+function copyFile({ path, source }: Pair, call: StepCall): Change {
+  return { kind: "file", path, content: { copyOf: source }, mode: modeOf(call) };
+}
+
+/** File by file, so that whatever else is in the destination stays. */
+async function copyTree(tree: Pair, call: StepCall, context: StepContext): Promise<Change[]> {
+  const { files } = context;
+  if (
+    within(
+      files.resolve(tree.source),
+      child(files.resolve(dirname(tree.path)), basename(tree.path)),
+    )
+  ) {
+    throw new Problem(`cannot copy ${tree.source} into itself`);
+  }
+  const paths = [...walk(context, tree.source)];
+  const kept = await withoutExcluded({ base: tree.source, paths }, call, context);
+  return [tree.source, ...kept].map((source): Change => {
+    const path = source === tree.source ? tree.path : child(tree.path, below(tree.source, source));
+    const entry = source === tree.source ? files.follow(source)! : files.look(source)!;
+    if (entry.kind === "link") return { kind: "replica", path, source };
+    if (entry.kind !== "folder") return copyFile({ path, source }, call);
+    // A new folder takes its source's mode, so that a private tree is private from the start.
+    const mode = call.options["dir-mode"] as number | undefined ?? entry.mode | 0o700;
+    return { kind: "folder", path, mode: files.follow(path) ? undefined : mode };
+  });
+}
+
+function* walk(context: StepContext, folder: string): Generator<string> {
+  for (const name of context.files.list(folder)) {
+    const path = child(folder, name);
+    yield path;
+    if (context.files.look(path)?.kind === "folder") yield* walk(context, path);
+  }
+}

@@ -1,0 +1,36 @@
+// `.decrypt DEST SOURCE`
+
+import { fingerprint } from "../graph/fingerprint.ts";
+import { Missing, Problem } from "../graph/problem.ts";
+import type { StepContext, StepDefinition } from "../graph/step_definition.ts";
+import { modeOf } from "./operands.ts";
+
+export const decrypt: StepDefinition = {
+  usage: "DEST SOURCE",
+  options: { mode: "mode" },
+  async plan(call, context) {
+    const [path, source] = call.args.map(context.path) as [string, string];
+    const mode = modeOf(call) ?? 0o600;
+    const sealed = context.files.read(source);
+    const memo = fingerprint([sealed.toBase64(), String(mode)]);
+    if (await context.memo(path) === memo) return [{ kind: "keep", path }];
+
+    const identity = await identityFile(context);
+    const { unseal } = await import("./age.ts");
+    const content = await unseal(source, sealed, identity, context.files.read(identity));
+    return [{ kind: "file", path, content, mode, source, memo, secret: true }];
+  },
+};
+
+async function identityFile({ env, scope, files, path }: StepContext): Promise<string> {
+  const named = (await scope.variable("AGE_IDENTITY"))?.join(" ") ?? env("AGE_IDENTITY");
+  if (!named) {
+    throw new Problem("`.decrypt` needs an identity file", {
+      hint: "name it in the Dmkfile or the environment: `AGE_IDENTITY = ~/.config/age/key.txt`",
+    });
+  }
+  if (!files.follow(path(named))) {
+    throw new Missing(`the identity file ${path(named)} does not exist`);
+  }
+  return path(named);
+}

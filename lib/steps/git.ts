@@ -1,0 +1,22 @@
+// `.git DIR URL`
+
+import { Problem } from "../graph/problem.ts";
+import type { StepDefinition } from "../graph/step_definition.ts";
+
+/** As git has it: `scheme://...`, or `host:path` with no slash before the colon. */
+const REMOTE = /^[^/\\]{2,}:/;
+
+export const git: StepDefinition = {
+  usage: "DIR URL",
+  options: { ref: "text", depth: "count" },
+  plan({ args: [dir, url], options }, context) {
+    const { ref, depth } = options as { ref?: string; depth?: number };
+    for (const [name, value] of [["URL", url], ["ref", ref]]) {
+      if (value?.startsWith("-")) {
+        throw new Problem(`a git ${name} cannot start with a dash: ${value}`);
+      }
+    }
+    const origin = REMOTE.test(url!) ? url! : context.path(url!);
+    return [{ kind: "clone", path: context.path(dir!), url: origin, ref, depth }];
+  },
+};

@@ -1,0 +1,118 @@
+// Renders Liquid, and lists what the render read. It is slow to load: import it lazily.
+
+import { Liquid, LiquidError } from "npm:liquidjs@10.31.0";
+import { absolute, dirname } from "../graph/paths.ts";
+import { messageOf, Problem } from "../graph/problem.ts";
+import { encodingOf } from "../graph/read_source.ts";
+import type { StepContext } from "../graph/step_definition.ts";
+import type { Input } from "./template.ts";
+
+const MOST_INCLUDES = 2000;
+const MOST_CHARACTERS = 256 * 1024 * 1024;
+
+export interface Rendered {
+  readonly content: Uint8Array;
+  readonly inputs: readonly Input[];
+}
+
+export async function render(source: string, context: StepContext): Promise<Rendered> {
+  const { files } = context;
+  const inputs = new Map<string, Input>();
+  const note = (...input: Input) => inputs.set(input.join(" "), input);
+  const exists = (path: string) => (note("file", path), files.follow(path)?.kind === "file");
+  let includes = 0;
+  const read = (path: string) => {
+    if (++includes > MOST_INCLUDES) throw new Error("too many includes; do they form a loop?");
+    note("file", path);
+    return decode(path, files.read(path));
+  };
+
+  const liquid = new Liquid({
+    root: [dirname(source), context.root],
+    strictVariables: true,
+    strictFilters: true,
+    lenientIf: true,
+    memoryLimit: MOST_CHARACTERS,
+    globals: globals(context, note),
+    fs: {
+      sep: "/",
+      dirname,
+      resolve: (folder, file) => absolute(folder, file),
+      exists: (path) => Promise.resolve(exists(path)),
+      existsSync: exists,
+      readFile: (path) => Promise.resolve(read(path).replace(/^\uFEFF/, "")),
+      readFileSync: (path) => read(path).replace(/^\uFEFF/, ""),
+    },
+  });
+  try {
+    const text = await liquid.render(liquid.parse(read(source), source));
+    return { content: encodeLike(files.read(source), text), inputs: [...inputs.values()] };
+  } catch (error) {
+    throw explain(error, source);
+  }
+}
+
+/** Names are looked up as the template asks for them, so an unused `!=` never runs. */
+function globals({ scope, env }: StepContext, note: (...input: Input) => void): object {
+  const environment = lookUp((name) => (note("env", name), env(name)));
+  return lookUp((name) => {
+    if (name === "env") return environment;
+    note("name", name);
+    if (name === "data") return scope.data();
+    return scope.variable(name).then((words) => words ? asLiquid(words) : scope.tag(name));
+  });
+}
+
+/** Properties that liquidjs and `await` ask of any object. */
+const PROBED = ["then", "toLiquid", "next", "valueOf", "toString", "constructor"];
+
+function lookUp(find: (name: string) => unknown): object {
+  const isName = (key: string | symbol): key is string =>
+    typeof key === "string" && !PROBED.includes(key);
+  return new Proxy({}, {
+    has: (_, key) => isName(key),
+    get: (target, key) => isName(key) ? find(key) : Reflect.get(target, key),
+    getOwnPropertyDescriptor: (_, key) => isName(key) ? { configurable: true } : undefined,
+  });
+}
+
+/** A value prints as its words with spaces between; `split: " "` gives them back for a loop. */
+function asLiquid(words: readonly string[]): string {
+  return words.join(" ");
+}
+
+/** Keeps the byte-order mark and the line ends, so that they reach the result. */
+function decode(path: string, bytes: Uint8Array): string {
+  try {
+    return new TextDecoder(encodingOf(bytes), { fatal: true, ignoreBOM: true }).decode(bytes);
+  } catch {
+    throw new Problem(`the template ${path} is not valid UTF-8 or UTF-16 text`, {
+      hint: "save it as UTF-8, or use `.copy` if it needs no rendering",
+    });
+  }
+}
+
+function encodeLike(original: Uint8Array, text: string): Uint8Array {
+  const encoding = encodingOf(original);
+  if (encoding === "utf-8") return new TextEncoder().encode(text);
+  const view = new DataView(new ArrayBuffer(text.length * 2));
+  for (let index = 0; index < text.length; index++) {
+    view.setUint16(index * 2, text.charCodeAt(index), encoding === "utf-16le");
+  }
+  return new Uint8Array(view.buffer);
+}
+
+function explain(error: unknown, template: string): Problem {
+  if (error instanceof Problem) return error;
+  if (!(error instanceof LiquidError)) return new Problem(`${template}: ${messageOf(error)}`);
+  if (error.originalError instanceof Problem) return error.originalError;
+  const { token } = error;
+  const source = { path: token.file ?? template, text: token.input };
+  const message = error.message.replace(/, file:.*$|, line:\d+, col:\d+$/s, "");
+  return new Problem(message, {
+    span: { source, offset: token.begin, length: token.end - token.begin },
+    hint: message.startsWith("undefined variable")
+      ? 'define it, or give it a fallback: `{{ NAME | default: "..." }}`'
+      : undefined,
+  });
+}

@@ -1,0 +1,17 @@
+// The built-in steps that change files. Those that steer a recipe, such as `.env` and `.lock`,
+// are part of the Graph.
+
+import type { StepDefinition } from "../graph/step_definition.ts";
+import { clean } from "./clean.ts";
+import { concat } from "./concat.ts";
+import { copy } from "./copy.ts";
+import { decrypt } from "./decrypt.ts";
+import { download } from "./download.ts";
+import { git } from "./git.ts";
+import { link } from "./link.ts";
+import { mkdir } from "./mkdir.ts";
+import { template } from "./template.ts";
+
+export const BUILT_IN_STEPS: ReadonlyMap<string, StepDefinition> = new Map(
+  Object.entries({ clean, concat, copy, decrypt, download, git, link, mkdir, template }),
+);

@@ -1,0 +1,84 @@
+// Reading the operands that several steps have in common.
+
+import { escapeGlob, hasWildcard } from "../graph/glob_text.ts";
+import type { Matches } from "../graph/files.ts";
+import { basename, below, child, dirname, within } from "../graph/paths.ts";
+import { Missing } from "../graph/problem.ts";
+import type { StepCall, StepContext } from "../graph/step_definition.ts";
+
+/** The options of a step whose SOURCE may be a glob. */
+export const GLOB_OPTIONS = { exclude: "list", prefix: "text" } as const;
+
+export interface Pair {
+  readonly path: string;
+  readonly source: string;
+}
+
+/** What operand `index` matches, or nothing if it is no glob. A file of that very name wins. */
+export async function matchesOf(
+  call: StepCall,
+  index: number,
+  context: StepContext,
+): Promise<Matches | undefined> {
+  const { files } = context;
+  const [text, pattern] = [call.args[index]!, call.globs?.[index]];
+  if (pattern === undefined || files.look(context.path(text))) return undefined;
+  const matches = await files.glob(context.dir, pattern);
+  if (!files.follow(matches.base)) throw new Missing(`the folder of \`${text}\` does not exist`);
+  if (matches.paths.length === 0) context.warn(`\`${text}\` matches nothing`);
+  return matches;
+}
+
+/** `DEST SOURCE` as pairs. With a glob, DEST is a folder, however many paths match. */
+export async function pairsOf(call: StepCall, context: StepContext): Promise<Pair[]> {
+  const path = context.path(call.args[0]!);
+  const matches = call.globs?.[1] === undefined ? undefined : await matchesOf(call, 1, context);
+  if (!matches) return [{ path, source: context.path(call.args[1]!) }];
+  const prefix = call.options.prefix ?? "";
+  return (await withoutExcluded(matches, call, context))
+    .map((source) => ({ path: child(path, prefix + below(matches.base, source)), source }));
+}
+
+/**
+ * An `--exclude` pattern may start from the rule's folder or from the glob's; a bare name matches
+ * at any depth. Excluding a folder excludes all that is in it.
+ */
+export async function withoutExcluded(
+  { base, paths }: Matches,
+  call: StepCall,
+  { files, dir }: StepContext,
+): Promise<readonly string[]> {
+  const patterns = call.options.exclude as readonly string[] | undefined ?? [];
+  if (patterns.length === 0) return paths;
+  const excluded = new Set<string>();
+  for (const text of patterns) {
+    const pattern = hasWildcard(text) ? text : escapeGlob(text);
+    const inBase = basename(text) === text.replace(/\/$/, "") ? `**/${pattern}` : pattern;
+    for (const [folder, glob] of [[dir, pattern], [base, inBase]] as const) {
+      for (const path of (await files.glob(folder, glob)).paths) excluded.add(path);
+    }
+  }
+  const isExcluded = (path: string): boolean =>
+    path !== base && within(base, path) && (excluded.has(path) || isExcluded(dirname(path)));
+  return paths.filter((path) => !isExcluded(path));
+}
+
+/** Every operand from `first` on, with globs replaced by their matches. */
+export async function pathsOf(
+  call: StepCall,
+  first: number,
+  context: StepContext,
+): Promise<string[]> {
+  const lists: (readonly string[])[] = [];
+  for (let index = first; index < call.args.length; index++) {
+    const matches = await matchesOf(call, index, context);
+    lists.push(
+      matches ? await withoutExcluded(matches, call, context) : [context.path(call.args[index]!)],
+    );
+  }
+  return lists.flat();
+}
+
+export function modeOf(call: StepCall): number | undefined {
+  return call.options.mode as number | undefined;
+}

@@ -1,0 +1,57 @@
+// `.template DEST SOURCE`. A render notes what it read, so that the next run can tell that the
+// result still stands without loading the template engine.
+
+import { fingerprint } from "../graph/fingerprint.ts";
+import { Missing } from "../graph/problem.ts";
+import type { StepContext, StepDefinition } from "../graph/step_definition.ts";
+import { modeOf } from "./operands.ts";
+
+/** Something that a template read: a top-level name, an environment variable, or a file. */
+export type Input = readonly [kind: "name" | "env" | "file", key: string];
+
+export const template: StepDefinition = {
+  usage: "DEST SOURCE",
+  options: { mode: "mode" },
+  async plan(call, context) {
+    const [path, source] = call.args.map(context.path) as [string, string];
+    const entry = context.files.follow(source);
+    if (!entry) throw new Missing(`the template ${source} does not exist`);
+    const mode = modeOf(call) ?? entry.mode;
+    const memoFor = (inputs: readonly Input[], values: readonly string[]) =>
+      JSON.stringify([fingerprint([source, String(mode), ...values]), inputs]);
+
+    const last = await context.memo(path);
+    if (last?.startsWith("[")) {
+      const [, inputs] = JSON.parse(last) as [string, Input[]];
+      if (memoFor(inputs, await valuesOf(inputs, context)) === last) {
+        return [{ kind: "keep", path }];
+      }
+    }
+    const { render } = await import("./liquid.ts");
+    const { content, inputs } = await render(source, context);
+    const values = await valuesOf(inputs, context);
+    // A filter can disguise a secret, so what counts is whether one went in.
+    const secret = values.some(context.holdsSecret);
+    return [{ kind: "file", path, content, mode, source, secret, memo: memoFor(inputs, values) }];
+  },
+};
+
+async function valuesOf(inputs: readonly Input[], context: StepContext): Promise<string[]> {
+  const values: string[] = [];
+  for (const input of inputs) values.push(await valueOf(input, context));
+  return values;
+}
+
+async function valueOf([kind, key]: Input, { scope, files, env }: StepContext): Promise<string> {
+  switch (kind) {
+    case "env":
+      return env(key) === undefined ? "" : `=${env(key)}`;
+    case "file":
+      return files.follow(key)?.kind === "file" ? `=${files.read(key).toBase64()}` : "";
+    case "name": {
+      if (key === "data") return scope.dataVersion;
+      const words = await scope.variable(key);
+      return words ? `${words.length}=${words.join("\0")}` : String(scope.tag(key));
+    }
+  }
+}
