@@ -1,0 +1,78 @@
+// From a person's options to a project: which rule file, in which format.
+
+import { lastRuleFile, rememberedFor } from "../engine/recall.ts";
+import type { Workspace } from "../engine/workspace.ts";
+import { formatOf, FORMATS, nearestDmkfile, ruleFileIn } from "../formats/detect.ts";
+import { absolute, basename, child, dirname, tilde } from "../graph/paths.ts";
+import { Problem } from "../graph/problem.ts";
+import type { LoadRequest, Project } from "../graph/project.ts";
+import { BUILT_IN_STEPS } from "../steps/mod.ts";
+
+export interface ProjectOptions {
+  readonly file?: string;
+  readonly targets?: readonly string[];
+  readonly variables?: Readonly<Record<string, string>>;
+  readonly variants?: readonly string[];
+  readonly jobs?: number;
+}
+
+export async function loadProject(workspace: Workspace, options: ProjectOptions): Promise<Project> {
+  return await load(requestFor(workspace, findRuleFile(workspace, options.file), options));
+}
+
+export async function load(request: LoadRequest): Promise<Project> {
+  const format = await FORMATS[formatOf(request.machine.files, request.file)]();
+  return await format(request);
+}
+
+export function requestFor(
+  workspace: Workspace,
+  file: string,
+  options: ProjectOptions,
+): LoadRequest {
+  const { targets = [], variables = {}, variants, jobs } = options;
+  const remembered = rememberedFor(workspace, file);
+  return {
+    file,
+    targets,
+    variables,
+    variants,
+    jobs,
+    remembered,
+    steps: BUILT_IN_STEPS,
+    machine: workspace,
+  };
+}
+
+/** The result is the same however the repository was reached, since the state goes by it. */
+export function findRuleFile(workspace: Workspace, named: string | undefined): string {
+  const { files } = workspace;
+  const file = named === undefined ? search(workspace) : given(workspace, named);
+  return formatOf(files, file) === "dmkfile"
+    ? files.resolve(file)
+    : child(files.resolve(dirname(file)), basename(file));
+}
+
+function given({ files, cwd }: Workspace, named: string): string {
+  const path = absolute(cwd, named);
+  const kind = files.follow(path)?.kind;
+  if (kind === undefined) throw new Problem(`the rule file ${named} does not exist`);
+  if (kind !== "folder") return path;
+  const file = ruleFileIn(files, basename(path) === "meta" ? dirname(path) : path);
+  if (file) return file;
+  throw new Problem(`the folder ${named} holds no rule file`);
+}
+
+function search(workspace: Workspace): string {
+  const { files, cwd, home } = workspace;
+  if (files.follow(cwd)?.kind !== "folder") throw new Problem(`the folder ${cwd} does not exist`);
+  const file = nearestDmkfile(files, cwd) ?? ruleFileIn(files, cwd);
+  if (file) return file;
+  const last = lastRuleFile(workspace);
+  if (last && files.follow(last)) return last;
+  throw new Problem(`no Dmkfile in ${tilde(home, cwd)} or above it`, {
+    hint: last
+      ? `${tilde(home, last)} was built last, and is gone; run dmk once in its new folder`
+      : "go to your dotfiles folder, or start one with `dmk --init`",
+  });
+}

@@ -1,0 +1,51 @@
+// Connects a workspace to this process: its signals, its terminal and its output.
+
+import { homeOf, inWorkspace, type Workspace } from "../engine/workspace.ts";
+import type { BuildEvent, Summary } from "../graph/events.ts";
+import type { Diagnostic } from "../graph/problem.ts";
+import { openReporter, type ReportOptions } from "../report/mod.ts";
+import type { Invocation } from "./invocation.ts";
+
+export interface ConductOptions {
+  /** `errors` is for a mode that prints an answer of its own. */
+  readonly style?: ReportOptions["style"];
+  /** Sees each event before the reporter, and may replace it or, with nothing, drop it. */
+  readonly filter?: (event: BuildEvent) => BuildEvent | undefined;
+}
+
+const SIGNALS: readonly Deno.Signal[] = Deno.build.os === "windows"
+  ? ["SIGINT", "SIGBREAK"]
+  : ["SIGINT", "SIGTERM", "SIGHUP"];
+
+export async function conduct(
+  invocation: Invocation,
+  work: (workspace: Workspace) => Promise<void>,
+  { style = "run", filter = (event) => event }: ConductOptions = {},
+): Promise<Summary> {
+  const interrupt = new AbortController();
+  const { signal } = interrupt;
+  const abort = () => interrupt.abort();
+  const env = invocation.env ?? Deno.env.toObject();
+  const home = homeOf(invocation.home, env, invocation.cwd ?? Deno.cwd());
+  const { quiet, verbose, json } = invocation;
+  const { report, terminal } = await openReporter({ style, home, quiet, verbose, json, signal });
+  const onEvent = (event: BuildEvent) => {
+    const kept = filter(event);
+    if (kept) report(kept);
+  };
+
+  for (const name of SIGNALS) Deno.addSignalListener(name, abort);
+  try {
+    return await inWorkspace({ ...invocation, env, signal, terminal, onEvent }, work);
+  } finally {
+    for (const name of SIGNALS) Deno.removeSignalListener(name, abort);
+  }
+}
+
+/** For an error that comes before there is a workspace. */
+export async function reportFatal(diagnostic: Diagnostic, json: boolean): Promise<void> {
+  const { report } = await openReporter({ style: "errors", json });
+  report({ type: "error", ...diagnostic });
+  const nothing = { changed: 0, scripts: 0, backups: 0, dryRun: false };
+  report({ type: "summary", exitCode: 2, failed: 1, ...nothing });
+}

@@ -1,0 +1,59 @@
+// The command line's options and modes: one table, for parsing, `--help` and completions.
+
+export interface Flag {
+  readonly short?: string;
+  /** What its value is called, if it takes one. */
+  readonly value?: string;
+  readonly repeats?: boolean;
+  readonly help: string;
+}
+
+export const OPTIONS = {
+  "file": { short: "f", value: "FILE", help: "read this rule file, in any format" },
+  "directory": { short: "C", value: "DIR", help: "start in this folder" },
+  "jobs": { short: "j", value: "N", help: "rules at once (default: 8, or the core count)" },
+  "keep-going": { short: "k", help: "go on with whatever does not depend on a failure" },
+  "always-make": { short: "B", help: "treat everything as out of date" },
+  "dry-run": { short: "n", help: "print the plan and change nothing" },
+  "quiet": { short: "q", help: "print errors only" },
+  "verbose": { short: "v", help: "also print commands and skipped rules" },
+  "home": { value: "DIR", help: "make ~ and $HOME mean this folder" },
+  "force": { help: "replace what is in the way, keeping a backup" },
+  "variant": { value: "NAME", repeats: true, help: "give the machine this tag" },
+  "refresh": { help: "update clones and downloads" },
+  "no-scripts": { help: "leave out scripts" },
+  "no-links": { help: "leave out links" },
+  "json": { help: "print one JSON event a line" },
+  "dot": { help: "with --graph, print DOT in place of Mermaid" },
+} as const satisfies Record<string, Flag>;
+
+/** Each has a file of its own in `modes/`. */
+export const MODES = {
+  "status": { help: "list managed files that differ; exit 1 if any do" },
+  "diff": { help: "show those differences" },
+  "undo": { help: "take back the last run that changed files" },
+  "history": { help: "list past runs and the size of their backups" },
+  "drop-history": { value: "DAYS", help: "delete runs this old or older, with their backups" },
+  "unlink": { help: "remove what the targets made, and restore what that displaced" },
+  "init": { help: "write a starter Dmkfile; with a URL, clone it and build" },
+  "adopt": { value: "PATH", repeats: true, help: "move a file into the repository and link it" },
+  "edit": { value: "PATH", help: "open a managed file's source, then rebuild it" },
+  "pull": { help: "pull the repository, then build" },
+  "add": { value: "TARGET", repeats: true, help: "build this too on this machine, from now on" },
+  "remove": { value: "TARGET", repeats: true, help: "stop building this on this machine" },
+  "list": { help: "list the targets" },
+  "graph": { help: "print the rules as a Mermaid graph" },
+  "explain": { help: "say why each rule would run or not" },
+  "check": { help: "look for mistakes, for every host, without running anything" },
+  "facts": { help: "print this machine's facts and tags" },
+  "convert": { help: "print a Dotbot or Homemaker configuration as a Dmkfile" },
+  "as": { value: "TOOL", help: "take the arguments of dotbot, manage, homemaker or conman" },
+  "completions": { value: "SHELL", help: "print completions for bash, zsh or fish" },
+  "help": { short: "h", help: "print this help" },
+  "version": { help: "print the version" },
+} as const satisfies Record<string, Flag>;
+
+export type ModeName = keyof typeof MODES;
+export type FlagName = keyof typeof OPTIONS | ModeName;
+
+export const FLAGS: Readonly<Record<FlagName, Flag>> = { ...OPTIONS, ...MODES };

@@ -1,0 +1,105 @@
+// Reads the command line.
+
+import { parseArgs } from "node:util";
+import type { BuildOptions } from "../app/build.ts";
+import { absolute } from "../graph/paths.ts";
+import { Problem } from "../graph/problem.ts";
+import { didYouMean } from "../graph/suggest.ts";
+import { type Flag, type FlagName, FLAGS, type ModeName, MODES } from "./flags.ts";
+
+export interface Invocation extends BuildOptions {
+  readonly mode?: ModeName;
+  readonly targets: readonly string[];
+  readonly quiet?: boolean;
+  readonly verbose?: boolean;
+  readonly json?: boolean;
+  /** The values of each flag that was given; none for a flag that takes none. */
+  readonly given: ReadonlyMap<FlagName, readonly string[]>;
+}
+
+export function parseInvocation(args: readonly string[]): Invocation {
+  const { given, words } = scan(args);
+  const has = (name: FlagName) => given.has(name);
+  const last = (name: FlagName) => given.get(name)?.at(-1);
+
+  const variables: Record<string, string> = {};
+  const targets: string[] = [];
+  for (const word of words) {
+    const [, name, value] = /^([A-Za-z_]\w*)=(.*)$/s.exec(word) ?? [];
+    if (name === undefined) targets.push(word);
+    else if (name === name.toUpperCase()) variables[name] = value!;
+    else {
+      throw new Problem(`variable names are upper-case, and \`${name}\` is not`, {
+        hint: `did you mean \`${name.toUpperCase()}=${value}\`?`,
+      });
+    }
+  }
+  if (has("quiet") && has("verbose")) throw new Problem("`-q` and `-v` cannot be used together");
+
+  return {
+    mode: modeOf(given),
+    given,
+    targets,
+    variables,
+    cwd: given.get("directory")?.reduce(absolute, Deno.cwd()),
+    file: last("file"),
+    home: last("home") ?? variables.HOME,
+    jobs: has("jobs") ? wholeNumber("-j", last("jobs")!, 1) : undefined,
+    variants: given.get("variant")?.filter(Boolean),
+    dryRun: has("dry-run"),
+    keepGoing: has("keep-going"),
+    rebuild: has("always-make"),
+    force: has("force"),
+    refresh: has("refresh"),
+    noScripts: has("no-scripts"),
+    noLinks: has("no-links"),
+    quiet: has("quiet"),
+    verbose: has("verbose"),
+    json: has("json"),
+  };
+}
+
+export function wholeNumber(flag: string, text: string, least: number): number {
+  if (/^\d+$/.test(text) && Number(text) >= least) return Number(text);
+  throw new Problem(`\`${flag}\` takes a whole number from ${least} up, not \`${text}\``);
+}
+
+function scan(args: readonly string[]): { given: Map<FlagName, string[]>; words: string[] } {
+  const options = Object.fromEntries(
+    Object.entries(FLAGS).map(([name, { short, value }]) => [
+      name,
+      { type: value ? "string" as const : "boolean" as const, ...(short && { short }) },
+    ]),
+  );
+  const given = new Map<FlagName, string[]>();
+  const words: string[] = [];
+  for (const token of parseArgs({ args: [...args], options, strict: false, tokens: true }).tokens) {
+    if (token.kind === "positional") words.push(token.value);
+    if (token.kind !== "option") continue;
+    const { name, rawName, value, inlineValue } = token;
+    if (!Object.hasOwn(FLAGS, name)) {
+      throw new Problem(`unknown option \`${rawName}\``, {
+        hint: didYouMean(name, Object.keys(FLAGS), (name) => `--${name}`) ?? "see `dmk --help`",
+      });
+    }
+    const flag: Flag = FLAGS[name as FlagName];
+    // `--home -n` has lost its value; it must not build into a folder called `-n`.
+    if (flag.value && (value === undefined || (!inlineValue && /^-./.test(value)))) {
+      throw new Problem(`\`${rawName}\` needs a value: \`${rawName} ${flag.value}\``);
+    }
+    if (!flag.value && value !== undefined) throw new Problem(`\`${rawName}\` takes no value`);
+    const earlier = given.get(name as FlagName) ?? [];
+    given.set(name as FlagName, value === undefined ? earlier : [...earlier, value]);
+  }
+  return { given, words };
+}
+
+function modeOf(given: ReadonlyMap<FlagName, unknown>): ModeName | undefined {
+  if (given.has("help")) return "help";
+  const modes = (Object.keys(MODES) as ModeName[])
+    .filter((name) => given.has(name) && !(name === "remove" && given.has("add")));
+  if (modes.length > 1) {
+    throw new Problem(`\`--${modes[0]}\` and \`--${modes[1]}\` cannot be used together`);
+  }
+  return modes[0];
+}

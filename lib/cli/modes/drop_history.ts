@@ -1,0 +1,12 @@
+// `--drop-history DAYS`
+
+import { dropHistory } from "../../engine/history.ts";
+import { conduct } from "../conduct.ts";
+import { type Invocation, wholeNumber } from "../invocation.ts";
+
+export async function run(invocation: Invocation): Promise<number> {
+  const days = wholeNumber("--drop-history", invocation.given.get("drop-history")!.at(-1)!, 0);
+  const style = "errors";
+  return (await conduct(invocation, (workspace) => dropHistory(workspace, days), { style }))
+    .exitCode;
+}

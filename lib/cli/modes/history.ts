@@ -1,0 +1,49 @@
+// `--history`
+
+import { history, type HistoryEntry } from "../../engine/history.ts";
+import { count } from "../../graph/limits.ts";
+import { dirname, tilde } from "../../graph/paths.ts";
+import { print, printTable } from "../../report/output.ts";
+import { conduct } from "../conduct.ts";
+import type { Invocation } from "../invocation.ts";
+
+export async function run(invocation: Invocation): Promise<number> {
+  const { exitCode } = await conduct(invocation, (workspace) => {
+    const runs = history(workspace);
+    if (!invocation.json) show(runs, workspace.home);
+    else for (const run of runs) print(`${JSON.stringify({ type: "run", ...run })}\n`);
+    return Promise.resolve();
+  }, { style: "errors" });
+  return exitCode;
+}
+
+function show(runs: readonly HistoryEntry[], home: string): void {
+  if (runs.length === 0) return print("No run has changed any file.\n");
+  printTable([
+    ["RUN", "STARTED", "STATUS", "CHANGES", "BACKUPS", "REPOSITORY", "GOALS"],
+    ...runs.map(({ id, started, status, changes, size, file, goals }) => [
+      String(id),
+      localTime(started),
+      status,
+      count(changes),
+      bytes(size),
+      tilde(home, dirname(file)),
+      goals.join(" "),
+    ]),
+  ]);
+  const total = bytes(runs.reduce((sum, { size }) => sum + size, 0));
+  const store = tilde(home, dirname(runs[0]!.folder));
+  print(`\nBackups take ${total} in ${store}. \`dmk --drop-history DAYS\` deletes old ones.\n`);
+}
+
+function localTime(iso: string): string {
+  const time = new Date(iso);
+  const shifted = new Date(time.getTime() - time.getTimezoneOffset() * 60_000);
+  return shifted.toISOString().slice(0, 19).replace("T", " ");
+}
+
+function bytes(size: number): string {
+  const units = ["B", "KiB", "MiB", "GiB", "TiB"];
+  const power = Math.min(units.length - 1, Math.floor(Math.log2(Math.max(size, 1)) / 10));
+  return `${(size / 1024 ** power).toFixed(power === 0 ? 0 : 1)} ${units[power]}`;
+}

@@ -1,0 +1,30 @@
+// `--list`
+
+import { loadProject } from "../../app/project.ts";
+import type { Target } from "../../graph/project.ts";
+import { print, printTable } from "../../report/output.ts";
+import { conduct } from "../conduct.ts";
+import type { Invocation } from "../invocation.ts";
+
+const HEADINGS = { host: "Hosts", task: "Tasks", file: "Files", pattern: "Patterns" };
+
+export async function run(invocation: Invocation): Promise<number> {
+  const { exitCode } = await conduct(invocation, async (workspace) => {
+    const { targets } = await loadProject(workspace, invocation);
+    if (!invocation.json) return show(targets);
+    for (const { name, kind, description } of targets) {
+      print(`${JSON.stringify({ type: "target", name, kind, description })}\n`);
+    }
+  }, { style: "errors" });
+  return exitCode;
+}
+
+function show(targets: readonly Target[]): void {
+  for (const [kind, heading] of Object.entries(HEADINGS)) {
+    const rows = targets.filter((target) => target.kind === kind)
+      .map(({ name, description = "" }) => [`  ${name}`, description]);
+    if (rows.length === 0) continue;
+    print(`${heading}:\n`);
+    printTable(rows);
+  }
+}

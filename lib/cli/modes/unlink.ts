@@ -1,0 +1,14 @@
+// `--unlink`
+
+import { loadProject } from "../../app/project.ts";
+import { unlink } from "../../engine/unlink.ts";
+import { conduct } from "../conduct.ts";
+import type { Invocation } from "../invocation.ts";
+
+export async function run(invocation: Invocation): Promise<number> {
+  const { exitCode } = await conduct(invocation, async (workspace) => {
+    const project = await loadProject(workspace, invocation);
+    await unlink(workspace, await project.graph(), invocation.targets.length === 0);
+  });
+  return exitCode;
+}
