@@ -3,7 +3,6 @@
 import type { Graph } from "../graph/graph.ts";
 import { diagnose } from "../graph/problem.ts";
 import type { Rule } from "../graph/rule.ts";
-import { reachable } from "../graph/reachable.ts";
 import { updateMemory } from "../state/memory.ts";
 import { isSudoOnOthers } from "../system/facts.ts";
 import { overlaid, type Overlay } from "./environment.ts";
@@ -34,7 +33,7 @@ export function buildGraph(workspace: Workspace, graph: Graph, options: RunOptio
 
   return inSession(workspace, { file, goals }, async (session) => {
     const run = startRun(session, graph, options);
-    outlet.emit({ type: "start", file, root, goals, rules: reachable(graph.goals).size, dryRun });
+    outlet.emit({ type: "start", file, root, goals, rules: run.owners.reached.size, dryRun });
     if (!dryRun) remember(run);
     const keepGoing = options.keepGoing || options.survey !== undefined;
     const settings = { jobs, keepGoing, loops: policy.loops, signal };
@@ -92,7 +91,7 @@ function worker(run: Run, alone: boolean): Worker {
     },
 
     resolve(rule, need, earlier) {
-      const env = overlaid({ ...run.env, ...run.exports }, environment(earlier));
+      const env = overlaid(run.env, environment(earlier));
       try {
         return need((name) => env[name]);
       } catch (error) {

@@ -29,15 +29,10 @@ export async function runScript(site: Site, rule: Rule, step: ScriptStep): Promi
 export async function probeSkips(site: Site, rule: Rule, step: ProbeStep): Promise<boolean> {
   const { system, workspace: { signal } } = site.run;
   const command = await force(step.command);
-  const env = await commandEnvironment(site);
-  const code = await runProcess(command, {
-    dir: rule.dir,
-    env,
-    signal,
-    stdout: "null",
-    stderr: "null",
-  })
-    .catch(() => 127);
+  const foreground = step.interactive || site.interactive;
+  const options = { dir: rule.dir, env: site.environment(), signal, foreground };
+  const work = () => runProcess(command, { ...options, stdout: "null", stderr: "null" });
+  const code = await (foreground ? site.voice.exclusively(work) : work()).catch(() => 127);
   signal.throwIfAborted();
   system.files.refresh();
   return (code === 0) === (step.skipOn === "success");
@@ -46,7 +41,7 @@ export async function probeSkips(site: Site, rule: Rule, step: ProbeStep): Promi
 async function start(site: Site, rule: Rule, step: ScriptStep): Promise<number> {
   const { run: { workspace: { signal, terminal } }, voice } = site;
   const command = await force(step.command);
-  const env = await commandEnvironment(site);
+  const env = site.environment();
   const foreground = step.interactive || site.interactive;
   const sink = (stream: "stdout" | "stderr"): Sink => {
     if (step.mute?.includes(stream)) return "null";
@@ -57,10 +52,4 @@ async function start(site: Site, rule: Rule, step: ScriptStep): Promise<number> 
     runProcess(command, { ...options, stdout: sink("stdout"), stderr: sink("stderr") })
       .finally(() => voice.endOutput());
   return await (foreground ? voice.exclusively(work) : work());
-}
-
-async function commandEnvironment(site: Site): Promise<Record<string, string>> {
-  const { run } = site;
-  run.exports = await force(run.graph.exports ?? {});
-  return site.environment();
 }

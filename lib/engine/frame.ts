@@ -51,9 +51,8 @@ export class Frame {
       voice,
       span,
       interactive,
-      environment: () => overlaid({ ...run.env, ...run.exports }, env),
-      variable: (name) =>
-        env.has(name) ? env.get(name) : own(run.exports, name) ?? own(run.env, name),
+      environment: () => overlaid(run.env, env),
+      variable: (name) => env.has(name) ? env.get(name) : own(run.env, name),
     };
   }
 }

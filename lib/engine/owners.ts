@@ -2,6 +2,7 @@
 
 import type { Graph } from "../graph/graph.ts";
 import { child, dirname } from "../graph/paths.ts";
+import { reachable } from "../graph/reachable.ts";
 import type { Ownership } from "../state/records.ts";
 import { matches } from "../system/inspect.ts";
 import type { Session } from "./session.ts";
@@ -13,6 +14,8 @@ export type Standing = "own" | "edited" | "foreign" | "other";
 export type Deed = Omit<Ownership, "file" | "rule" | "hosted">;
 
 export class Owners {
+  /** The rules that the goals lead to. */
+  readonly reached: ReadonlySet<string>;
   /** The rules that ran to their end, and so have declared all that they want. */
   readonly completed = new Set<string>();
   /** Paths that the rule file is known to have had before the repository was moved. */
@@ -22,6 +25,7 @@ export class Owners {
   readonly #rivals = new Map<string, boolean>();
 
   constructor(graph: Graph, session: Session) {
+    this.reached = new Set(Array.from(reachable(graph.goals), ({ name }) => name));
     this.#graph = graph;
     this.#session = session;
   }
@@ -47,7 +51,7 @@ export class Owners {
   hasSpoken({ rule, hosted }: Pick<Ownership, "rule" | "hosted">): boolean {
     const { pruning } = this.#graph;
     return this.completed.has(rule) || pruning === undefined || !pruning.defines(rule) ||
-      (pruning.whole === "host" && hosted === true && !pruning.hosts(rule));
+      (pruning.whole === "machine" && hosted === true && !this.reached.has(rule));
   }
 
   async standing(path: string): Promise<Standing> {

@@ -38,8 +38,6 @@ export interface Run extends Session {
   readonly pathLocks: Locks;
   /** The files that this run has made anew. */
   readonly remade: Set<string>;
-  /** The graph's exports, once a command has needed them. */
-  exports: Readonly<Record<string, string>>;
   /** Whether the user has answered "all" to a conflict. */
   replaceAll: boolean;
   /** Now and then waits a turn of the event loop, without which Ctrl-C would not be heard. */
@@ -83,6 +81,7 @@ export function startRun(session: Session, graph: Graph, options: RunOptions): R
   const claims = new Claims(graph.policy.claims === "exclusive", show);
   return {
     ...session,
+    env: { ...session.env, ...graph.exports },
     graph,
     options,
     claims,
@@ -91,7 +90,6 @@ export function startRun(session: Session, graph: Graph, options: RunOptions): R
     locks: new Locks(),
     pathLocks: new Locks(),
     remade: new Set(),
-    exports: typeof graph.exports === "object" ? graph.exports : {},
     replaceAll: false,
     breathe: breather(),
     familiar,

@@ -1,6 +1,6 @@
 // One build: the rules to reach, and the manners of the format that they came from.
 
-import type { Lazy, Rule } from "./rule.ts";
+import type { Rule } from "./rule.ts";
 import type { Scope } from "./step_definition.ts";
 
 export interface Graph {
@@ -12,7 +12,7 @@ export interface Graph {
   readonly policy: Policy;
   readonly scope?: Scope;
   /** Variables for every script and probe. */
-  readonly exports?: Lazy<Readonly<Record<string, string>>>;
+  readonly exports?: Readonly<Record<string, string>>;
   /** What to remember about this machine once the build starts. */
   readonly remember?: Remembered;
   /** Do not make this the repository that a plain `dmk` builds from any folder. */
@@ -38,11 +38,11 @@ export interface Policy {
 }
 
 export interface Pruning {
-  /** Set when the goal stands for the whole machine. */
-  readonly whole?: "host" | "default";
+  /** `machine` builds all that this machine is to have; `default` is the default goal besides. */
+  readonly whole?: "machine" | "default";
   /** Whether the rule file still has a rule of this name, reached or not. */
   defines(rule: string): boolean;
-  /** Whether this build reaches the rule by way of the host. */
+  /** Whether this build reaches the rule by way of the host, or of `--add`. */
   hosts(rule: string): boolean;
 }
 

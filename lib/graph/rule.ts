@@ -86,6 +86,8 @@ export interface ProbeStep {
   readonly label: string;
   /** The result that skips the rest. A probe that cannot start has failed. */
   readonly skipOn: "success" | "failure";
+  /** Let it reach the terminal, to ask for a password. */
+  readonly interactive?: boolean;
 }
 
 export type Command =
@@ -97,8 +99,13 @@ export type Command =
   }
   & (
     | { readonly argv: readonly string[]; readonly input?: Uint8Array }
-    /** `shell` is a program with its options, or `["dax"]` for the portable shell. */
-    | { readonly shell: readonly string[]; readonly script: string }
+    | {
+      /** A program with its options, or `["dax"]` for the portable shell. */
+      readonly shell: readonly string[];
+      readonly script: string;
+      /** Variables that only the script itself has to see. They may be of any size. */
+      readonly values?: Readonly<Record<string, string>>;
+    }
   );
 
 export type Expansion = (context: LateContext) => readonly Step[] | Promise<readonly Step[]>;

@@ -29,6 +29,8 @@ export interface StepCall {
   readonly args: readonly string[];
   /** For each operand that holds an unquoted wildcard, its pattern for `files.glob`. */
   readonly globs?: readonly (string | undefined)[];
+  /** When a Dotbot directive calls the step, the directive's value as it was written. */
+  readonly data?: unknown;
   /** The options that were given. */
   readonly options: Readonly<
     Record<string, boolean | string | number | readonly string[] | undefined>

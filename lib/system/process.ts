@@ -28,24 +28,21 @@ const DRAIN_MILLISECONDS = 100;
 /** Resolves to the exit status, and throws a Problem if the command cannot start. */
 export async function runProcess(command: Command, options: ProcessOptions): Promise<number> {
   options.signal.throwIfAborted();
-  const here = { ...options, dir: command.dir ?? options.dir };
-  const whole = { ...here, env: { ...options.env, ...command.env } };
-  if ("argv" in command) return await spawn(command.argv, command.input, whole);
-  const { shell, script, env = {} } = command;
-  if (shell[0] === "dax") return await (await import("./dax.ts")).runInDax(script, whole);
+  const env = { ...options.env, ...command.env };
+  const here = { ...options, env, dir: command.dir ?? options.dir };
+  if ("argv" in command) return await spawn(command.argv, command.input, here);
+  const { shell, script, values = {} } = command;
+  const withValues = { ...here, env: { ...env, ...values } };
+  if (shell[0] === "dax") return await (await import("./dax.ts")).runInDax(script, withValues);
 
-  const size = Object.entries(env).reduce(
-    (sum, [name, { length }]) => sum + name.length + length,
-    0,
-  );
-  if (size + script.length <= LARGEST_INLINE) {
-    return await spawn([...shell, scriptFlag(shell), script], undefined, whole);
+  const assignments = Object.entries(values)
+    .map(([name, value]) => `${name}='${value.replaceAll("'", `'\\''`)}'\n`).join("");
+  if (assignments.length + script.length <= LARGEST_INLINE) {
+    return await spawn([...shell, scriptFlag(shell), script], undefined, withValues);
   }
   const folder = Deno.makeTempDirSync({ prefix: "dmk-" });
   try {
-    const assignments = Object.entries(env)
-      .map(([name, value]) => `${name}='${value.replaceAll("'", `'\\''`)}'\n`);
-    Deno.writeTextFileSync(child(folder, "script"), assignments.join("") + script);
+    Deno.writeTextFileSync(child(folder, "script"), assignments + script);
     return await spawn([...shell, child(folder, "script")], undefined, here);
   } finally {
     Deno.removeSync(folder, { recursive: true });

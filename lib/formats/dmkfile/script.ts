@@ -1,0 +1,131 @@
+// Builds shell commands in which dmk's values are variables, never text for the shell to parse.
+
+import { basename } from "../../graph/paths.ts";
+import { Problem } from "../../graph/problem.ts";
+import type { Command } from "../../graph/rule.ts";
+import type { Span } from "../../graph/span.ts";
+import { type Bindings, lookUp } from "./expand.ts";
+import type { Quoting, ScriptPiece } from "./syntax/tree.ts";
+import { settle, settleAll, type Word } from "./word.ts";
+
+/** Shell text with its variables looked up. */
+export type Script = readonly (string | Value)[];
+
+interface Value {
+  readonly words: readonly Word[];
+  readonly quoting: Quoting;
+  readonly span: Span;
+}
+
+/** How a script is to be run. */
+export interface Runner {
+  readonly shell: readonly Word[];
+  readonly dir?: string;
+  readonly env: ReadonlyMap<string, Word>;
+}
+
+/** These take `-e`, and `set +e` to turn it off. */
+const POSIX_SHELL = /^(?:(?:ba|da|a|k|mk|ok|z|ya)?sh|dax)(?:\.exe)?$/;
+
+/** `sudo` or `doas` where a command can start. */
+const PRIVILEGED =
+  /(?:^|[\n;&|({`!]|\b(?:if|then|else|elif|while|until|do|exec|time|command|env|xargs)\s|-c ["'])\s*(?:\w+=\S*\s+)*(?:\S*\/)?(?:sudo|doas)(?:\s|$)/;
+
+export function bind(pieces: readonly ScriptPiece[], bindings: Bindings): Script {
+  return pieces.map((piece) => {
+    if (typeof piece === "string") return piece;
+    const { name, quoting, span } = piece;
+    if (name === "*" && !bindings.variable(name)) return "$*";
+    return { words: lookUp(name, span, bindings), quoting, span };
+  });
+}
+
+export function isPosix(shell: readonly Word[]): boolean {
+  return shell.some(({ text }) => POSIX_SHELL.test(basename(text)));
+}
+
+/** The script as a person would have typed it. It is for showing, never for running. */
+export function display(script: Script): string {
+  const quote = ({ text, pending }: Word) =>
+    pending || /^[\w@%+=:,./~-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
+  return script.map((piece) => {
+    if (typeof piece === "string") return piece;
+    return piece.words.map((word) => piece.quoting === "bare" ? quote(word) : word.text).join(" ");
+  }).join("").trim();
+}
+
+export function callsSudo(script: Script): boolean {
+  const mentions = (text: string) => text.includes("sudo") || text.includes("doas");
+  const mentioned = script.some((piece) =>
+    typeof piece === "string" ? mentions(piece) : mentions(piece.words[0]?.text ?? "")
+  );
+  return mentioned && PRIVILEGED.test(display(script));
+}
+
+/** Everything that decides what the script does, for a fingerprint. */
+export function wordsOf(script: Script): Word[] {
+  return script.flatMap((piece) => typeof piece === "string" ? [{ text: piece }] : piece.words);
+}
+
+export async function toCommand(script: Script, runner: Runner): Promise<Command> {
+  const words = await settleAll(runner.shell);
+  const shell = words.map(({ text }) => text);
+  const speaksSh = isPosix(words) || shell.some((word) => basename(word) === "fish");
+  const values: Record<string, string> = {};
+  let named = 0;
+  const name = (text: string) => {
+    const variable = `DMK_VALUE_${++named}`;
+    values[variable] = text;
+    return variable;
+  };
+
+  let text = "";
+  for (const piece of script) {
+    if (typeof piece === "string") {
+      text += piece;
+      continue;
+    }
+    const { span } = piece;
+    const texts = (await settleAll(piece.words)).map((word) => word.text);
+    if (texts.some((text) => text.includes("\0"))) {
+      throw new Problem("this value holds a NUL byte", { span });
+    }
+    if (!speaksSh) {
+      const hint = "`export` the variable, and read it from the environment";
+      throw new Problem(`dmk cannot hand a value to \`${shell.join(" ")}\` as text`, {
+        span,
+        hint,
+      });
+    }
+    text += reference(texts, piece, name);
+  }
+  const env: Record<string, string> = {};
+  for (const [key, word] of runner.env) env[key] = (await settle(word)).text;
+  const strict = isPosix(words) && shell[0] !== "dax" && !shell.includes("-e");
+  return { shell: strict ? [...shell, "-e"] : shell, script: text, values, env, dir: runner.dir };
+}
+
+/** Quotes are closed and opened again around `"$NAME"`, a form that sh, fish and dax all read. */
+function reference(
+  texts: string[],
+  { quoting, span }: Value,
+  name: (text: string) => string,
+): string {
+  const whole = texts.join(" ");
+  switch (quoting) {
+    case "bare":
+      return texts.map((text) => `"$${name(text)}"`).join(" ");
+    case "double":
+      return `""$${name(whole)}""`;
+    case "single":
+      return `'"$${name(whole)}"'`;
+    case "dollar-single":
+      return `'"$${name(whole)}"$'`;
+    case "here":
+      return `\${${name(whole)}}`;
+    case "arithmetic":
+      // Bash would evaluate anything else, commands included.
+      if (/^[+-]?\d+$/.test(whole)) return `\${${name(whole)}}`;
+      throw new Problem("a value inside `$(( ))` must be a whole number", { span });
+  }
+}

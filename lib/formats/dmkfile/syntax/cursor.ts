@@ -1,0 +1,65 @@
+// A position in a source, moved by sticky regular expressions.
+
+import { Problem } from "../../../graph/problem.ts";
+import type { Source, Span } from "../../../graph/span.ts";
+
+const BLANKS = /(?:[ \t]|\\\n|\\$)*/y;
+const REST_OF_LINE = /[^\n]*\n?/y;
+
+export class Cursor {
+  readonly source: Source;
+  readonly text: string;
+  offset: number;
+
+  constructor(source: Source, offset = 0) {
+    this.source = source;
+    this.text = source.text;
+    this.offset = offset;
+  }
+
+  /** The next character, or "" at the end. */
+  get next(): string {
+    return this.text.charAt(this.offset);
+  }
+
+  get atLineEnd(): boolean {
+    return this.next === "\n" || this.next === "";
+  }
+
+  sees(pattern: RegExp): boolean {
+    pattern.lastIndex = this.offset;
+    return pattern.test(this.text);
+  }
+
+  /** Moves past a match, and returns its text. */
+  take(pattern: RegExp): string | undefined {
+    if (!this.sees(pattern)) return undefined;
+    return this.text.slice(this.offset, this.offset = pattern.lastIndex);
+  }
+
+  /** Moves past a match, and returns its groups. */
+  match(pattern: RegExp): RegExpExecArray | undefined {
+    pattern.lastIndex = this.offset;
+    const match = pattern.exec(this.text) ?? undefined;
+    if (match) this.offset = pattern.lastIndex;
+    return match;
+  }
+
+  /** Moves past spaces, tabs and continued line ends. */
+  skipBlanks(): void {
+    if (this.sees(BLANKS)) this.offset = BLANKS.lastIndex;
+  }
+
+  skipLine(): void {
+    if (this.sees(REST_OF_LINE)) this.offset = REST_OF_LINE.lastIndex;
+  }
+
+  /** From `start` to here, or the one character at `start`. */
+  span(start: number = this.offset): Span {
+    return { source: this.source, offset: start, length: Math.max(1, this.offset - start) };
+  }
+
+  problem(message: string, hint?: string, start: number = this.offset): Problem {
+    return new Problem(message, { span: this.span(start), hint });
+  }
+}

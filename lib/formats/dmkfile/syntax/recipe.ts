@@ -1,0 +1,82 @@
+// The indented lines under a rule or macro.
+
+import type { Cursor } from "./cursor.ts";
+import { parseGuard } from "./guard.ts";
+import { lacks } from "./make_features.ts";
+import { parseCommand } from "./shell.ts";
+import type { RecipeLine } from "./tree.ts";
+import { parseWords } from "./words.ts";
+
+/** Blank lines and comments do not end a recipe. They are part of it only if it goes on. */
+const EMPTY_LINE = /[ \t]*(?:#[^\n]*)?\n|[ \t]*#[^\n]*$|[ \t]+$/y;
+const INDENT = /[ \t]+/y;
+
+/** Not `[ -f x ]`, `[[ ... ]]`, or a `case` pattern such as `[yY] | yes)`. */
+const GUARD = /\[[\w!(][^\]\n]*\][ \t]+(?![|)\s])/y;
+const STEP = /\.[A-Za-z][\w-]*(?=[ \t\n]|$)/y;
+
+/** Starts at the line after the header, and stops before whatever is not part of the recipe. */
+export function parseRecipe(cursor: Cursor): RecipeLine[] {
+  const lines: RecipeLine[] = [];
+  let own: string | undefined;
+  while (true) {
+    const end = cursor.offset;
+    while (cursor.take(EMPTY_LINE) !== undefined);
+    const indent = cursor.take(INDENT);
+    if (indent === undefined) {
+      cursor.offset = end;
+      return lines;
+    }
+    refuseOddSpace(cursor);
+    own ??= indent;
+    // A mix of tabs and spaces counts as the recipe's own indentation, unless it extends it.
+    lines.push(parseLine(cursor, own, indent.startsWith(own) ? indent.slice(own.length) : ""));
+  }
+}
+
+function parseLine(cursor: Cursor, own: string, deeper: string): RecipeLine {
+  const guard = cursor.next === "[" && cursor.sees(GUARD) ? parseGuard(cursor) : undefined;
+  if (guard) cursor.skipBlanks();
+  const start = cursor.offset;
+  const name = deeper ? undefined : cursor.take(STEP)?.slice(1);
+  const span = cursor.span(start);
+
+  if (name === "accept" || name === "reject") {
+    cursor.skipBlanks();
+    const rest = cursor.offset;
+    return { kind: "probe", name, rest, command: parseCommand(cursor, own), guard, span };
+  }
+  if (name !== undefined) {
+    const words = parseWords(cursor, "value");
+    cursor.skipLine();
+    return { kind: "step", name, words, guard, span };
+  }
+
+  const prefix = deeper ? "" : cursor.take(/(?:[@+-][ \t]*)*/y)!;
+  if (prefix.includes("+")) {
+    throw lacks(cursor, "the `+` prefix", "only probes run under `-n`", start);
+  }
+  if (prefix && cursor.sees(STEP)) {
+    throw cursor.problem("`@` and `-` are for script lines, not for steps", "leave it out", start);
+  }
+  const lineEnd = cursor.text.indexOf("\n", start);
+  const command = parseCommand(cursor, own);
+  return {
+    kind: "shell",
+    command: deeper ? [deeper, ...command] : command,
+    silent: prefix.includes("@"),
+    mayFail: prefix.includes("-"),
+    guard,
+    span: { ...span, length: (lineEnd === -1 ? cursor.offset : lineEnd) - start },
+  };
+}
+
+/** Text copied from a web page is often indented with these, and they look like spaces. */
+export function refuseOddSpace(cursor: Cursor): void {
+  if (cursor.next < "\x7f" || !cursor.sees(/[\u00a0\u2000-\u200b\u202f\u3000\ufeff]/y)) return;
+  const code = cursor.next.charCodeAt(0).toString(16).toUpperCase().padStart(4, "0");
+  throw cursor.problem(
+    `this line starts with U+${code}, an invisible character that is not a plain space`,
+    "indent with spaces or a tab",
+  );
+}

@@ -1,0 +1,125 @@
+// A Dmkfile's variables: the command line wins over the file, and the file over the environment.
+
+import { count, LIMITS } from "../../graph/limits.ts";
+import { dirname } from "../../graph/paths.ts";
+import { Missing } from "../../graph/problem.ts";
+import type { LoadRequest } from "../../graph/project.ts";
+import type { Span } from "../../graph/span.ts";
+import { type Bindings, expandAll } from "./expand.ts";
+import { bind, display, type Script, toCommand } from "./script.ts";
+import type { Assignment } from "./syntax/tree.ts";
+import { joined, tooLarge, type Word } from "./word.ts";
+
+/** The results of `!=`. They outlive one evaluation, so that no command runs twice. */
+export type Outputs = Map<string, Promise<string>>;
+
+export class Variables implements Bindings {
+  readonly home: string;
+  readonly #request: LoadRequest;
+  readonly #outputs: Outputs;
+  readonly #values = new Map<string, Word[]>();
+  readonly #exported = new Map<string, Span | undefined>();
+  readonly #secret = new Set<string>();
+  #shell: readonly Word[] | undefined;
+
+  constructor(request: LoadRequest, facts: Readonly<Record<string, string>>, outputs: Outputs) {
+    this.home = request.machine.home;
+    this.#request = request;
+    this.#outputs = outputs;
+    for (const [name, text] of Object.entries(facts)) this.#values.set(name, [{ text }]);
+    for (const [name, value] of Object.entries(request.variables)) {
+      this.#values.set(name, [{ text: value.replace(/^~(?=\/|$)/, () => this.home) }]);
+      if (name !== "SHELL" && name !== "HOME") this.#exported.set(name, undefined);
+    }
+  }
+
+  variable(name: string): readonly Word[] | undefined {
+    if (name === "SHELL") return this.#values.get(name) ?? this.shell.slice(0, 1);
+    return this.#values.get(name) ?? this.#inherited(name);
+  }
+
+  environment(name: string): Word | undefined {
+    const words = this.#exported.has(name) ? this.#values.get(name) : undefined;
+    return words ? joined(words, this.#exported.get(name)!) : this.#inherited(name)?.[0];
+  }
+
+  names(): Iterable<string> {
+    return [...this.#values.keys(), ...Object.keys(this.#request.machine.env)];
+  }
+
+  /** The environment's SHELL is the user's own taste, and is ignored. */
+  get shell(): readonly Word[] {
+    const chosen = this.#values.get("SHELL");
+    if (chosen?.length) return chosen;
+    return this.#shell ??= this.#request.machine.defaultShell().map((text) => ({ text }));
+  }
+
+  /** The exported variables that wait for a command, or those that do not. */
+  exports(pending: boolean): Map<string, Word> {
+    const words = [...this.#exported.keys()].map((name) => [name, this.environment(name)] as const);
+    return new Map(
+      words.filter((entry): entry is [string, Word] =>
+        !!entry[1] && !!entry[1].pending === pending
+      ),
+    );
+  }
+
+  export(name: string, span: Span): void {
+    this.#exported.set(name, span);
+  }
+
+  assign(assignment: Assignment & { span: Span }): void {
+    const { name, operator, span } = assignment;
+    if (assignment.exported) this.export(name, span);
+    if (assignment.secret) this.#secret.add(name);
+    const isSet = name === "SHELL" ? this.#values.has(name) : this.variable(name) !== undefined;
+    const stands = Object.hasOwn(this.#request.variables, name) || (operator === "?=" && isSet);
+    if (!stands) this.#values.set(name, this.#valueOf(assignment));
+    const value = this.#secret.has(name) ? joined(this.variable(name) ?? [], span) : undefined;
+    if (value && !value.pending) this.#request.machine.conceal(value.text);
+  }
+
+  #valueOf(assignment: Assignment & { span: Span }): Word[] {
+    const { name, span } = assignment;
+    if (assignment.operator === "!=") {
+      return [this.#output(name, bind(assignment.command, this), span)];
+    }
+    const added = expandAll(assignment.words, this);
+    const words = assignment.operator === "+="
+      ? this.#values.get(name) ?? this.#inherited(name) ?? []
+      : [];
+    for (const { word } of added) words.push(word);
+    if (words.length > LIMITS.wordsPerValue) {
+      throw tooLarge(count(LIMITS.wordsPerValue, "word"), span);
+    }
+    return words;
+  }
+
+  #output(name: string, script: Script, span: Span): Word {
+    const { machine } = this.#request;
+    const secret = this.#secret.has(name);
+    const runner = {
+      shell: [...this.shell],
+      dir: dirname(span.source.path),
+      env: this.exports(false),
+    };
+    const run = async () => {
+      const { code, stdout, stderr } = await machine.capture(await toCommand(script, runner), {
+        secret,
+      });
+      if (code === 0) return new TextDecoder().decode(stdout).replace(/(\r?\n)+$/, "");
+      const said = stderr.trim() && `: ${stderr.trim().slice(-2000)}`;
+      throw new Missing(`the command of \`${name}\` failed with status ${code}${said}`, { span });
+    };
+    const value = () => {
+      const key = `${span.source.path}:${span.offset}:${display(script)}`;
+      return this.#outputs.get(key) ?? this.#outputs.set(key, run()).get(key)!;
+    };
+    return { text: `$(${name})`, pending: [{ secret, value }] };
+  }
+
+  #inherited(name: string): Word[] | undefined {
+    const { env } = this.#request.machine;
+    return Object.hasOwn(env, name) ? [{ text: env[name]! }] : undefined;
+  }
+}
