@@ -1,0 +1,1 @@
+export PATH="/opt/homebrew/bin:$PATH"

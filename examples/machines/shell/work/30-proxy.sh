@@ -1,0 +1,1 @@
+export HTTPS_PROXY=http://proxy.example.com:3128

@@ -1,0 +1,1 @@
+if [ "$(tty)" = /dev/tty1 ]; then exec sway; fi
