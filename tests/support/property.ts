@@ -1,6 +1,6 @@
 // Property tests, seeded so that every run tries the same cases.
 
-import fc from "npm:fast-check@5.0.1";
+import * as fc from "npm:fast-check@5.0.1";
 
 export { fc };
 
