@@ -1,0 +1,21 @@
+// Makes an executable with `deno compile`, which downloads a runtime for each target.
+
+import { messageOf, Problem } from "../../lib/graph/problem.ts";
+import { run } from "./workshop.ts";
+
+export class RuntimeUnavailable extends Problem {}
+
+export async function buildNative(output: string, target = Deno.build.target): Promise<void> {
+  const flags = ["-A", "--quiet", "--no-check", "--exclude-unused-npm", "--target", target];
+  try {
+    await run([Deno.execPath(), "compile", ...flags, "--output", output, "cli.ts"]);
+  } catch (error) {
+    // These are Deno's words for the download, and its deepest cause comes last.
+    const said = messageOf(error).trim();
+    if (!said.includes("Setting up base binary")) throw error;
+    const cause = said.split("\n").at(-1)!.replace(/^\s*(\d+: )?/, "");
+    throw new RuntimeUnavailable(`cannot download Deno's runtime for ${target}: ${cause}`, {
+      hint: "`deno task compile --offline` builds for this machine without it",
+    });
+  }
+}

@@ -1,0 +1,41 @@
+// What the build scripts share: the checkout, scratch folders and other programs.
+
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { Problem } from "../../lib/graph/problem.ts";
+
+export const CHECKOUT = fileURLToPath(new URL("../..", import.meta.url));
+
+/** What dmk is called on this machine. */
+export const FILE_NAME = Deno.build.os === "windows" ? "dmk.exe" : "dmk";
+
+export function scratchFolder(parent = tmpdir()): { readonly path: string } & Disposable {
+  Deno.mkdirSync(parent, { recursive: true });
+  const path = Deno.realPathSync(Deno.makeTempDirSync({ dir: parent, prefix: ".dmk-build-" }));
+  return { path, [Symbol.dispose]: () => Deno.removeSync(path, { recursive: true }) };
+}
+
+/** Resolves to what the program printed, and throws a Problem with all of that if it fails. */
+export async function run(
+  [program, ...args]: readonly [string, ...string[]],
+  options: Deno.CommandOptions = {},
+): Promise<string> {
+  const env = { ...options.env, NO_COLOR: "1", RUST_BACKTRACE: "0" };
+  const command = new Deno.Command(program, { cwd: CHECKOUT, ...options, args, env });
+  const { code, stdout, stderr } = await command.output();
+  const [output, errors] = [stdout, stderr].map((bytes) => new TextDecoder().decode(bytes));
+  if (code === 0) return output!;
+  throw new Problem(`\`${program} ${args.join(" ")}\` exited with ${code}:\n${output}${errors}`);
+}
+
+export async function sha256(bytes: Uint8Array<ArrayBuffer>): Promise<string> {
+  return new Uint8Array(await crypto.subtle.digest("SHA-256", bytes)).toHex();
+}
+
+/** Copies by way of a rename, so that a running dmk, or a link's target, is never written to. */
+export function place(file: string, destination: string): void {
+  using stage = scratchFolder(dirname(destination));
+  Deno.copyFileSync(file, join(stage.path, "copy"));
+  Deno.renameSync(join(stage.path, "copy"), destination);
+}
