@@ -17,6 +17,9 @@ const SIGNALS: readonly Deno.Signal[] = Deno.build.os === "windows"
   ? ["SIGINT", "SIGBREAK"]
   : ["SIGINT", "SIGTERM", "SIGHUP"];
 
+/** Longer than scripts get to clean up, so that insisting never leaves one running. */
+const PATIENCE_MILLISECONDS = 3000;
+
 export async function conduct(
   invocation: Invocation,
   work: (workspace: Workspace) => Promise<void>,
@@ -24,28 +27,37 @@ export async function conduct(
 ): Promise<Summary> {
   const interrupt = new AbortController();
   const { signal } = interrupt;
-  const abort = () => interrupt.abort();
   const env = invocation.env ?? Deno.env.toObject();
   const home = homeOf(invocation.home, env, invocation.cwd ?? Deno.cwd());
   const { quiet, verbose, json } = invocation;
-  const { report, terminal } = await openReporter({ style, home, quiet, verbose, json, signal });
+  const reporter = await openReporter({ style, home, quiet, verbose, json, signal });
+  const { report, terminal, close } = reporter;
   const onEvent = (event: BuildEvent) => {
     const kept = filter(event);
     if (kept) report(kept);
   };
 
+  let firstSignal: number | undefined;
+  const abort = () => {
+    // A plugin's step may never return. The journal makes it safe to leave at any moment.
+    if (performance.now() - (firstSignal ??= performance.now()) > PATIENCE_MILLISECONDS) {
+      Deno.exit(130);
+    }
+    interrupt.abort();
+  };
   for (const name of SIGNALS) Deno.addSignalListener(name, abort);
-  try {
-    return await inWorkspace({ ...invocation, env, signal, terminal, onEvent }, work);
-  } finally {
-    for (const name of SIGNALS) Deno.removeSignalListener(name, abort);
-  }
+  addEventListener("unload", close);
+  const summary = await inWorkspace({ ...invocation, env, signal, terminal, onEvent }, work);
+  removeEventListener("unload", close);
+  for (const name of SIGNALS) Deno.removeSignalListener(name, abort);
+  return close() ? summary : { ...summary, exitCode: summary.exitCode || 1 };
 }
 
 /** For an error that comes before there is a workspace. */
 export async function reportFatal(diagnostic: Diagnostic, json: boolean): Promise<void> {
-  const { report } = await openReporter({ style: "errors", json });
+  const { report, close } = await openReporter({ style: "errors", json });
   report({ type: "error", ...diagnostic });
   const nothing = { changed: 0, scripts: 0, backups: 0, dryRun: false };
   report({ type: "summary", exitCode: 2, failed: 1, ...nothing });
+  close();
 }

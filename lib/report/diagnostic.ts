@@ -3,6 +3,10 @@
 import type { Diagnostic } from "../graph/problem.ts";
 import type { Location } from "../graph/span.ts";
 import { escapeControls } from "./output.ts";
+import { type Paint, unpainted } from "./palette.ts";
+import { widthOf } from "./width.ts";
+
+type Severity = "error" | "warning" | "note";
 
 const WIDEST_LINE = 160;
 
@@ -11,22 +15,25 @@ export function formatDiagnostic(
   severity: "error" | "warning",
   { message, location, hint, notes = [] }: Diagnostic,
   name: (path: string) => string,
+  paint: Paint = unpainted,
 ): string {
-  const entry = (label: string, text: string, at: Location | undefined) => {
+  const entry = (label: Severity, text: string, at: Location | undefined) => {
     const place = at ? `${escapeControls(name(at.file))}:${at.line}:${at.column}` : "dmk";
-    return `${place}: ${label}: ${escapeControls(text)}\n${at ? excerpt(at) : ""}`;
+    const heading = `${paint("strong", `${place}:`)} ${paint(label, `${label}:`)}`;
+    return `${heading} ${escapeControls(text)}\n${at ? excerpt(at, label, paint) : ""}`;
   };
   return entry(severity, message, location) +
     notes.map((note) => entry("note", note.message, note.location)).join("") +
-    (hint ? `  hint: ${escapeControls(hint)}\n` : "");
+    (hint ? `  ${paint("note", "hint:")} ${escapeControls(hint)}\n` : "");
 }
 
-function excerpt({ line, column, length, text }: Location): string {
+function excerpt({ line, column, length, text }: Location, tone: Severity, paint: Paint): string {
   const start = column > WIDEST_LINE ? column - WIDEST_LINE / 2 : 0;
   const show = (from: number, to: number) =>
     escapeControls(text.slice(from, Math.min(to, start + WIDEST_LINE)).replaceAll("\t", "    "));
-  const indent = " ".repeat([...show(start, column - 1)].length);
-  const carets = "^".repeat(Math.max(1, [...show(column - 1, column - 1 + length)].length));
-  const gutter = " ".repeat(String(line).length);
-  return `  ${line} | ${show(start, Infinity)}\n  ${gutter} | ${indent}${carets}\n`;
+  const indent = " ".repeat(widthOf(show(start, column - 1)));
+  const carets = "^".repeat(Math.max(1, widthOf(show(column - 1, column - 1 + length))));
+  const gutter = (label: string) => paint("faint", `${label.padStart(String(line).length)} |`);
+  return `  ${gutter(String(line))} ${show(start, Infinity)}\n` +
+    `  ${gutter("")} ${indent}${paint(tone, carets)}\n`;
 }

@@ -1,9 +1,13 @@
 // Picks the reporter for this process.
 
 import type { Emit } from "../graph/events.ts";
+import { diagnose } from "../graph/problem.ts";
 import type { Terminal } from "../graph/terminal.ts";
-import { print } from "./output.ts";
+import { formatDiagnostic } from "./diagnostic.ts";
+import { printError } from "./output.ts";
+import { paintFor } from "./palette.ts";
 import { plainReporter } from "./plain.ts";
+import { Streams } from "./streams.ts";
 
 export interface ReportOptions {
   /** What the events are of. With `errors`, the mode prints its own answer and needs no summary. */
@@ -20,21 +24,37 @@ export interface Reporter {
   readonly report: Emit;
   /** Present if a person can be asked. */
   readonly terminal?: Terminal;
+  /** Writes what is held and clears the live view. False if some of the output was lost. */
+  close(): boolean;
 }
 
 export async function openReporter(options: ReportOptions): Promise<Reporter> {
-  if (options.json) {
-    return { report: (event) => event.type !== "progress" && print(`${JSON.stringify(event)}\n`) };
-  }
-  const report = plainReporter(options);
-  if (!Deno.stdin.isTerminal() || !Deno.stdout.isTerminal()) return { report };
-  const { choose } = await import("./prompt.ts");
+  const { style, json, quiet, signal } = options;
+  const streams = new Streams(style !== "errors");
+  const lines = json
+    ? (await import("./json.ts")).jsonReporter(streams)
+    : plainReporter(streams, options);
+  // With no terminal to lend, nothing would tell the live view that sudo is asking for a password.
+  const screen = !json && Deno.stdin.isTerminal() && Deno.stdout.isTerminal()
+    ? new (await import("./screen.ts")).Screen(streams, style !== "errors" && !quiet, signal)
+    : undefined;
+
+  let previews = false;
   return {
-    report,
-    terminal: {
-      lend: (work) => work(),
-      show: print,
-      choose: (question, choices) => choose(question, choices, options.signal),
+    terminal: screen,
+    report(event) {
+      screen?.hear(event);
+      lines(event);
+      if (event.type === "start") previews = event.dryRun;
+      // A script may write to the terminal by itself, or never end.
+      if (event.type === "summary" || (event.type === "script" && !previews)) streams.flush();
+    },
+    close() {
+      screen?.close();
+      streams.close();
+      if (!streams.failure) return true;
+      printError(formatDiagnostic("error", diagnose(streams.failure), String, paintFor("stderr")));
+      return false;
     },
   };
 }

@@ -1,79 +1,147 @@
-// The reporter that prints lines.
+// The reporter that prints lines. They are the same in a pipe and above the live view.
 
 import type { BuildEvent, Emit, Summary } from "../graph/events.ts";
 import { count } from "../graph/limits.ts";
 import { shorten } from "../graph/paths.ts";
 import { formatDiagnostic } from "./diagnostic.ts";
+import { formatDiff } from "./diff.ts";
 import type { ReportOptions } from "./mod.ts";
-import { escapeControls, print, printError } from "./output.ts";
+import { escapeControls, escapeProse } from "./output.ts";
+import { paintFor, type Tone, unpainted } from "./palette.ts";
+import type { Streams } from "./streams.ts";
 
-export function plainReporter({ style, home = "\0", quiet, verbose }: ReportOptions): Emit {
+type EventOf<Type> = Extract<BuildEvent, { type: Type }>;
+
+const VERBS = {
+  link: "added",
+  write: "added",
+  mkdir: "added",
+  clone: "added",
+  restore: "added",
+  chmod: "altered",
+  pull: "altered",
+  remove: "removed",
+  run: "active",
+  output: "faint",
+  skip: "faint",
+  missing: "added",
+  stale: "altered",
+  mode: "altered",
+  edited: "removed",
+  foreign: "removed",
+  extra: "removed",
+} as const satisfies Record<string, Tone>;
+
+const STANDINGS = { own: "stale", edited: "edited", foreign: "foreign" } as const;
+const VERB_WIDTH = 7;
+
+export function plainReporter(streams: Streams, options: ReportOptions): Emit {
+  const { style, home = "\0", quiet, verbose } = options;
+  const paint = paintFor("stdout");
+  const onScreen = Deno.stdout.isTerminal();
   let root = "\0";
-  let lineIsOpen = false;
-  const name = (path: string) => shorten(root, home, path);
-  const say = (text: string, write = print) => {
-    write(lineIsOpen ? `\n${text}` : text);
-    lineIsOpen = false;
-  };
-  const line = (verb: string, text: string) => say(`${verb.padEnd(7)} ${escapeControls(text)}\n`);
+  /** The rules at work that have had a `run` line, and the rule that was last heard from. */
+  const announced = new Set<string>();
+  let speaker: string | undefined;
 
-  function change(event: Extract<BuildEvent, { type: "change" }>): void {
-    const { action, path, source, displaced } = event;
+  const name = (path: string) => shorten(root, home, path);
+  const say = (text: string) => streams.say("stdout", text);
+  function line(rule: string, verb: keyof typeof VERBS, text: string, aside = ""): void {
+    const label = paint(VERBS[verb], verb) + " ".repeat(VERB_WIDTH - verb.length);
+    say(`${label} ${escapeControls(text)}${paint("altered", aside)}\n`);
+    speaker = rule;
+  }
+
+  function change({ rule, action, path, source, displaced }: EventOf<"change">): void {
     if (style === "diff") return;
     if (style === "status") {
-      const state = action === "remove" ? "extra" : displaced === undefined ? "missing" : {
-        own: "stale",
-        edited: "edited",
-        foreign: "foreign",
-      }[displaced];
-      return line(action === "chmod" ? "mode" : state, name(path));
+      const standing = displaced ? STANDINGS[displaced] : "missing";
+      const state = action === "remove" ? "extra" : action === "chmod" ? "mode" : standing;
+      return line(rule, state, name(path));
     }
     const from = source === undefined ? "" : ` ${action === "link" ? "->" : "<-"} ${name(source)}`;
-    line(action, name(path) + from + (displaced && displaced !== "own" ? " (backed up)" : ""));
+    line(rule, action, name(path) + from, displaced && displaced !== "own" ? " (backed up)" : "");
+  }
+
+  function script({ rule, command, silent, target }: EventOf<"script">): void {
+    if (style !== "run") return line(rule, "stale", name(target ?? rule));
+    if (silent && !verbose) return;
+    announced.add(rule);
+    for (const text of verbose ? command.split("\n") : [firstLine(command)]) {
+      line(rule, "run", `${rule}: ${text}`);
+    }
+  }
+
+  function output({ rule, stream, text }: EventOf<"output">): void {
+    // In a parallel run, other rules' lines come between a script and what it printed.
+    if (onScreen && speaker !== rule && announced.has(rule)) line(rule, "output", `${rule}:`);
+    speaker = rule;
+    streams.write(stream, text);
+  }
+
+  function diagnostic(event: EventOf<"warning" | "error">): void {
+    const near = (path: string) => shorten(workingFolder(), home, path);
+    streams.say("stderr", formatDiagnostic(event.type, event, near, paintFor("stderr")));
   }
 
   return (event) => {
-    if (event.type === "start") root = event.root;
-    if (event.type === "output") {
-      (event.stream === "stdout" ? print : printError)(event.text);
-      lineIsOpen = event.stream === "stdout" && !event.text.endsWith("\n");
-    }
-    if (event.type === "error" || (event.type === "warning" && !quiet)) {
-      say(
-        formatDiagnostic(event.type, event, (path) => shorten(Deno.cwd(), home, path)),
-        printError,
-      );
-    }
-    if (quiet) return;
+    if (quiet && event.type !== "output" && event.type !== "error") return;
     switch (event.type) {
+      case "start":
+        root = event.root;
+        return;
+      case "rule-start":
+      case "progress":
+        return;
       case "change":
         return change(event);
       case "diff":
-        return say(event.text);
+        // A diff that goes to a program keeps the file's own bytes.
+        return say(onScreen || paint !== unpainted ? formatDiff(event.text, paint) : event.text);
       case "script":
-        if (style !== "run") return line("stale", name(event.target ?? event.rule));
-        if (event.silent && !verbose) return;
-        for (const text of verbose ? event.command.split("\n") : [firstLine(event.command)]) {
-          line("run", `${event.rule}: ${text}`);
-        }
-        return;
+        return script(event);
+      case "output":
+        return output(event);
       case "message":
-        if (event.level === "info" || verbose) say(`${event.text}\n`);
+        if (event.level === "info" || verbose) say(`${escapeProse(event.text)}\n`);
         return;
-      case "rule-end":
-        if (verbose && event.outcome === "skipped") line("skip", `${event.rule}: ${event.reason}`);
+      case "warning":
+      case "error":
+        return diagnostic(event);
+      case "rule-end": {
+        const { rule, outcome, reason } = event;
+        announced.delete(rule);
+        if (onScreen && speaker === rule) streams.endLines();
+        if (verbose && outcome === "skipped") line(rule, "skip", `${rule}: ${reason}`);
         return;
+      }
       case "summary": {
         const text = summarize(event, style);
-        if (text) say(`${text}\n`);
+        if (text) say(`${paint(toneOf(event), text)}\n`);
+        return;
       }
+      default:
+        return event satisfies never;
     }
   };
 }
 
-function firstLine(script: string): string {
-  const [first = "", ...rest] = script.split("\n");
-  return rest.length > 0 ? `${first} ...` : first;
+export function firstLine(script: string): string {
+  const end = script.indexOf("\n");
+  return end === -1 ? script : `${script.slice(0, end)} ...`;
+}
+
+/** A script may have removed it, and the error that follows must still be shown. */
+function workingFolder(): string {
+  try {
+    return Deno.cwd();
+  } catch {
+    return "\0";
+  }
+}
+
+function toneOf({ exitCode, failed }: Summary): Tone {
+  return exitCode === 0 ? "success" : failed > 0 ? "error" : "warning";
 }
 
 function summarize(summary: Summary, style: ReportOptions["style"]): string | undefined {

@@ -1,0 +1,145 @@
+// A run on a terminal: keeps track of what is at work, and decides when the live view is shown.
+
+import type { BuildEvent } from "../graph/events.ts";
+import type { Terminal } from "../graph/terminal.ts";
+import { formatDiff } from "./diff.ts";
+import type { LiveView } from "./live.ts";
+import { paintFor, takesEscapes } from "./palette.ts";
+import { firstLine } from "./plain.ts";
+import type { Streams } from "./streams.ts";
+
+/** A build that is under way. Times are those of `performance.now()`. */
+export interface Activity {
+  readonly since: number;
+  readonly total: number;
+  /** Oldest first. `doing` is the rule's last line of output, or else its script. */
+  readonly running: Map<string, { readonly since: number; doing: string }>;
+  finished: number;
+  failed: number;
+  changes: number;
+}
+
+/** A build that ends before its first frame never loads the view, and never flashes it. */
+const FIRST_FRAME_MILLISECONDS = 200;
+const FRAME_MILLISECONDS = 100;
+
+export class Screen implements Terminal {
+  readonly #streams: Streams;
+  readonly #signal: AbortSignal | undefined;
+  readonly #live: boolean;
+  #activity: Activity | undefined;
+  #view: LiveView | undefined;
+  #timer: ReturnType<typeof setTimeout> | undefined;
+  #borrowers = 0;
+  #inputHasEnded = false;
+
+  constructor(streams: Streams, live: boolean, signal?: AbortSignal) {
+    this.#streams = streams;
+    this.#signal = signal;
+    this.#live = live && takesEscapes("stdout");
+  }
+
+  /** Hears each event before its line is printed. */
+  hear(event: BuildEvent): void {
+    if (event.type === "start" && this.#live) return this.#begin(event.rules);
+    const activity = this.#activity;
+    if (!activity) return;
+    switch (event.type) {
+      case "rule-start":
+        return void activity.running.set(event.rule, { since: performance.now(), doing: "" });
+      case "script":
+      case "progress": {
+        const rule = activity.running.get(event.rule);
+        if (rule && event.type === "progress") rule.doing = event.text;
+        if (rule && event.type === "script") {
+          rule.doing = event.silent ? "" : firstLine(event.command);
+        }
+        return;
+      }
+      case "change":
+        return void activity.changes++;
+      case "rule-end":
+        activity.running.delete(event.rule);
+        activity.finished++;
+        if (event.outcome === "failed") activity.failed++;
+        return;
+      case "summary":
+        return this.close();
+    }
+  }
+
+  async lend<T>(work: () => Promise<T>): Promise<T> {
+    return await this.#aside(() => work().finally(() => this.#findMargin()));
+  }
+
+  show(text: string): void {
+    if (this.#signal?.aborted) return;
+    this.#streams.say("stdout", formatDiff(text, paintFor("stdout")));
+    this.#streams.flush();
+  }
+
+  /** Once the input has ended there is nobody to ask, and later questions are not put. */
+  choose<T extends string>(question: string, choices: readonly T[]): Promise<T | undefined> {
+    return this.#aside(async () => {
+      const { choose } = await import("./prompt.ts");
+      if (this.#inputHasEnded || this.#signal?.aborted) return undefined;
+      const answer = await choose(question, choices, this.#signal);
+      this.#inputHasEnded = answer === undefined;
+      return answer;
+    });
+  }
+
+  close(): void {
+    clearTimeout(this.#timer);
+    this.#activity = undefined;
+    this.#view?.close();
+    this.#view = undefined;
+  }
+
+  #begin(total: number): void {
+    this.close();
+    if (total === 0) return;
+    const counts = { total, finished: 0, failed: 0, changes: 0 };
+    const activity = this.#activity = { since: performance.now(), running: new Map(), ...counts };
+    const frame = async () => {
+      const { LiveView } = await import("./live.ts");
+      if (this.#activity !== activity) return;
+      this.#view ??= new LiveView(this.#streams, activity, this.#signal);
+      if (this.#borrowers === 0) this.#view.show();
+      this.#timer = setTimeout(frame, FRAME_MILLISECONDS);
+    };
+    this.#timer = setTimeout(frame, FIRST_FRAME_MILLISECONDS);
+  }
+
+  /** The view comes back with the next frame after `work`. */
+  async #aside<T>(work: () => Promise<T>): Promise<T> {
+    this.#borrowers++;
+    this.#view?.hide();
+    this.#streams.endLines();
+    this.#streams.flush();
+    try {
+      return await work();
+    } finally {
+      this.#borrowers--;
+    }
+  }
+
+  /**
+   * A program may leave the cursor anywhere in a line. A line's worth of spaces wraps unless it
+   * starts at the margin, so this ends an unfinished line and adds no empty one.
+   */
+  #findMargin(): void {
+    const { columns } = windowSize();
+    if (columns === 0 || !takesEscapes("stdout")) return;
+    this.#streams.escape(`${" ".repeat(columns)}\r\x1b[K`);
+  }
+}
+
+/** Zeros if the terminal does not say, or has gone. */
+export function windowSize(): { columns: number; rows: number } {
+  try {
+    return Deno.consoleSize();
+  } catch {
+    return { columns: 0, rows: 0 };
+  }
+}
