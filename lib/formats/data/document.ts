@@ -10,19 +10,31 @@ export type Trail = readonly (string | number)[];
 export interface Document {
   /** Plain objects, arrays and scalars; `null` for an empty file. */
   readonly value: unknown;
-  /** The key or list item at `trail`, or the nearest thing around it that has a place. */
+  /**
+   * The key or list item at `trail`, or the nearest thing around it that has a place. It is cheap
+   * until it is read, and may have getters, so do not spread it.
+   */
   spanAt(trail: Trail): Span;
 }
 
+export interface ParseOptions {
+  /** Keep YAML's scalars as written, but for null: `0755` and `yes` stay text. */
+  readonly verbatim?: boolean;
+}
+
 /** Picks the syntax by the file's extension, and loads only that parser. */
-export async function parseDocument(source: Source, span?: Span): Promise<Document> {
+export async function parseDocument(
+  source: Source,
+  span?: Span,
+  options?: ParseOptions,
+): Promise<Document> {
   switch (extname(source.path).toLowerCase()) {
     case ".toml":
     case ".tml":
       return (await import("./toml.ts")).parseToml(source);
     case ".yaml":
     case ".yml":
-      return (await import("./yaml.ts")).parseYaml(source);
+      return (await import("./yaml.ts")).parseYaml(source, options);
     case ".json":
       return (await import("./json.ts")).parseJson(source);
     default:
