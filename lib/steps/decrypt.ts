@@ -3,13 +3,13 @@
 import { fingerprint } from "../graph/fingerprint.ts";
 import { Missing, Problem } from "../graph/problem.ts";
 import type { StepContext, StepDefinition } from "../graph/step_definition.ts";
-import { modeOf } from "./operands.ts";
+import { modeOf, pairOf } from "./operands.ts";
 
 export const decrypt: StepDefinition = {
   usage: "DEST SOURCE",
   options: { mode: "mode" },
   async plan(call, context) {
-    const [path, source] = call.args.map(context.path) as [string, string];
+    const { path, source } = pairOf(call, context);
     const mode = modeOf(call) ?? 0o600;
     const sealed = context.files.read(source);
     const memo = fingerprint([sealed.toBase64(), String(mode)]);

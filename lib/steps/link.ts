@@ -1,15 +1,36 @@
 // `.link DEST SOURCE`
 
-import type { StepDefinition } from "../graph/step_definition.ts";
-import { GLOB_OPTIONS, pairsOf } from "./operands.ts";
+import type { Change } from "../graph/change.ts";
+import { within } from "../graph/paths.ts";
+import { Problem } from "../graph/problem.ts";
+import type { StepContext, StepDefinition } from "../graph/step_definition.ts";
+import { DESTINATION_FIRST, GLOB_OPTIONS, type Pair, pairOf, pairsOf } from "./operands.ts";
 
 export const link: StepDefinition = {
   usage: "DEST SOURCE",
   options: { relative: "flag", hard: "flag", ...GLOB_OPTIONS },
-  async plan(call, context) {
+  check({ options }) {
+    if (options.relative && options.hard) {
+      throw new Problem("`--relative` and `--hard` cannot be used together");
+    }
+  },
+  plan(call, context) {
     const relative = call.options.relative === true;
     const hard = call.options.hard === true;
-    const pairs = await pairsOf(call, context);
-    return pairs.map(({ path, source }) => ({ kind: "link", path, source, relative, hard }));
+    const change = ({ path, source }: Pair): Change => {
+      if (!hard) refuseReversed(path, source, context);
+      return { kind: "link", path, source, relative, hard };
+    };
+    if (call.globs?.[1] === undefined) return [change(pairOf(call, context))];
+    return pairsOf(call, context).then((pairs) => pairs.map(change));
   },
 };
+
+/** `ln -s` has the other order, which here would put a link in the place of the real file. */
+function refuseReversed(path: string, source: string, { root, home, files }: StepContext): void {
+  if (!within(root, path) || within(root, source) || within(root, home)) return;
+  if (!within(home, source) || files.look(path)?.kind !== "file") return;
+  throw new Problem(`this would replace ${path}, in the repository, with a link to ${source}`, {
+    hint: DESTINATION_FIRST,
+  });
+}

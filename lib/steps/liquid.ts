@@ -55,8 +55,10 @@ export async function render(source: string, context: StepContext): Promise<Rend
 /** Names are looked up as the template asks for them, so an unused `!=` never runs. */
 function globals({ scope, env }: StepContext, note: (...input: Input) => void): object {
   const environment = lookUp((name) => (note("env", name), env(name)));
+  const has = lookUp((target) => (note("tag", `has:${target}`), scope.tag(`has:${target}`)));
   return lookUp((name) => {
     if (name === "env") return environment;
+    if (name === "has") return has;
     note("name", name);
     if (name === "data") return scope.data();
     return scope.variable(name).then((words) => words ? asLiquid(words) : scope.tag(name));

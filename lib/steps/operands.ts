@@ -2,12 +2,14 @@
 
 import { escapeGlob, hasWildcard } from "../graph/glob_text.ts";
 import type { Matches } from "../graph/files.ts";
-import { basename, below, child, dirname, within } from "../graph/paths.ts";
+import { absolute, basename, below, child, dirname, within } from "../graph/paths.ts";
 import { Missing } from "../graph/problem.ts";
 import type { StepCall, StepContext } from "../graph/step_definition.ts";
 
 /** The options of a step whose SOURCE may be a glob. */
 export const GLOB_OPTIONS = { exclude: "list", prefix: "text" } as const;
+
+export const DESTINATION_FIRST = "like a rule, a step names what it makes first: `DEST SOURCE`";
 
 export interface Pair {
   readonly path: string;
@@ -29,11 +31,24 @@ export async function matchesOf(
   return matches;
 }
 
+/** `DEST SOURCE` with no glob. As with `cp`, a file goes into a DEST that ends in a slash. */
+export function pairOf({ args: [dest, from], options }: StepCall, context: StepContext): Pair {
+  const { dir, root, files } = context;
+  const path = absolute(dir, dest!);
+  const source = absolute(dir, from!);
+  if (within(root, path) && !within(root, source) && files.look(path) && !files.look(source)) {
+    throw new Missing(`the source ${source} does not exist`, { hint: DESTINATION_FIRST });
+  }
+  const goesInside = dest!.endsWith("/") && files.follow(source)?.kind === "file";
+  const name = goesInside ? `${options.prefix ?? ""}${basename(source)}` : undefined;
+  return { path: name === undefined ? path : child(path, name), source };
+}
+
 /** `DEST SOURCE` as pairs. With a glob, DEST is a folder, however many paths match. */
 export async function pairsOf(call: StepCall, context: StepContext): Promise<Pair[]> {
-  const path = context.path(call.args[0]!);
   const matches = call.globs?.[1] === undefined ? undefined : await matchesOf(call, 1, context);
-  if (!matches) return [{ path, source: context.path(call.args[1]!) }];
+  if (!matches) return [pairOf(call, context)];
+  const path = context.path(call.args[0]!);
   const prefix = call.options.prefix ?? "";
   return (await withoutExcluded(matches, call, context))
     .map((source) => ({ path: child(path, prefix + below(matches.base, source)), source }));

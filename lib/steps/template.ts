@@ -4,16 +4,16 @@
 import { fingerprint } from "../graph/fingerprint.ts";
 import { Missing } from "../graph/problem.ts";
 import type { StepContext, StepDefinition } from "../graph/step_definition.ts";
-import { modeOf } from "./operands.ts";
+import { modeOf, pairOf } from "./operands.ts";
 
-/** Something that a template read: a top-level name, an environment variable, or a file. */
-export type Input = readonly [kind: "name" | "env" | "file", key: string];
+/** Something that a template read: a top-level name, a tag, an environment variable, or a file. */
+export type Input = readonly [kind: "name" | "tag" | "env" | "file", key: string];
 
 export const template: StepDefinition = {
   usage: "DEST SOURCE",
   options: { mode: "mode" },
   async plan(call, context) {
-    const [path, source] = call.args.map(context.path) as [string, string];
+    const { path, source } = pairOf(call, context);
     const entry = context.files.follow(source);
     if (!entry) throw new Missing(`the template ${source} does not exist`);
     const mode = modeOf(call) ?? entry.mode;
@@ -48,6 +48,8 @@ async function valueOf([kind, key]: Input, { scope, files, env }: StepContext): 
       return env(key) === undefined ? "" : `=${env(key)}`;
     case "file":
       return files.follow(key)?.kind === "file" ? `=${files.read(key).toBase64()}` : "";
+    case "tag":
+      return String(scope.tag(key));
     case "name": {
       if (key === "data") return scope.dataVersion;
       const words = await scope.variable(key);

@@ -26,7 +26,7 @@ export async function clone(
   const commit = ref !== undefined && /^[0-9a-f]{7,64}$/.test(ref) ? ref : undefined;
   const options = commit ? ["--no-checkout"] : [
     ...(ref === undefined ? [] : [`--branch=${ref}`]),
-    ...(depth === undefined ? [] : [`--depth=${depth}`]),
+    ...(depth === undefined ? [] : [`--depth=${depth}`, "--no-local"]),
   ];
   await connect(["clone", "--quiet", ...options, "--", url, path], `clone ${url}`, via);
   if (commit) git(path, ["checkout", "--quiet", commit, "--"], via.env);
@@ -78,7 +78,7 @@ async function connect(args: string[], attempt: string, via: Connection): Promis
   if (code === 0) return;
   const wantsAnswer = /terminal|could not read|permission denied|host key/i.test(said);
   throw new Problem(`git could not ${attempt}: ${said.trim()}`, {
-    hint: wantsAnswer
+    hint: wantsAnswer && !via.foreground
       ? "if git must ask you something, put `.interactive` before the step"
       : undefined,
   });

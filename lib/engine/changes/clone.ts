@@ -1,6 +1,7 @@
 // Git clones. A new one is made in a scratch folder and moved into place whole.
 
 import type { CloneChange } from "../../graph/change.ts";
+import type { Files } from "../../graph/files.ts";
 import { fingerprint } from "../../graph/fingerprint.ts";
 import { child } from "../../graph/paths.ts";
 import { diagnose } from "../../graph/problem.ts";
@@ -29,6 +30,9 @@ export async function applyClone(site: Site, change: CloneChange): Promise<void>
       return await cloneAfresh(site, destination, change, memo);
     }
     if (record) run.owners.retain(path, site.voice.rule, record);
+    else if (isOfAnother(files, path, change.url)) {
+      return warn(site, `${run.show(path)} is a clone of another repository, and was left alone`);
+    }
     if (change.refresh || run.options.refresh) await fastForward(site, path, change);
   });
 }
@@ -56,13 +60,10 @@ async function cloneAfresh(
 }
 
 async function fastForward(site: Site, path: string, change: CloneChange): Promise<void> {
-  const { run, voice, span } = site;
+  const { run, voice } = site;
   const { rule } = voice;
   const env = site.environment();
-  const leave = (why: string) => {
-    const message = `${run.show(path)} ${why}, so it was not updated`;
-    voice.emit({ type: "warning", rule, ...diagnose(message, span) });
-  };
+  const leave = (why: string) => warn(site, `${run.show(path)} ${why}, so it was not updated`);
   if (site.recipe.checkingOnly) return;
   if (run.system.dry) {
     return voice.emit({
@@ -88,6 +89,20 @@ async function fastForward(site: Site, path: string, change: CloneChange): Promi
     action: "pull",
     source: change.url,
   }, { owned: record !== undefined });
+}
+
+/** Only the last names are compared: a fork, a mirror or SSH in place of HTTPS is the same thing. */
+function isOfAnother(files: Files, path: string, url: string): boolean {
+  const config = child(path, ".git/config");
+  if (files.follow(config)?.kind !== "file") return false;
+  const nameOf = (url: string) =>
+    url.replace(/(?:[/\\]?\.git)?[/\\"]*$/, "").split(/[/\\:]/).at(-1)!.toLowerCase();
+  const remotes = new TextDecoder().decode(files.read(config)).matchAll(/^\s*url\s*=\s*(.*\S)/gm);
+  return !remotes.some(([, remote]) => nameOf(remote!) === nameOf(url));
+}
+
+function warn({ voice, span }: Site, message: string): void {
+  voice.emit({ type: "warning", rule: voice.rule, ...diagnose(message, span) });
 }
 
 function connected<T>(site: Site, work: (via: Connection) => Promise<T>): Promise<T> {

@@ -1,11 +1,11 @@
 // Checks the words of a step against its usage and options.
 
-import { Problem } from "../../graph/problem.ts";
+import { messageOf, Problem } from "../../graph/problem.ts";
 import type { Lazy } from "../../graph/rule.ts";
 import type { Span } from "../../graph/span.ts";
 import type { OptionKind, StepCall, StepDefinition } from "../../graph/step_definition.ts";
 import { didYouMean } from "../../graph/suggest.ts";
-import { type Placed, settlePlaced, type Word } from "./word.ts";
+import { isPending, type Placed, settlePlaced, type Word } from "./word.ts";
 
 /** A step's interface, worked out once. */
 export interface Signature {
@@ -15,6 +15,9 @@ export interface Signature {
   readonly fewest: number;
   readonly most: number;
   readonly options: Readonly<Record<string, OptionKind>>;
+  /** For each operand, whether it names a path. */
+  readonly paths: readonly boolean[];
+  readonly definition: StepDefinition;
 }
 
 /** In a file rule: `$@` and `$<`. */
@@ -26,7 +29,8 @@ export interface Defaults {
 const COMMON_OPTIONS = { "sudo": "flag", "dir-mode": "mode" } as const;
 const NO_OPTIONS = Object.freeze({});
 
-export function signatureOf(name: string, { usage, options }: StepDefinition): Signature {
+export function signatureOf(name: string, definition: StepDefinition): Signature {
+  const { usage, options } = definition;
   const operands = usage.split(" ").filter(Boolean);
   return {
     name,
@@ -35,6 +39,8 @@ export function signatureOf(name: string, { usage, options }: StepDefinition): S
     fewest: operands.filter((operand) => !operand.startsWith("[")).length,
     most: usage.includes("...") ? Infinity : operands.length,
     options: { ...COMMON_OPTIONS, ...options },
+    paths: operands.map((operand) => /^\[?(DEST|DIR|SOURCE)/.test(operand)),
+    definition,
   };
 }
 
@@ -46,8 +52,19 @@ export function callOf(
   span: Span,
 ): Lazy<StepCall> {
   const call = read(signature, words, defaults, span);
-  if (!words.some(({ word }) => word.pending)) return call;
-  return async () => read(signature, await settlePlaced(words), defaults, span);
+  if (!words.some(isPending)) return checked(signature, call, span);
+  return async () =>
+    checked(signature, read(signature, await settlePlaced(words), defaults, span), span);
+}
+
+function checked({ definition }: Signature, call: StepCall, span: Span): StepCall {
+  try {
+    definition.check?.(call);
+    return call;
+  } catch (error) {
+    const details = error instanceof Problem ? error.details : {};
+    throw new Problem(messageOf(error), { span, ...details });
+  }
 }
 
 export function checkCount(
@@ -59,8 +76,11 @@ export function checkCount(
     throw new Problem("this step needs more words", { span, hint: `write \`${usage}\`` });
   }
   if (operands.length > most) {
-    const hint = `write \`${usage}\`; quote a name that holds a space`;
-    throw new Problem("this step has too many words", { span: operands[most]!.span, hint });
+    const { span } = operands[most]!;
+    const hint = span.source.text[span.offset] === "["
+      ? "a step's guard goes before it: `[linux] .step ...`"
+      : `write \`${usage}\`; quote a name that holds a space`;
+    throw new Problem("this step has too many words", { span, hint });
   }
 }
 
@@ -77,21 +97,25 @@ function read(
     ? complete(signature, operands, defaults, span)
     : operands;
   checkCount(signature, all, span);
-  for (const [index, { word, span }] of all.entries()) {
-    // An empty path would mean the repository itself.
-    if (
-      word.text === "" &&
-      /^(DEST|DIR|SOURCE)/.test(signature.operands[index] ?? signature.operands.at(-1)!)
-    ) {
-      throw new Problem("this path is empty", {
-        span,
-        hint: "for the rule's own folder, write `.`",
-      });
-    }
+  const { paths } = signature;
+  for (let index = 0; index < all.length; index++) {
+    if (paths[Math.min(index, paths.length - 1)]) checkPath(all[index]!);
   }
   const args = all.map(({ word }) => word.text);
   if (!all.some(({ word }) => word.glob)) return { args, options };
   return { args, options, globs: all.map(({ word }) => word.glob) };
+}
+
+/** Both of these would quietly mean a place in the repository. */
+export function checkPath({ word: { text }, span }: Placed): void {
+  if (text === "") {
+    throw new Problem("this path is empty", { span, hint: "for the rule's own folder, write `.`" });
+  }
+  if (text[0] !== "~") return;
+  throw new Problem(`the \`~\` of \`${text}\` is not the home`, {
+    span,
+    hint: "only `~/` in a Dmkfile is; for a name that starts with `~`, write `./~`",
+  });
 }
 
 /** A lone word is the destination if `$<` can be the source, and else the source. */

@@ -5,7 +5,9 @@ import { absolute, dirname, sep, shorten } from "../../graph/paths.ts";
 import { Problem } from "../../graph/problem.ts";
 import type { Machine } from "../../graph/project.ts";
 import type { Span } from "../../graph/span.ts";
+import { checkPath } from "./call.ts";
 import type { Definitions, Header } from "./evaluate.ts";
+import { NONE } from "./lists.ts";
 import type { Guard } from "./syntax/tree.ts";
 import type { Placed, Word } from "./word.ts";
 
@@ -74,29 +76,47 @@ export class Catalog {
   }
 
   /** `chain` holds the pattern rules that are already in use for whatever needs this. */
-  find(key: Key, chain: readonly Header[] = []): Plan | undefined {
+  find(key: Key, chain: readonly Header[] = NONE): Plan | undefined {
     const mention = this.explicit.get(key.id);
-    const all = mention?.headers ?? [];
+    if (!mention) return this.#matchPattern(key, chain);
+    const { target, headers: all } = mention;
+    const first = all[0]!;
+    // The usual case, without the lists that the others need.
+    if (all.length === 1 && first.active && first.line.recipe.length > 0) {
+      return { key, target, dir: first.dir, recipe: first, lines: all, unavailable: false };
+    }
     const extra = all.filter(({ active, line }) => active && line.recipe.length === 0);
     const recipes = all.filter(({ line }) => line.recipe.length > 0);
     const recipe = winner(recipes, ({ line }) => line.guard, ({ active }) => active);
-    if (mention && recipe) {
-      const target = recipe.targets.length === 1 ? recipe.targets[0]! : this.#spelling(recipe, key);
-      return {
-        key,
-        target,
-        dir: recipe.dir,
-        recipe,
-        lines: [recipe, ...extra],
-        unavailable: false,
-      };
+    if (recipe) {
+      const target = this.#spelling(recipe, key);
+      const lines = [recipe, ...extra];
+      return { key, target, dir: recipe.dir, recipe, lines, unavailable: false };
     }
     const implicit = recipes.length === 0 ? this.#matchPattern(key, chain) : undefined;
     if (implicit) return { ...implicit, lines: [...implicit.lines, ...extra] };
-    if (!mention) return undefined;
     const unavailable = recipes.length > 0 || extra.length === 0;
-    const { target, headers: [first] } = mention;
-    return { key, target, dir: first!.dir, lines: unavailable ? [] : extra, unavailable };
+    return { key, target, dir: first.dir, lines: unavailable ? [] : extra, unavailable };
+  }
+
+  /** For a name that nothing makes: the missing prerequisite of a pattern rule that fits it. */
+  nearMiss(key: Key): { pattern: string; needs: string } | undefined {
+    for (const pattern of this.patterns.values()) {
+      for (const header of pattern.headers) {
+        const stem = stemOf(pattern, header, key);
+        const missing = stem && header.needs.map(({ word }) => withStem(word, stem))
+          .find((word) => !this.#canBeHad(word, header, []));
+        const name = this.nameOf(pattern.key).replace("\0", "%");
+        if (missing) return { pattern: name, needs: missing.text };
+      }
+    }
+    return undefined;
+  }
+
+  #canBeHad({ text, glob }: Word, header: Header, chain: readonly Header[]): boolean {
+    return glob !== undefined ||
+      this.#machine.files.follow(absolute(header.dir, text)) !== undefined ||
+      this.find(this.keyOf(text, header.dir), [...chain, header]) !== undefined;
   }
 
   #spelling(header: Header, key: Key): Placed {
@@ -108,6 +128,7 @@ export class Catalog {
   #add(header: Header, target: Placed): void {
     const { word: { text, percent }, span } = target;
     if (text === "") throw new Problem("a target's name cannot be empty", { span });
+    checkPath(target);
     // No path holds a NUL, so it marks the place of `%` while the path is made absolute.
     const marked = percent === undefined
       ? text
@@ -155,10 +176,7 @@ export class Catalog {
         needs: header.needs.map(fill),
         orderOnly: header.orderOnly.map(fill),
       };
-      const canBeHad = ({ word }: Placed) =>
-        word.glob !== undefined || this.#machine.files.follow(absolute(header.dir, word.text)) ||
-        this.find(this.keyOf(word.text, header.dir), [...chain, header]);
-      if (line.needs.every(canBeHad)) {
+      if (line.needs.every(({ word }) => this.#canBeHad(word, header, chain))) {
         return { ...plan, recipe: header, lines: [line], unavailable: false };
       }
     }
@@ -184,7 +202,8 @@ function refuseSecondRecipe(
 ): void {
   const isPlain = ({ line }: Header) => !line.guard && line.recipe.length > 0;
   const first = isPlain(next) ? earlier.find(isPlain) : undefined;
-  if (!first) return;
+  // A file that two others include says the same thing twice.
+  if (!first || first.line === next.line) return;
   throw new Problem(`\`${name}\` has two recipes`, {
     span,
     notes: [{ message: "the first is here", span: first.line.span }],

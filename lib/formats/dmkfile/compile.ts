@@ -8,60 +8,32 @@ import type { Step } from "../../graph/rule.ts";
 import type { Span } from "../../graph/span.ts";
 import { didYouMean } from "../../graph/suggest.ts";
 import { callOf, checkCount, type Defaults } from "./call.ts";
-import { type Bindings, expandAll } from "./expand.ts";
-import {
-  bind,
-  callsSudo,
-  display,
-  isPosix,
-  type Runner,
-  type Script,
-  toCommand,
-  wordsOf,
-} from "./script.ts";
-import { Cursor } from "./syntax/cursor.ts";
+import { expandAll } from "./expand.ts";
+import { type Automatic, Level } from "./level.ts";
+import { NONE, trimmed } from "./lists.ts";
+import { bind, callsSudo, display, type Runner, type Script, toCommand } from "./script.ts";
+import { type ShellLine, ShellStep } from "./script_step.ts";
+import { warnOfSlips } from "./script_warnings.ts";
+import { wordsOf } from "./syntax/recipe.ts";
 import type { RecipeLine } from "./syntax/tree.ts";
-import { parseWords } from "./syntax/words.ts";
 import type { Vocabulary } from "./vocabulary.ts";
-import { joined, type Placed, settle, settleAll, type Word } from "./word.ts";
+import { joined, type Placed, settle, type Word } from "./word.ts";
 
-type ShellLine = RecipeLine & { kind: "shell" };
-
-/** What the recipe of a rule, or of one macro call, has in force. */
-class Level implements Bindings {
-  readonly home: string;
-  readonly outer: Bindings;
-  readonly locals: Readonly<Record<string, readonly Word[] | undefined>>;
-  /** The macros being expanded, outermost first. */
-  readonly calls: readonly string[];
-  env: ReadonlyMap<string, Word | undefined> | undefined;
-
-  constructor(
-    outer: Bindings,
-    locals: Level["locals"],
-    calls: readonly string[],
-    env?: Level["env"],
-  ) {
-    this.home = outer.home;
-    this.outer = outer;
-    this.locals = locals;
-    this.calls = calls;
-    this.env = env;
-  }
-
-  variable(name: string): readonly Word[] | undefined {
-    if (/^\d/.test(name)) return this.locals.ARGS?.[+name - 1] && [this.locals.ARGS[+name - 1]!];
-    return this.locals[name] ?? this.outer.variable(name);
-  }
-
-  environment(name: string): Word | undefined {
-    return this.env?.has(name) ? this.env.get(name) : this.outer.environment(name);
-  }
-
-  names(): Iterable<string> {
-    return this.outer.names();
-  }
+/** The prerequisites that a macro brings, with the folder that they start from. */
+export interface MacroNeeds {
+  readonly dir: string;
+  readonly needs: readonly Placed[];
+  readonly orderOnly: readonly Placed[];
 }
+
+export interface Compiled {
+  readonly steps: readonly Step[];
+  readonly macroNeeds: readonly MacroNeeds[];
+  readonly fingerprint: () => Promise<string>;
+}
+
+/** Something that a recipe says. */
+type Saying = string | Word | Script;
 
 const STEERING = {
   env: { usage: ".env NAME [VALUE]", fewest: 1, most: Infinity },
@@ -70,14 +42,45 @@ const STEERING = {
   interactive: { usage: ".interactive", fewest: 0, most: 0 },
 };
 
-export class Compiler {
-  /** The prerequisites that macros bring, each with the folder that it starts from. */
-  readonly macroNeeds: { dir: string; needs: readonly Placed[]; orderOnly: readonly Placed[] }[] =
-    [];
+export function compile(
+  lines: readonly RecipeLine[],
+  vocabulary: Vocabulary,
+  automatic: Automatic,
+  defaults: Defaults,
+): Compiled {
+  const compiler = new Compiler(vocabulary, defaults);
+  const steps = compiler.steps(lines, new Level(vocabulary.variables, automatic));
+  const { said, macroNeeds } = compiler;
+  return { steps, macroNeeds, fingerprint: fingerprinter(trimmed(said), vocabulary) };
+}
+
+/** Secrets are left out: a fresh rule must not ask for them, and the state must not hold them. */
+function fingerprinter(said: readonly Saying[], { variables }: Vocabulary): () => Promise<string> {
+  return async () => {
+    const texts: string[] = [];
+    for (const part of [...variables.shell, ...said.flatMap(partsOf)]) {
+      if (typeof part === "string") texts.push(part);
+      else texts.push(part.pending ? (await settle(part, { secrets: false })).text : part.text);
+    }
+    return fingerprint(texts);
+  };
+}
+
+function partsOf(saying: Saying): readonly (string | Word)[] {
+  if (typeof saying === "string" || "text" in saying) return [saying];
+  return saying.flatMap((piece): readonly (string | Word)[] =>
+    typeof piece === "string" ? [piece] : piece.words
+  );
+}
+
+class Compiler {
+  readonly macroNeeds: MacroNeeds[] = [];
+  /** All that the recipe says, for its fingerprint. */
+  readonly said: Saying[] = [];
   readonly #vocabulary: Vocabulary;
   readonly #defaults: Defaults;
-  /** All that the recipe says, for its fingerprint. */
-  readonly #said: (Script | readonly Placed[])[] = [];
+  /** What each `.onchange` that is still in force goes by. */
+  #watches: readonly Saying[][] = NONE;
   #onchanges = 0;
 
   constructor(vocabulary: Vocabulary, defaults: Defaults) {
@@ -85,34 +88,19 @@ export class Compiler {
     this.#defaults = defaults;
   }
 
-  /** `automatic` holds `$@` and its kin. */
-  compile(lines: readonly RecipeLine[], automatic: Level["locals"]): Step[] {
-    return this.#steps(lines, new Level(this.#vocabulary.variables, automatic, []));
-  }
-
-  /** Secrets are left out: a fresh rule must not ask for them, and the state must not hold them. */
-  readonly fingerprint = async (): Promise<string> => {
-    const words = this.#said.flatMap((part) =>
-      part.flatMap((piece) =>
-        typeof piece !== "string" && "word" in piece ? [piece.word] : wordsOf([piece])
-      )
-    );
-    const settled = await settleAll([...this.#vocabulary.variables.shell, ...words], {
-      secrets: false,
-    });
-    return fingerprint(settled.map(({ text }) => text));
-  };
-
-  #steps(all: readonly RecipeLine[], level: Level): Step[] {
-    const lines = all.filter(({ guard }) => this.#vocabulary.holds(guard));
+  steps(all: readonly RecipeLine[], level: Level): readonly Step[] {
+    const vocabulary = this.#vocabulary;
+    const guarded = all.some(({ guard }) => guard);
+    const lines = guarded ? all.filter(({ guard }) => vocabulary.holds(guard)) : all;
+    const outerWatches = this.#watches;
     const steps: Step[] = [];
     for (let index = 0; index < lines.length; index++) {
       const line = lines[index]!;
-      if (++this.#vocabulary.compiled > LIMITS.stepsPerBuild) {
-        throw new Problem(
-          `this build has more than ${count(LIMITS.stepsPerBuild, "step")}, the limit`,
-          { span: line.span },
-        );
+      if (++vocabulary.compiled > LIMITS.stepsPerBuild) {
+        const message = `this build has more than ${
+          count(LIMITS.stepsPerBuild, "step")
+        }, the limit`;
+        throw new Problem(message, { span: line.span });
       }
       if (line.kind !== "shell") {
         steps.push(this.#step(line, level));
@@ -120,35 +108,19 @@ export class Compiler {
       }
       const first = index;
       while (lines[index + 1]?.kind === "shell") index++;
-      steps.push(this.#script(lines.slice(first, index + 1) as ShellLine[], level));
+      const script = (lines.length > 1 ? lines.slice(first, index + 1) : lines) as ShellLine[];
+      warnOfSlips(script, lines[index + 1], level, vocabulary);
+      const step = new ShellStep(script, level, this.#runner(level));
+      for (const command of step.commands) this.#say(command);
+      steps.push(step);
     }
-    return steps;
+    this.#watches = outerWatches;
+    return trimmed(steps);
   }
 
-  #script(lines: readonly ShellLine[], level: Level): Step {
-    const runner = this.#runner(level);
-    const bound = lines.map((line) => bind(line.command, level));
-    const script = bound.flatMap((command, index) =>
-      lines[index]!.mayFail && isPosix(runner.shell)
-        ? ["set +e\n", ...command, "\nset -e\n"]
-        : [...command, "\n"]
-    );
-    this.#said.push(script);
-    const silent = lines.every((line) => line.silent);
-    return {
-      kind: "script",
-      span: lines[0]!.span,
-      silent,
-      interactive: callsSudo(script),
-      command: () => toCommand(script, runner),
-      get label() {
-        return display(
-          bound.flatMap((command, index) =>
-            silent || !lines[index]!.silent ? [...command, "\n"] : []
-          ),
-        );
-      },
-    };
+  #say(saying: Saying): void {
+    this.said.push(saying);
+    for (const watch of this.#watches) watch.push(saying);
   }
 
   #step(line: Exclude<RecipeLine, ShellLine>, level: Level): Step {
@@ -163,18 +135,15 @@ export class Compiler {
           hint: `write \`.${name} COMMAND\``,
         });
       }
-      this.#said.push([name, ...script]);
-      const runner = this.#runner(level);
+      this.#say([name, ...script]);
       const skipOn = name === "reject" ? "success" : "failure";
-      const command = () => toCommand(script, runner);
+      const command = toCommand.bind(undefined, script, this.#runner(level));
       return { kind: "probe", span, label, skipOn, command, interactive: callsSudo(script) };
     }
 
-    const syntax = line.kind === "step"
-      ? line.words
-      : parseWords(new Cursor(span.source, line.rest), "value");
-    const words = expandAll(syntax, level);
-    this.#said.push([name], words);
+    const words = expandAll(wordsOf(line), level);
+    this.#say(name);
+    for (const { word } of words) this.#say(word.pending ? word : word.text);
     if (vocabulary.macros.has(name)) return this.#macro(name, words, span, level);
     const step = vocabulary.step(name);
     if (step) {
@@ -203,13 +172,13 @@ export class Compiler {
         return { kind: "lock", span, name: first!.text };
       case "interactive":
         return { kind: "interactive", span };
-      case "onchange":
-        return {
-          kind: "onchange",
-          span,
-          key: `onchange ${++this.#onchanges}`,
-          recipe: this.fingerprint,
-        };
+      case "onchange": {
+        // What stands above it counts only if it set the environment.
+        const watch: Saying[] = [...level.env ?? []].flatMap(([name, word]) => [name, word ?? ""]);
+        this.#watches = [...this.#watches, watch];
+        const recipe = fingerprinter(watch, this.#vocabulary);
+        return { kind: "onchange", span, key: `onchange ${++this.#onchanges}`, recipe };
+      }
       case "env": {
         if (!/^[A-Za-z_]\w*$/.test(first!.text)) {
           const hint = `write \`${STEERING.env.usage}\`, with a space and no \`=\``;
@@ -227,7 +196,8 @@ export class Compiler {
   }
 
   #macro(name: string, words: readonly Placed[], span: Span, outer: Level): Step {
-    const calls = [...outer.calls, name];
+    const level = outer.enter(name, words.map(({ word }) => word));
+    const { calls } = level;
     if (outer.calls.includes(name)) {
       const loop = calls.slice(calls.indexOf(name)).map((name) => `.${name}`).join(" -> ");
       throw new Problem(`macros form a loop: ${loop}`, { span });
@@ -238,12 +208,10 @@ export class Compiler {
       });
     }
     const macro = this.#vocabulary.macro(name, span);
-    const locals = { ...outer.locals, ARGS: words.map(({ word }) => word) };
-    const level = new Level(outer.outer, locals, calls, outer.env);
     try {
       const [needs, orderOnly] = [expandAll(macro.needs, level), expandAll(macro.orderOnly, level)];
       this.macroNeeds.push({ dir: dirname(macro.span.source.path), needs, orderOnly });
-      return { kind: "group", span, steps: this.#steps(macro.recipe, level) };
+      return { kind: "group", span, steps: this.steps(macro.recipe, level) };
     } catch (error) {
       if (!(error instanceof Problem) || calls.length > 1) throw error;
       const notes = [...error.details.notes ?? [], {
@@ -256,10 +224,8 @@ export class Compiler {
 
   /** Exports that need a `!=` travel with each command, unless `.env` has replaced them. */
   #runner({ env }: Level): Runner {
-    const { variables: { shell }, lazyExports } = this.#vocabulary;
-    return {
-      shell,
-      env: env ? new Map([...lazyExports].filter(([name]) => !env.has(name))) : lazyExports,
-    };
+    const { runner } = this.#vocabulary;
+    if (!env || runner.env.size === 0) return runner;
+    return { ...runner, env: new Map([...runner.env].filter(([name]) => !env.has(name))) };
   }
 }

@@ -2,14 +2,16 @@
 
 import { count, LIMITS } from "../../graph/limits.ts";
 import { absolute, dirname, shorten } from "../../graph/paths.ts";
-import { Problem } from "../../graph/problem.ts";
+import { Missing, Problem } from "../../graph/problem.ts";
 import type { LoadRequest } from "../../graph/project.ts";
 import type { Span } from "../../graph/span.ts";
 import { expandAll, Undefined } from "./expand.ts";
+import { NONE } from "./lists.ts";
+import { nearbyFile } from "./nearby.ts";
 import type { Guard, Macro, RuleLine, Statement, WordSyntax } from "./syntax/tree.ts";
 import { holds } from "./tags.ts";
 import type { Variables } from "./variables.ts";
-import { type Placed, settlePlaced } from "./word.ts";
+import { isPending, type Placed, settlePlaced } from "./word.ts";
 
 /** A rule line with its words expanded. One whose guard fails has no prerequisites. */
 export interface Header {
@@ -17,13 +19,15 @@ export interface Header {
   readonly dir: string;
   readonly active: boolean;
   readonly targets: readonly Placed[];
-  readonly needs: readonly Placed[];
-  readonly orderOnly: readonly Placed[];
+  /** They may wait for a `!=`, which should not run unless the rule is reached. */
+  needs: readonly Placed[];
+  orderOnly: readonly Placed[];
 }
 
 export interface Definitions {
   readonly variables: Variables;
   readonly headers: Header[];
+  readonly hosts: Set<string>;
   readonly macros: Map<string, (Macro & Statement)[]>;
   readonly groups: Map<string, Guard>;
   /** The names that are tasks whatever they look like. */
@@ -32,56 +36,108 @@ export interface Definitions {
   readonly plugins: { path: string; span: Span }[];
   /** The tags that a guard asked about. The result holds for any machine that agrees on them. */
   readonly consulted: Set<string>;
-  /** The first name or file that was missing. It is an error once the tags are certain. */
-  missing?: Undefined;
+  readonly warnings: Problem[];
+  /** The first name, file or output that was missing. It is an error once the tags are certain. */
+  missing?: Missing;
 }
 
 /** Reads and parses a file, once however often it is asked for. */
 export type Reader = (path: string, span?: Span) => readonly Statement[];
 
+type Of<Kind> = Statement & { readonly kind: Kind };
+
 export async function evaluate(
-  { file, machine }: LoadRequest,
+  request: LoadRequest,
   read: Reader,
   variables: Variables,
   tags: ReadonlySet<string>,
 ): Promise<Definitions> {
-  const { files, home } = machine;
-  const found: Definitions = {
-    variables,
-    headers: [],
-    macros: new Map(),
-    groups: new Map(),
-    phony: new Set(),
-    data: [],
-    plugins: [],
-    consulted: new Set(),
-  };
-  let included = 0;
-  const expand = (words: readonly WordSyntax[]) => settlePlaced(expandAll(words, variables));
-  const isActive = ({ guard }: Statement) =>
-    !guard || holds(guard, ({ name }) => (found.consulted.add(name), tags.has(name)));
+  const evaluation = new Evaluation(request, read, variables, tags);
+  await evaluation.visit([request.file]);
+  await evaluation.settlePrerequisites();
+  return evaluation.found;
+}
 
-  async function visit(path: string, trail: readonly string[], span?: Span): Promise<void> {
-    const dir = dirname(path);
-    for (const statement of read(path, span)) {
+class Evaluation {
+  readonly found: Definitions;
+  readonly #request: LoadRequest;
+  readonly #read: Reader;
+  readonly #tags: ReadonlySet<string>;
+  readonly #waiting: Header[] = [];
+  #included = 0;
+
+  constructor(request: LoadRequest, read: Reader, variables: Variables, tags: ReadonlySet<string>) {
+    this.#request = request;
+    this.#read = read;
+    this.#tags = tags;
+    this.found = {
+      variables,
+      headers: [],
+      hosts: new Set(),
+      macros: new Map(),
+      groups: new Map(),
+      phony: new Set(),
+      data: [],
+      plugins: [],
+      consulted: new Set(),
+      warnings: [],
+    };
+  }
+
+  /** Evaluates the last file of `trail`, which the others include in turn. */
+  async visit(trail: readonly string[], span?: Span): Promise<void> {
+    const dir = dirname(trail.at(-1)!);
+    for (const statement of this.#read(trail.at(-1)!, span)) {
+      const active = this.#holds(statement.guard);
       try {
-        await run(statement, dir, [...trail, path]);
+        // Most lines need no waiting, and an `await` for each would show in a large file.
+        const work = this.#run(statement, active, dir, trail);
+        if (work) await work;
       } catch (error) {
-        if (!(error instanceof Undefined)) throw error;
-        if (isActive(statement)) found.missing ??= error;
+        this.#postpone(error, active);
       }
     }
   }
 
-  async function run(statement: Statement, dir: string, trail: readonly string[]): Promise<void> {
-    const active = isActive(statement);
+  /** Those of this machine's goal decide its tags, and a pattern's decide whether it applies. */
+  async settlePrerequisites(): Promise<void> {
+    const isEarly = ({ word: { text, percent } }: Placed) =>
+      percent !== undefined || text === "default" || this.#tags.has(text);
+    for (const header of this.#waiting.filter(({ targets }) => targets.some(isEarly))) {
+      try {
+        header.needs = await settlePlaced(header.needs);
+        header.orderOnly = await settlePlaced(header.orderOnly);
+      } catch (error) {
+        this.#postpone(error, true);
+      }
+    }
+  }
+
+  #postpone(error: unknown, matters: boolean): void {
+    if (!(error instanceof Missing)) throw error;
+    if (matters) this.found.missing ??= error;
+  }
+
+  #holds(guard: Guard | undefined): boolean {
+    return !guard ||
+      holds(guard, ({ name }) => (this.found.consulted.add(name), this.#tags.has(name)));
+  }
+
+  #run(
+    statement: Statement,
+    active: boolean,
+    dir: string,
+    trail: readonly string[],
+  ): Promise<void> | void {
+    const { variables } = this.found;
     if (statement.kind === "rule" || statement.kind === "host") {
-      return await rule(statement, dir, active);
+      const targets = expandAll(statement.targets, variables);
+      if (!targets.some(isPending)) return this.#rule(statement, targets, dir, active);
+      // A command that is meant for another machine must not run on this one.
+      if (!active) return;
+      return settlePlaced(targets).then((names) => this.#rule(statement, names, dir, active));
     }
-    if (statement.kind === "macro") {
-      const variants = found.macros.get(statement.name) ?? [];
-      return void found.macros.set(statement.name, [...variants, statement]);
-    }
+    if (statement.kind === "macro") return this.#macro(statement);
     if (!active) return;
     switch (statement.kind) {
       case "assignment":
@@ -89,86 +145,108 @@ export async function evaluate(
       case "export":
         return statement.names.forEach((name) => variables.export(name, statement.span));
       case "group":
-        if (!found.groups.has(statement.name)) {
-          return void found.groups.set(statement.name, statement.members);
-        }
-        throw new Problem(`the group \`${statement.name}\` is defined twice`, {
-          span: statement.span,
-        });
+        return this.#group(statement);
       case "phony":
-        return (await expand(statement.words)).forEach(({ word }) => found.phony.add(word.text));
+        return this.#expand(statement.words)
+          .then((names) => names.forEach(({ word }) => this.found.phony.add(word.text)));
       case "data":
-      case "plugin": {
-        const list = statement.kind === "data" ? found.data : found.plugins;
-        return void list.push(...await pathsOf(statement.words, dir, true));
-      }
+      case "plugin":
       case "include":
       case "-include":
-        for (
-          const { path, span } of await pathsOf(statement.words, dir, statement.kind === "include")
-        ) {
-          await include(files.resolve(path), trail, span);
-        }
+        return this.#files(statement, dir, trail);
     }
   }
 
-  async function rule(line: RuleLine & Statement, dir: string, active: boolean): Promise<void> {
-    const targets = await expand(line.targets);
-    const header = { line, dir, active, targets, needs: [], orderOnly: [] };
+  #expand(words: readonly WordSyntax[]): Promise<readonly Placed[]> {
+    return settlePlaced(expandAll(words, this.found.variables));
+  }
+
+  #rule(line: Header["line"], targets: readonly Placed[], dir: string, active: boolean): void {
+    const { headers, hosts, phony, variables } = this.found;
+    const header: Header = { line, dir, active, targets, needs: NONE, orderOnly: NONE };
     // It is listed first as it is, so that a host is known even if its prerequisites need its tag.
-    const index = found.headers.push(header) - 1;
-    if (line.kind === "host") { for (const { word } of targets) found.phony.add(word.text); }
-    if (!active || line.needs.length + line.orderOnly.length === 0) return;
-    found.headers[index] = {
-      ...header,
-      needs: await expand(line.needs),
-      orderOnly: await expand(line.orderOnly),
-    };
+    headers.push(header);
+    for (const { word } of line.kind === "host" ? targets : NONE) {
+      hosts.add(word.text);
+      phony.add(word.text);
+    }
+    if (!active) return;
+    header.needs = expandAll(line.needs, variables);
+    header.orderOnly = expandAll(line.orderOnly, variables);
+    if (header.needs.some(isPending) || header.orderOnly.some(isPending)) {
+      this.#waiting.push(header);
+    }
   }
 
-  async function include(path: string, trail: readonly string[], span: Span): Promise<void> {
-    if (trail.includes(path)) {
-      const loop = [...trail.slice(trail.indexOf(path)), path];
-      const names = loop.map((step) => shorten(dirname(file), home, step));
-      throw new Problem(`includes form a loop: ${names.join(" -> ")}`, {
-        span,
-        hint: "remove one of them",
-      });
-    }
-    if (trail.length > LIMITS.includeDepth) {
-      throw new Problem(`includes are nested more than ${LIMITS.includeDepth} deep, the limit`, {
-        span,
-      });
-    }
-    if (++included > LIMITS.includedFiles) {
-      throw new Problem(
-        `there are more than ${count(LIMITS.includedFiles, "include")}, the limit`,
-        { span },
-      );
-    }
-    await visit(path, trail, span);
+  /** Here and for groups, a file that two others include may say the same thing twice. */
+  #macro(macro: Of<"macro">): void {
+    const variants = this.found.macros.get(macro.name) ?? [];
+    if (!variants.includes(macro)) this.found.macros.set(macro.name, [...variants, macro]);
   }
 
-  async function pathsOf(syntax: readonly WordSyntax[], dir: string, required: boolean) {
-    const paths: { path: string; span: Span }[] = [];
-    for (const { word, span } of await expand(syntax)) {
-      const named = absolute(dir, word.text);
-      if (files.follow(named)) paths.push({ path: named, span });
-      else if (word.glob) {
-        const { paths: matches } = await files.glob(dir, word.glob);
-        // `include *.dmk` in a `.dmk` file means the others.
-        const others = matches.filter((path) =>
-          path !== span.source.path && files.follow(path)?.kind === "file"
-        );
-        for (const path of others) paths.push({ path, span });
-      } else if (required) {
-        const hint = "check the name; `-include` reads a rule file only if it is there";
-        throw new Undefined(`the file \`${word.text}\` does not exist`, { span, hint });
+  #group({ name, members, span }: Of<"group">): void {
+    if ((this.found.groups.get(name) ?? members) !== members) {
+      throw new Problem(`the group \`${name}\` is defined twice`, {
+        span,
+        hint: "join the two with `|`",
+      });
+    }
+    this.found.groups.set(name, members);
+  }
+
+  async #files(
+    { kind, words }: Of<"data" | "plugin" | "include" | "-include">,
+    dir: string,
+    trail: readonly string[],
+  ): Promise<void> {
+    for (const placed of await this.#expand(words)) {
+      const { span } = placed;
+      for (const path of await this.#pathsOf(placed, dir, kind !== "-include")) {
+        if (kind === "data") this.found.data.push({ path, span });
+        else if (kind === "plugin") this.found.plugins.push({ path, span });
+        else await this.#include(this.#request.machine.files.resolve(path), trail, span);
       }
     }
-    return paths;
   }
 
-  await visit(file, []);
-  return found;
+  async #pathsOf({ word, span }: Placed, dir: string, required: boolean): Promise<string[]> {
+    const { files } = this.#request.machine;
+    const named = absolute(dir, word.text);
+    if (word.text !== "" && files.follow(named)) return [named];
+    const matches = word.glob === undefined ? undefined : await files.glob(dir, word.glob);
+    // `include *.dmk` in a `.dmk` file means the others.
+    const paths = matches?.paths
+      .filter((path) => path !== span.source.path && files.follow(path)?.kind === "file") ?? [];
+    if (paths.length > 0 || !required) return paths;
+
+    const optional = "`-include` reads a rule file only if it is there";
+    if (matches && files.follow(matches.base)) {
+      const warning = new Problem(`\`${word.text}\` matches nothing`, { span, hint: optional });
+      this.found.warnings.push(warning);
+      return [];
+    }
+    throw new Undefined(`the ${matches ? "folder of" : "file"} \`${word.text}\` does not exist`, {
+      span,
+      hint: nearbyFile(files, dir, word.text) ?? `check the name; ${optional}`,
+    });
+  }
+
+  async #include(path: string, trail: readonly string[], span: Span): Promise<void> {
+    const { file, machine } = this.#request;
+    if (trail.includes(path)) {
+      const loop = [...trail.slice(trail.indexOf(path)), path];
+      const names = loop.map((step) => shorten(dirname(file), machine.home, step));
+      const hint = "remove one of them";
+      throw new Problem(`includes form a loop: ${names.join(" -> ")}`, { span, hint });
+    }
+    if (trail.length > LIMITS.includeDepth) {
+      const message = `includes are nested more than ${LIMITS.includeDepth} deep, the limit`;
+      throw new Problem(message, { span });
+    }
+    if (++this.#included > LIMITS.includedFiles) {
+      const message = `there are more than ${count(LIMITS.includedFiles, "include")}, the limit`;
+      throw new Problem(message, { span });
+    }
+    await this.visit([...trail, path], span);
+  }
 }

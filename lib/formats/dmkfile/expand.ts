@@ -2,9 +2,10 @@
 
 import { hasWildcard } from "../../graph/glob_text.ts";
 import { count, LIMITS } from "../../graph/limits.ts";
-import { Problem } from "../../graph/problem.ts";
+import { Missing } from "../../graph/problem.ts";
 import type { Span } from "../../graph/span.ts";
 import { didYouMean } from "../../graph/suggest.ts";
+import { NONE, trimmed } from "./lists.ts";
 import type { WordPart, WordSyntax } from "./syntax/tree.ts";
 import { concatenate, joined, type Placed, tooLarge, type Word } from "./word.ts";
 
@@ -18,7 +19,7 @@ export interface Bindings {
 }
 
 /** A name or file that is not there, which may be only because the host is not yet known. */
-export class Undefined extends Problem {}
+export class Undefined extends Missing {}
 
 const AUTOMATIC_HINT = "it has a value only in a recipe";
 const HINTS: Readonly<Record<string, string>> = {
@@ -31,15 +32,22 @@ const HINTS: Readonly<Record<string, string>> = {
   CURDIR: "the repository is `$(ROOT)`",
 };
 
-export function expandAll(syntax: readonly WordSyntax[], bindings: Bindings): Placed[] {
+export function expandAll(syntax: readonly WordSyntax[], bindings: Bindings): readonly Placed[] {
+  if (syntax.length === 0) return NONE;
   const placed: Placed[] = [];
   for (const span of syntax) {
-    for (const word of expandParts(span.parts, span, bindings)) placed.push({ word, span });
+    const { parts } = span;
+    if (typeof parts === "string") placed.push({ word: plainWord(parts, bindings), span });
+    else for (const word of expandParts(parts, span, bindings)) placed.push({ word, span });
     if (placed.length > LIMITS.wordsPerValue) {
       throw tooLarge(count(LIMITS.wordsPerValue, "word"), span);
     }
   }
-  return placed;
+  return trimmed(placed);
+}
+
+function plainWord(text: string, { home }: Bindings): Word {
+  return { text: text[0] === "~" ? home + text.slice(1) : text };
 }
 
 export function lookUp(name: string, span: Span, bindings: Bindings): readonly Word[] {

@@ -42,14 +42,15 @@ export async function chooseGoals(
   const extras = added.filter((name) => catalog.find(catalog.keyOfName(name)));
   for (const name of buildsMain ? extras : []) hosted.push(await resolver.resolve(planOf(name)));
 
-  const hostedNames = new Set(Array.from(reachable(hosted), ({ name }) => name));
+  let hostedNames: Set<string> | undefined;
   const buildsDefault = plans.some(({ key }) => key.id === fallback?.key.id);
   // Without its host, a machine's other rules are not known to be unwanted.
   const hostIsLost = remembered?.host !== undefined && host === undefined;
   const pruning: Pruning = {
     whole: buildsMain && !hostIsLost ? "machine" : buildsDefault ? "default" : undefined,
     defines: (rule) => catalog.find(catalog.keyOfName(rule)) !== undefined,
-    hosts: (rule) => hostedNames.has(rule),
+    hosts: (rule) =>
+      (hostedNames ??= new Set(Array.from(reachable(hosted), ({ name }) => name))).has(rule),
   };
   const worthKeeping = host !== undefined ||
     (!hostIsLost && (remembered || extras.length + removed.length > 0));

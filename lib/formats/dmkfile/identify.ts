@@ -35,12 +35,14 @@ export async function identify(request: LoadRequest): Promise<Reading> {
       statements.set(path, parse(readSource(machine.files, path, span))).get(path)!;
   const outputs: Outputs = new Map();
 
-  let host = remembered?.host;
-  let tags = new Set([...nativeTags(native), ...host ? [host] : []]);
+  // A good first guess saves a pass, and the `!=` commands that a wrong one would run.
+  let host = chooseHost(request, plainHosts(read(file)), native.hostname) ?? remembered?.host;
+  const variants = request.variants ?? remembered?.variants ?? [];
+  let tags = new Set([...nativeTags(native), ...host ? [host] : [], ...variants]);
   for (let pass = 0; pass < MOST_PASSES; pass++) {
     const facts = factsOf(native, host, request);
     const definitions = await evaluate(request, read, new Variables(request, facts, outputs), tags);
-    const hosts = hostsOf(definitions);
+    const hosts = [...definitions.hosts];
     const identity = identityOf(request, definitions, hosts, native.hostname);
     const own = [...nativeTags(native), ...identityTags(identity, definitions)];
     const next = withGroups(own, definitions.groups);
@@ -71,29 +73,41 @@ function factsOf(
   };
 }
 
-function hostsOf({ headers }: Definitions): string[] {
-  const lines = headers.filter(({ line }) => line.kind === "host");
-  return [...new Set(lines.flatMap(({ targets }) => targets.map(({ word }) => word.text)))];
+/** The hosts that a file names outright. */
+function plainHosts(statements: readonly Statement[]): string[] {
+  return statements.filter((statement) => statement.kind === "host")
+    .flatMap((line) => "targets" in line ? line.targets : [])
+    .map(({ parts }) => parts).filter((parts) => typeof parts === "string");
 }
 
-function identityOf(
-  { targets, remembered, variants, amendment }: LoadRequest,
-  definitions: Definitions,
+function chooseHost(
+  { targets, variables, remembered }: LoadRequest,
   hosts: readonly string[],
   hostname: string,
-): Remembered {
+): string | undefined {
   const named = [...new Set(targets)].filter((target) => hosts.includes(target));
   if (named.length > 1) {
     throw new Problem(
       `a machine is one host, and \`${named[0]}\` and \`${named[1]}\` are both hosts`,
     );
   }
-  const host = named[0] ?? hosts.find((name) => name === remembered?.host) ??
+  return named[0] ?? hosts.find((name) => name === variables.HOST) ??
+    hosts.find((name) => name === remembered?.host) ??
     hosts.find((name) => name.toLowerCase() === hostname.toLowerCase());
+}
+
+function identityOf(
+  request: LoadRequest,
+  definitions: Definitions,
+  hosts: readonly string[],
+  hostname: string,
+): Remembered {
+  const { remembered, variants, amendment } = request;
+  const host = chooseHost(request, hosts, hostname);
   // What was chosen for one host does not carry over to another.
   const kept = remembered?.host === host ? remembered : undefined;
   const { add = [], remove = [] } = amendment ?? {};
-  const listed = listedBy(mainGoal(host, definitions), definitions);
+  const listed = amendment ? listedBy(mainGoal(host, definitions), definitions) : [];
   const change = (
     names: readonly string[] = [],
     plus: readonly string[],

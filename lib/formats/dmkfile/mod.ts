@@ -40,6 +40,8 @@ async function graphOf(reading: Reading, catalog: Catalog): Promise<Graph> {
     hosts.includes(catalog.explicit.keys().next().value!) && !catalog.explicit.has("default");
   if (definitions.missing && !awaitsHost) throw definitions.missing;
 
+  for (const warning of definitions.warnings) machine.warn(warning);
+
   const resolver = new Resolver(catalog, await Vocabulary.of(reading), machine);
   const exports = [...definitions.variables.exports(false)].map(([name, { text }]) => [name, text]);
   return {

@@ -1,27 +1,16 @@
 // Follows prerequisites from the goals, and makes a Rule of each target that it meets.
 
 import { count, LIMITS } from "../../graph/limits.ts";
-import { absolute, below, within } from "../../graph/paths.ts";
 import { Problem } from "../../graph/problem.ts";
 import type { Machine } from "../../graph/project.ts";
 import type { Rule } from "../../graph/rule.ts";
 import type { Span } from "../../graph/span.ts";
-import { didYouMean } from "../../graph/suggest.ts";
 import type { Catalog, Plan } from "./catalog.ts";
-import { Compiler } from "./compile.ts";
-import type { Header } from "./evaluate.ts";
+import { compile } from "./compile.ts";
+import { NONE, trimmed } from "./lists.ts";
+import { asOperand, mustWait, type Prerequisite, Prerequisites } from "./prerequisites.ts";
 import type { Vocabulary } from "./vocabulary.ts";
-import { type Placed, settlePlaced, type Word } from "./word.ts";
-
-/** A rule to finish first, a file that decides freshness, or both. */
-interface Prerequisite {
-  readonly plan?: Plan;
-  readonly path?: string;
-  /** As `$^` gives it. */
-  readonly word: Word;
-  readonly span: Span;
-  readonly orderOnly: boolean;
-}
+import type { Word } from "./word.ts";
 
 /** A rule whose prerequisites are being followed. */
 interface Visit {
@@ -38,12 +27,13 @@ export class Resolver {
   readonly #vocabulary: Vocabulary;
   readonly #machine: Machine;
   readonly #rules = new Map<string, Rule>();
-  readonly #chains = new Map<string, readonly Header[]>();
+  readonly #prerequisites: Prerequisites;
 
   constructor(catalog: Catalog, vocabulary: Vocabulary, machine: Machine) {
     this.#catalog = catalog;
     this.#vocabulary = vocabulary;
     this.#machine = machine;
+    this.#prerequisites = new Prerequisites(catalog, vocabulary, machine.files);
   }
 
   /** The stack is explicit, so that a chain can be as deep as it likes. */
@@ -73,60 +63,30 @@ export class Resolver {
 
   /** The error for a name that no rule makes. */
   unknown(text: string, dir: string, span?: Span): Problem {
-    const catalog = this.#catalog;
-    const key = catalog.keyOf(text, dir);
-    const name = catalog.nameOf(key);
-    const names = [...catalog.explicit.values()].map(({ key }) => catalog.nameOf(key));
-    const path = absolute(dir, text);
-    const folder = absolute(path, "..");
-    const neighbours = span ? this.#machine.files.list(folder) : [];
-    const hint = didYouMean(name, names) ??
-      didYouMean(
-        below(folder, path),
-        neighbours,
-        (near) => text.slice(0, -below(folder, path).length) + near,
-      ) ??
-      (span ? "add a rule for it, or create the file" : "`dmk --list` shows the targets");
-    const message = span
-      ? `unknown target \`${name}\`: no rule makes it, and there is no such file`
-      : `unknown target \`${name}\``;
-    return new Problem(message, { span, hint });
+    return this.#prerequisites.unknown(text, dir, span);
   }
 
   async #instantiate(plan: Plan): Promise<Visit> {
     const { key, dir, target: { word, span }, recipe, stem } = plan;
     if (this.#rules.size >= LIMITS.rulesPerBuild) {
-      throw new Problem(
-        `this build has more than ${count(LIMITS.rulesPerBuild, "rule")}, the limit`,
-        { span },
-      );
+      const message = `this build has more than ${count(LIMITS.rulesPerBuild, "rule")}, the limit`;
+      throw new Problem(message, { span });
     }
     const prerequisites: Prerequisite[] = [];
-    for (const line of plan.lines) await this.#collect(plan, line, prerequisites);
+    const finder = this.#prerequisites;
+    const lines = plan.lines.some(mustWait) ? await finder.spellOut(plan, plan.lines) : plan.lines;
+    finder.collect(plan, lines, prerequisites);
 
-    const seen = new Set<string>();
-    const listed = prerequisites
-      .filter(({ path, orderOnly }) => !orderOnly && (path !== undefined || !key.isFile))
-      .filter(({ word: { text } }) => !seen.has(text) && seen.add(text)).map(({ word }) => word);
-    const self = key.isFile ? asOperand(word.text) : { text: word.text };
-    const compiler = new Compiler(
+    const target = key.isFile ? asOperand(word) : word;
+    const listed = listedWords(prerequisites, key.isFile);
+    const { steps, macroNeeds, fingerprint } = compile(
+      recipe?.line.recipe ?? NONE,
       this.#vocabulary,
-      key.isFile ? { target: self, source: listed[0] } : {},
+      { target, prerequisites: listed, stem },
+      key.isFile ? { target, source: listed[0] } : {},
     );
-    const automatic = {
-      "@": [self],
-      "<": listed.slice(0, 1),
-      "^": listed,
-      "*": stem === undefined ? undefined : [{ text: stem }],
-    };
-    const steps = compiler.compile(recipe?.line.recipe ?? [], automatic);
-    for (const { dir, needs, orderOnly } of compiler.macroNeeds) {
-      const line = {
-        dir,
-        needs: await settlePlaced(needs),
-        orderOnly: await settlePlaced(orderOnly),
-      };
-      await this.#collect(plan, line, prerequisites);
+    if (macroNeeds.length > 0) {
+      finder.collect(plan, await finder.spellOut(plan, macroNeeds), prerequisites);
     }
 
     const name = this.#catalog.nameOf(key);
@@ -136,82 +96,32 @@ export class Resolver {
       const hint = "indent a recipe under it, such as `.link`";
       throw new Problem(`\`${name}\` has no recipe, and there is no such file`, { span, hint });
     }
+    const inputs: string[] = [];
+    for (const { path, orderOnly } of prerequisites) if (path && !orderOnly) inputs.push(path);
     const rule = {
       name,
       span,
       dir,
       target: key.isFile ? key.id : undefined,
-      inputs: prerequisites.flatMap(({ path, orderOnly }) =>
-        orderOnly || path === undefined ? [] : path
-      ),
+      inputs: trimmed(inputs),
       needs: [],
       steps,
-      recipe: compiler.fingerprint,
+      recipe: fingerprint,
       unavailable: plan.unavailable ? "not for this machine" : undefined,
     };
     this.#rules.set(key.id, rule);
     return { id: key.id, rule, prerequisites, next: 0 };
   }
-
-  async #collect(
-    owner: Plan,
-    { dir, needs, orderOnly }: Pick<Header, "dir" | "needs" | "orderOnly">,
-    into: Prerequisite[],
-  ): Promise<void> {
-    const { files } = this.#machine;
-    for (const list of [needs, orderOnly]) {
-      for (const { word, span } of list) {
-        const isGlob = word.glob !== undefined && !files.look(absolute(dir, word.text)) &&
-          !this.#catalog.explicit.has(this.#catalog.keyOf(word.text, dir).id);
-        const matches = isGlob ? (await files.glob(dir, word.glob!)).paths : undefined;
-        // A glob often matches the rule's own target once that has been made.
-        for (const text of matches?.filter((path) => path !== owner.key.id) ?? [word.text]) {
-          const shown = isGlob && !word.text.startsWith(dir) && within(dir, text)
-            ? below(dir, text)
-            : text;
-          into.push(
-            this.#prerequisite(owner, { word: { text }, span }, shown, dir, list === orderOnly),
-          );
-        }
-      }
-    }
-  }
-
-  #prerequisite(
-    owner: Plan,
-    { word: { text }, span }: Placed,
-    shown: string,
-    dir: string,
-    orderOnly: boolean,
-  ): Prerequisite {
-    if (text === "") throw new Problem("a prerequisite's name cannot be empty", { span });
-    const key = this.#catalog.keyOf(text, dir);
-    const path = key.isFile ? key.id : absolute(dir, text);
-    const chain = owner.stem === undefined
-      ? []
-      : [...this.#chains.get(owner.key.id) ?? [], owner.recipe!];
-    const plan = this.#catalog.find(key, chain) ??
-      (key.isFile || !this.#catalog.explicit.has(path)
-        ? undefined
-        : this.#catalog.find({ id: path, isFile: true }));
-    if (plan?.stem !== undefined) this.#chains.set(key.id, chain);
-    if (plan && !plan.key.isFile) return { plan, word: { text }, span, orderOnly };
-
-    const exists = (plan && !plan.unavailable) || this.#machine.files.look(path) !== undefined;
-    if (!plan && !exists) throw this.unknown(text, dir, span);
-    return {
-      plan,
-      path: exists ? path : undefined,
-      word: asOperand(dir === owner.dir ? shown : path),
-      span,
-      orderOnly,
-    };
-  }
 }
 
-/** A path that no command can take for an option. */
-function asOperand(path: string): Word {
-  return { text: path.startsWith("-") ? `./${path}` : path };
+/** `$^`: each once, and in a file rule only files. */
+function listedWords(prerequisites: readonly Prerequisite[], onlyFiles: boolean): Word[] {
+  const words = prerequisites
+    .filter(({ path, orderOnly }) => !orderOnly && (path !== undefined || !onlyFiles))
+    .map(({ word }) => word);
+  if (words.length < 2) return words;
+  const seen = new Set<string>();
+  return words.filter(({ text }) => !seen.has(text) && seen.add(text));
 }
 
 function loop(visits: readonly Visit[], span: Span): Problem {

@@ -6,7 +6,7 @@ import type { Command } from "../../graph/rule.ts";
 import type { Span } from "../../graph/span.ts";
 import { type Bindings, lookUp } from "./expand.ts";
 import type { Quoting, ScriptPiece } from "./syntax/tree.ts";
-import { settle, settleAll, type Word } from "./word.ts";
+import { joined, settle, settleAll, type Word } from "./word.ts";
 
 /** Shell text with its variables looked up. */
 export type Script = readonly (string | Value)[];
@@ -34,9 +34,10 @@ const PRIVILEGED =
 export function bind(pieces: readonly ScriptPiece[], bindings: Bindings): Script {
   return pieces.map((piece) => {
     if (typeof piece === "string") return piece;
-    const { name, quoting, span } = piece;
+    const { name, quoting } = piece;
+    if (quoting === undefined) return "";
     if (name === "*" && !bindings.variable(name)) return "$*";
-    return { words: lookUp(name, span, bindings), quoting, span };
+    return { words: lookUp(name, piece, bindings), quoting, span: piece };
   });
 }
 
@@ -50,21 +51,18 @@ export function display(script: Script): string {
     pending || /^[\w@%+=:,./~-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
   return script.map((piece) => {
     if (typeof piece === "string") return piece;
-    return piece.words.map((word) => piece.quoting === "bare" ? quote(word) : word.text).join(" ");
+    const { words, quoting, span } = piece;
+    if (quoting === "assigned") return words.length > 0 ? quote(joined(words, span)) : "";
+    return words.map((word) => quoting === "bare" ? quote(word) : word.text).join(" ");
   }).join("").trim();
 }
 
 export function callsSudo(script: Script): boolean {
-  const mentions = (text: string) => text.includes("sudo") || text.includes("doas");
-  const mentioned = script.some((piece) =>
-    typeof piece === "string" ? mentions(piece) : mentions(piece.words[0]?.text ?? "")
-  );
-  return mentioned && PRIVILEGED.test(display(script));
+  return script.some(mentionsSudo) && PRIVILEGED.test(display(script));
 }
 
-/** Everything that decides what the script does, for a fingerprint. */
-export function wordsOf(script: Script): Word[] {
-  return script.flatMap((piece) => typeof piece === "string" ? [{ text: piece }] : piece.words);
+function mentionsSudo(piece: Script[number]): boolean {
+  return /sudo|doas/.test(typeof piece === "string" ? piece : piece.words[0]?.text ?? "");
 }
 
 export async function toCommand(script: Script, runner: Runner): Promise<Command> {
@@ -78,6 +76,8 @@ export async function toCommand(script: Script, runner: Runner): Promise<Command
     values[variable] = text;
     return variable;
   };
+
+  const quoted = (text: string) => `"$${name(text)}"`;
 
   let text = "";
   for (const piece of script) {
@@ -97,7 +97,7 @@ export async function toCommand(script: Script, runner: Runner): Promise<Command
         hint,
       });
     }
-    text += reference(texts, piece, name);
+    text += reference(texts, piece, shell[0] === "dax" ? forDax(quoted) : quoted, name);
   }
   const env: Record<string, string> = {};
   for (const [key, word] of runner.env) env[key] = (await settle(word)).text;
@@ -105,22 +105,31 @@ export async function toCommand(script: Script, runner: Runner): Promise<Command
   return { shell: strict ? [...shell, "-e"] : shell, script: text, values, env, dir: runner.dir };
 }
 
+/** dax trims a variable and squeezes its spaces, even in quotes, so white space is written out. */
+function forDax(quoted: (text: string) => string): (text: string) => string {
+  return (text) =>
+    text.split(/(^\s+|\s{2,}|\s$)/).map((part, at) => at % 2 ? `'${part}'` : quoted(part)).join("");
+}
+
 /** Quotes are closed and opened again around `"$NAME"`, a form that sh, fish and dax all read. */
 function reference(
   texts: string[],
   { quoting, span }: Value,
+  quoted: (text: string) => string,
   name: (text: string) => string,
 ): string {
   const whole = texts.join(" ");
   switch (quoting) {
     case "bare":
-      return texts.map((text) => `"$${name(text)}"`).join(" ");
+      return texts.map(quoted).join(" ");
+    case "assigned":
+      return quoted(whole);
     case "double":
-      return `""$${name(whole)}""`;
+      return `"${quoted(whole)}"`;
     case "single":
-      return `'"$${name(whole)}"'`;
+      return `'${quoted(whole)}'`;
     case "dollar-single":
-      return `'"$${name(whole)}"$'`;
+      return `'${quoted(whole)}$'`;
     case "here":
       return `\${${name(whole)}}`;
     case "arithmetic":

@@ -8,7 +8,7 @@ import type { Span } from "../../graph/span.ts";
 import { type Bindings, expandAll } from "./expand.ts";
 import { bind, display, type Script, toCommand } from "./script.ts";
 import type { Assignment } from "./syntax/tree.ts";
-import { joined, tooLarge, type Word } from "./word.ts";
+import { joined, settle, tooLarge, type Word } from "./word.ts";
 
 /** The results of `!=`. They outlive one evaluation, so that no command runs twice. */
 export type Outputs = Map<string, Promise<string>>;
@@ -20,6 +20,7 @@ export class Variables implements Bindings {
   readonly #values = new Map<string, Word[]>();
   readonly #exported = new Map<string, Span | undefined>();
   readonly #secret = new Set<string>();
+  readonly #private = new Set(["ROOT"]);
   #shell: readonly Word[] | undefined;
 
   constructor(request: LoadRequest, facts: Readonly<Record<string, string>>, outputs: Outputs) {
@@ -70,23 +71,54 @@ export class Variables implements Bindings {
 
   assign(assignment: Assignment & { span: Span }): void {
     const { name, operator, span } = assignment;
+    if (name !== "SHELL") this.#private.add(name);
     if (assignment.exported) this.export(name, span);
     if (assignment.secret) this.#secret.add(name);
     const isSet = name === "SHELL" ? this.#values.has(name) : this.variable(name) !== undefined;
     const stands = Object.hasOwn(this.#request.variables, name) || (operator === "?=" && isSet);
     if (!stands) this.#values.set(name, this.#valueOf(assignment));
-    const value = this.#secret.has(name) ? joined(this.variable(name) ?? [], span) : undefined;
-    if (value && !value.pending) this.#request.machine.conceal(value.text);
+    if (this.#secret.has(name)) {
+      this.#values.set(name, this.variable(name)!.map((word) => this.#hidden(name, word)));
+    }
+  }
+
+  /** Whether the Dmkfile or the command line sets the name, or it is a fact. */
+  defines(name: string): boolean {
+    return this.#values.has(name);
+  }
+
+  /** Whether the name is dmk's alone, so that `$NAME` in a script is empty. */
+  isPrivate(name: string): boolean {
+    return this.#private.has(name) && !this.#exported.has(name) && !this.#inherited(name);
+  }
+
+  /** A secret is always pending, and so is shown by its name and left out of fingerprints. */
+  #hidden(name: string, word: Word): Word {
+    const [first, second] = word.pending ?? [];
+    if (first && !second && "secret" in first && first.secret) return word;
+    const { machine } = this.#request;
+    if (!word.pending) machine.conceal(word.text);
+    const value = async () => {
+      const { text } = await settle(word);
+      machine.conceal(text);
+      return text;
+    };
+    return { text: `$(${name})`, pending: [{ secret: true, value }] };
   }
 
   #valueOf(assignment: Assignment & { span: Span }): Word[] {
     const { name, span } = assignment;
     if (assignment.operator === "!=") {
-      return [this.#output(name, bind(assignment.command, this), span)];
+      // The command sees the values as they are here, whatever a later `+=` adds.
+      const script = bind(assignment.command, this).map((piece) =>
+        typeof piece === "string" ? piece : { ...piece, words: [...piece.words] }
+      );
+      return [this.#output(name, script, span)];
     }
     const added = expandAll(assignment.words, this);
+    // Appending in place keeps many `+=` lines linear.
     const words = assignment.operator === "+="
-      ? this.#values.get(name) ?? this.#inherited(name) ?? []
+      ? this.#values.get(name) ?? [...this.variable(name) ?? []]
       : [];
     for (const { word } of added) words.push(word);
     if (words.length > LIMITS.wordsPerValue) {
@@ -101,7 +133,7 @@ export class Variables implements Bindings {
     const runner = {
       shell: [...this.shell],
       dir: dirname(span.source.path),
-      env: this.exports(false),
+      env: new Map([...this.exports(false), ...this.exports(true)]),
     };
     const run = async () => {
       const { code, stdout, stderr } = await machine.capture(await toCommand(script, runner), {

@@ -1,30 +1,35 @@
 // The steps, macros, tags and variables that a Dmkfile's recipes can use.
 
 import { Problem } from "../../graph/problem.ts";
+import type { Machine } from "../../graph/project.ts";
 import type { Span } from "../../graph/span.ts";
 import type { StepDefinition } from "../../graph/step_definition.ts";
 import { type Signature, signatureOf } from "./call.ts";
 import { winner } from "./catalog.ts";
 import type { Definitions } from "./evaluate.ts";
 import type { Reading } from "./identify.ts";
+import type { Runner } from "./script.ts";
 import type { Guard, Macro, Statement } from "./syntax/tree.ts";
 import { holds } from "./tags.ts";
 import type { Variables } from "./variables.ts";
-import type { Word } from "./word.ts";
 
 export class Vocabulary {
   readonly variables: Variables;
   readonly macros: Definitions["macros"];
-  readonly lazyExports: ReadonlyMap<string, Word>;
+  /** The shell, and the exports that wait for a `!=`. */
+  readonly runner: Runner;
   /** How many steps the build has so far. */
   compiled = 0;
+  readonly #machine: Machine;
+  readonly #warned = new Set<Span>();
   readonly #tags: ReadonlySet<string>;
   readonly #steps = new Map<string, { definition: StepDefinition; signature: Signature }>();
 
-  private constructor({ definitions, tags }: Reading) {
+  private constructor({ definitions, tags, request }: Reading) {
+    this.#machine = request.machine;
     this.variables = definitions.variables;
     this.macros = definitions.macros;
-    this.lazyExports = definitions.variables.exports(true);
+    this.runner = { shell: this.variables.shell, env: this.variables.exports(true) };
     this.#tags = tags;
   }
 
@@ -52,6 +57,13 @@ export class Vocabulary {
 
   holds(guard: Guard | undefined): boolean {
     return !guard || holds(guard, ({ name }) => this.#tags.has(name));
+  }
+
+  /** Warns once of a place, however many rules it is part of. */
+  warn(span: Span, message: string, hint?: string): void {
+    if (this.#warned.has(span)) return;
+    this.#warned.add(span);
+    this.#machine.warn(new Problem(message, { span, hint }));
   }
 
   step(name: string): { definition: StepDefinition; signature: Signature } | undefined {

@@ -15,6 +15,8 @@ export interface Word {
   readonly percent?: number;
   /** It starts with an unquoted `--` from the rule file. No other text is ever an option. */
   readonly option?: boolean;
+  /** A glob found it, so it names a file even where a task has the same name. */
+  readonly isPath?: boolean;
   readonly pending?: readonly (Word | Output)[];
 }
 
@@ -90,8 +92,12 @@ export async function settleAll(
   return settled;
 }
 
+export function isPending({ word }: Placed): boolean {
+  return word.pending !== undefined;
+}
+
 export async function settlePlaced(words: readonly Placed[]): Promise<readonly Placed[]> {
-  if (!words.some(({ word }) => word.pending)) return words;
+  if (!words.some(isPending)) return words;
   const settled = await settleAll(words.map(({ word }) => word));
   return words.map(({ span }, index) => ({ word: settled[index]!, span }));
 }

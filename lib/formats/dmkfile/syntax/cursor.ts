@@ -31,6 +31,13 @@ export class Cursor {
     return pattern.test(this.text);
   }
 
+  /** Moves past a match, if there is one. */
+  skip(pattern: RegExp): boolean {
+    if (!this.sees(pattern)) return false;
+    this.offset = pattern.lastIndex;
+    return true;
+  }
+
   /** Moves past a match, and returns its text. */
   take(pattern: RegExp): string | undefined {
     if (!this.sees(pattern)) return undefined;
@@ -47,11 +54,13 @@ export class Cursor {
 
   /** Moves past spaces, tabs and continued line ends. */
   skipBlanks(): void {
-    if (this.sees(BLANKS)) this.offset = BLANKS.lastIndex;
+    const { next } = this;
+    if (next === " " || next === "\t" || next === "\\") this.skip(BLANKS);
   }
 
   skipLine(): void {
-    if (this.sees(REST_OF_LINE)) this.offset = REST_OF_LINE.lastIndex;
+    if (this.next === "\n") this.offset++;
+    else this.skip(REST_OF_LINE);
   }
 
   /** From `start` to here, or the one character at `start`. */

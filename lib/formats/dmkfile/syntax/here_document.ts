@@ -3,7 +3,7 @@
 import { Cursor } from "./cursor.ts";
 import { refuseExpansion } from "./make_features.ts";
 import type { ScriptPiece } from "./tree.ts";
-import { VARIABLE } from "./words.ts";
+import { shellVariable, takeVariable } from "./script_variable.ts";
 
 export interface HereDocument {
   /** `<<-` */
@@ -62,16 +62,18 @@ export function readHereDocument(
 function readLine(cursor: Cursor, literal: boolean): ScriptPiece[] {
   const pieces: ScriptPiece[] = [];
   while (!cursor.atLineEnd) {
-    const start = cursor.offset;
-    const variable = cursor.match(VARIABLE);
+    const variable = takeVariable(cursor, "here");
     if (variable) {
-      pieces.push({ name: variable[1] ?? variable[2]!, quoting: "here", span: cursor.span(start) });
+      pieces.push(variable);
     } else if (cursor.take(/\$\$/y)) {
       pieces.push("$");
     } else if (!literal && cursor.sees(/\\[^\n]/y)) {
       pieces.push(cursor.take(/\\\$\$|\\./y)!.slice(0, 2));
     } else {
-      if (!literal) refuseExpansion(cursor, true);
+      if (!literal && cursor.next === "$") {
+        refuseExpansion(cursor, true);
+        pieces.push(...shellVariable(cursor));
+      }
       pieces.push(cursor.take(/[^][^\n$\\]*/y)!);
     }
   }

@@ -2,12 +2,13 @@
 
 import type { Source } from "../../../graph/span.ts";
 import { didYouMean } from "../../../graph/suggest.ts";
+import { NONE } from "../lists.ts";
 import { Cursor } from "./cursor.ts";
 import { parseExpression, parseGuard } from "./guard.ts";
 import { lacks, refuseDirective } from "./make_features.ts";
 import { parseRecipe, refuseOddSpace } from "./recipe.ts";
 import { parseCommand } from "./shell.ts";
-import type { Guard, Prerequisites, Statement } from "./tree.ts";
+import type { Guard, Prerequisites, Statement, WordSyntax } from "./tree.ts";
 import { parseWords, upperCase } from "./words.ts";
 
 const ASSIGNMENT =
@@ -16,6 +17,7 @@ const ASSIGNMENT =
 /** A keyword that is followed by `:` or by a guard is a rule's name. */
 const KEYWORD =
   /(-?include|data|plugin|group|host|macro|export|secret)[ \t]+(?![:\s]|\[[^\]\n]*\][ \t]*:)/y;
+const SUFFIX_RULE = /^\.(?:c|cc|cpp|s|y|l)\.[oc]$/;
 const KEYWORDS = ["include", "data", "plugin", "group", "host", "macro", "export", "secret"];
 
 export function parse(source: Source): Statement[] {
@@ -51,6 +53,7 @@ function parseStatement(cursor: Cursor, description: string | undefined): Statem
   refuseDirective(cursor);
   if (cursor.sees(/\[[^\]\n]*\][ \t]+[^\s:]/y)) return parseGuarded(cursor);
   const keyword = cursor.sees(ASSIGNMENT) ? "=" : cursor.match(KEYWORD)?.[1];
+  if (keyword === undefined) return parseRule(cursor, "rule", description);
   const span = cursor.span(start);
   switch (keyword) {
     case "=":
@@ -82,7 +85,7 @@ function parseStatement(cursor: Cursor, description: string | undefined): Statem
     case "macro":
       return parseMacro(cursor);
     default:
-      return parseRule(cursor, keyword === "host" ? "host" : "rule", description);
+      return parseRule(cursor, "host", description);
   }
 }
 
@@ -157,6 +160,9 @@ function parseRule(cursor: Cursor, kind: "rule" | "host", description?: string):
   if (cursor.sees(/(?<=&):/y)) {
     throw lacks(cursor, "a grouped target", "make the others depend on one");
   }
+  if (SUFFIX_RULE.test(written!)) {
+    throw lacks(cursor, "a suffix rule", "write a pattern rule: `%.o: %.c`", start);
+  }
   cursor.offset++;
 
   const { needs, orderOnly } = parsePrerequisites(cursor);
@@ -170,14 +176,10 @@ function parsePrerequisites(cursor: Cursor): Prerequisites {
   if (cursor.sees(/(?:export[ \t]+)?\w+[ \t]*[:?+!]?=/y)) {
     throw lacks(cursor, "a target-specific variable", "use `.env NAME VALUE` in the recipe");
   }
-  if (cursor.sees(/\[[^\]\n]*\](?:\s|$)/y)) {
-    throw cursor.problem(
-      "a rule's guard goes before the colon",
-      "write `target [guard]: prerequisites`",
-    );
-  }
   const needs = parseWords(cursor, "header");
-  const orderOnly = cursor.take(/\|/y) ? parseWords(cursor, "header") : [];
+  const orderOnly = cursor.skip(/\|/y) ? parseWords(cursor, "header") : NONE;
+  needs.forEach(refuseLateGuard);
+  orderOnly.forEach(refuseLateGuard);
   if (cursor.next === ";") throw lacks(cursor, "a recipe after `;`", "indent it on the next line");
   if (cursor.next === ":") {
     throw lacks(
@@ -188,6 +190,15 @@ function parsePrerequisites(cursor: Cursor): Prerequisites {
   }
   endLine(cursor);
   return { needs, orderOnly };
+}
+
+/** It would be read as a glob. */
+function refuseLateGuard({ source, offset }: WordSyntax): void {
+  if (source.text[offset] !== "[") return;
+  const cursor = new Cursor(source, offset);
+  if (!cursor.skip(/\[[^\]\n]*\](?=\s|$)/y)) return;
+  const hint = "write `target [guard]: prerequisites`";
+  throw cursor.problem("a rule's guard goes before the colon", hint, offset);
 }
 
 function optionalGuard(cursor: Cursor): Guard | undefined {

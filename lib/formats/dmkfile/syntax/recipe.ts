@@ -1,11 +1,12 @@
 // The indented lines under a rule or macro.
 
-import type { Cursor } from "./cursor.ts";
+import { trimmed } from "../lists.ts";
+import { Cursor } from "./cursor.ts";
 import { parseGuard } from "./guard.ts";
 import { lacks } from "./make_features.ts";
 import { parseCommand } from "./shell.ts";
-import type { RecipeLine } from "./tree.ts";
-import { parseWords } from "./words.ts";
+import type { RecipeLine, WordSyntax } from "./tree.ts";
+import { parseWords, skipWords } from "./words.ts";
 
 /** Blank lines and comments do not end a recipe. They are part of it only if it goes on. */
 const EMPTY_LINE = /[ \t]*(?:#[^\n]*)?\n|[ \t]*#[^\n]*$|[ \t]+$/y;
@@ -16,22 +17,27 @@ const GUARD = /\[[\w!(][^\]\n]*\][ \t]+(?![|)\s])/y;
 const STEP = /\.[A-Za-z][\w-]*(?=[ \t\n]|$)/y;
 
 /** Starts at the line after the header, and stops before whatever is not part of the recipe. */
-export function parseRecipe(cursor: Cursor): RecipeLine[] {
+export function parseRecipe(cursor: Cursor): readonly RecipeLine[] {
   const lines: RecipeLine[] = [];
   let own: string | undefined;
   while (true) {
     const end = cursor.offset;
-    while (cursor.take(EMPTY_LINE) !== undefined);
+    while (cursor.skip(EMPTY_LINE));
     const indent = cursor.take(INDENT);
     if (indent === undefined) {
       cursor.offset = end;
-      return lines;
+      return trimmed(lines);
     }
     refuseOddSpace(cursor);
     own ??= indent;
     // A mix of tabs and spaces counts as the recipe's own indentation, unless it extends it.
     lines.push(parseLine(cursor, own, indent.startsWith(own) ? indent.slice(own.length) : ""));
   }
+}
+
+/** The words after `.name`. A probe has them too, for a macro that has taken its name. */
+export function wordsOf({ span }: Exclude<RecipeLine, { kind: "shell" }>): readonly WordSyntax[] {
+  return parseWords(new Cursor(span.source, span.offset + span.length), "value");
 }
 
 function parseLine(cursor: Cursor, own: string, deeper: string): RecipeLine {
@@ -43,13 +49,11 @@ function parseLine(cursor: Cursor, own: string, deeper: string): RecipeLine {
 
   if (name === "accept" || name === "reject") {
     cursor.skipBlanks();
-    const rest = cursor.offset;
-    return { kind: "probe", name, rest, command: parseCommand(cursor, own), guard, span };
+    return { kind: "probe", name, command: parseCommand(cursor, own), guard, span };
   }
   if (name !== undefined) {
-    const words = parseWords(cursor, "value");
-    cursor.skipLine();
-    return { kind: "step", name, words, guard, span };
+    skipWords(cursor);
+    return { kind: "step", name, guard, span };
   }
 
   const prefix = deeper ? "" : cursor.take(/(?:[@+-][ \t]*)*/y)!;
@@ -67,7 +71,11 @@ function parseLine(cursor: Cursor, own: string, deeper: string): RecipeLine {
     silent: prefix.includes("@"),
     mayFail: prefix.includes("-"),
     guard,
-    span: { ...span, length: (lineEnd === -1 ? cursor.offset : lineEnd) - start },
+    span: {
+      source: cursor.source,
+      offset: start,
+      length: (lineEnd === -1 ? cursor.offset : lineEnd) - start,
+    },
   };
 }
 

@@ -2,11 +2,12 @@
 // is quoted. A wrong guess here garbles a word, but cannot turn a value into code: values reach
 // the shell in its own variables.
 
+import { trimmed } from "../lists.ts";
 import type { Cursor } from "./cursor.ts";
 import { type HereDocument, readHereDocument } from "./here_document.ts";
 import { refuseExpansion } from "./make_features.ts";
+import { shellVariable, takeVariable } from "./script_variable.ts";
 import type { Quoting, ScriptPiece } from "./tree.ts";
-import { VARIABLE } from "./words.ts";
 
 interface Nesting {
   readonly closer: string;
@@ -17,107 +18,157 @@ interface Nesting {
 const PLAIN = /[^\n"'`\\$#<(){}]+/y;
 const HERE_DOCUMENT = /<<(-?)[ \t]*((?:[^\s;&|<>()'"\\]|\\.|'[^'\n]*'|"[^"\n]*")+)/y;
 const NEXT_IS_INDENTED = /\n(?:[ \t]*\n)*[ \t]/y;
+const AFTER_OPERATOR = /(?:[^\\]\||&&)[ \t]*$/;
+const IN_ASSIGNMENT = /(?<=(?:^|[\s;&|(`])[@-]?[A-Za-z_]\w*\+?=(?:[^\s;&|(`]|\$\(\w+\)){0,999})/y;
 
 /** `indent` is taken off each further line. The cursor ends at the start of the next line. */
-export function parseCommand(cursor: Cursor, indent: string): ScriptPiece[] {
-  const pieces: ScriptPiece[] = [];
-  const open: Nesting[] = [];
-  const pending: HereDocument[] = [];
-  let text = "";
-  const flush = () => {
-    if (text !== "") pieces.push(text);
-    text = "";
-  };
-  const enter = (opener: string, closer: string, quoting: Quoting) => {
-    open.push({ closer, quoting, start: cursor.offset });
-    text += opener;
-    cursor.offset += opener.length;
-  };
-  const skipIndent = () => {
-    if (cursor.text.startsWith(indent, cursor.offset)) cursor.offset += indent.length;
-  };
+export function parseCommand(cursor: Cursor, indent: string): readonly ScriptPiece[] {
+  return new CommandReader(cursor, indent).read();
+}
 
-  function dollar(quoting: Quoting): void {
-    const start = cursor.offset;
-    const variable = cursor.match(VARIABLE);
-    if (variable) {
-      flush();
-      pieces.push({ name: variable[1] ?? variable[2]!, quoting, span: cursor.span(start) });
-      return;
+class CommandReader {
+  readonly #cursor: Cursor;
+  readonly #indent: string;
+  readonly #pieces: ScriptPiece[] = [];
+  readonly #open: Nesting[] = [];
+  /** Those whose bodies start on the next line. */
+  readonly #documents: HereDocument[] = [];
+  /** The shell text since the last piece. */
+  #text = "";
+
+  constructor(cursor: Cursor, indent: string) {
+    this.#cursor = cursor;
+    this.#indent = indent;
+  }
+
+  read(): readonly ScriptPiece[] {
+    const cursor = this.#cursor;
+    while (true) {
+      this.#text += cursor.take(PLAIN) ?? "";
+      if (!cursor.atLineEnd) this.#special();
+      else if (!this.#nextLine()) break;
     }
-    if (cursor.sees(/\$\$/y)) cursor.offset++;
-    else refuseExpansion(cursor, true);
-    if (quoting === "single" || quoting === "dollar-single") text += cursor.take(/\$/y);
-    else if (cursor.sees(/\$\(\(/y)) enter("$((", "))", "arithmetic");
-    else if (cursor.sees(/\$\(/y)) enter("$(", ")", "bare");
-    else if (cursor.sees(/\$\{/y)) enter("${", "}", quoting);
-    else if (quoting === "bare" && cursor.sees(/\$'/y)) enter("$'", "'", "dollar-single");
-    else text += cursor.take(/\$#?/y);
+    this.#refuseUnclosed();
+    cursor.skipLine();
+    this.#flush();
+    return trimmed(this.#pieces);
   }
 
-  function unquoted(inside: Nesting | undefined): void {
-    const atWordStart = /[\s;&|(@-]/.test(cursor.text[cursor.offset - 1] ?? " ") &&
-      !/\S[@-]$/.test(text);
-    const here = cursor.sees(/<<</y) ? undefined : cursor.match(HERE_DOCUMENT);
-    if (here) {
-      flush();
-      const start = cursor.offset - here[0].length;
-      pending.push({
-        dash: here[1] === "-",
-        word: here[2]!,
-        piece: pieces.push(here[0]) - 1,
-        start,
-      });
-    } else if (cursor.next === "'") enter("'", "'", "single");
-    else if (cursor.next === '"') enter('"', '"', "double");
-    else if (atWordStart && cursor.next === "#" && inside?.closer !== "}") cursor.take(/[^\n]*/y);
-    else if (atWordStart && cursor.sees(/\(\((?=[^\n]*\)\))/y)) enter("((", "))", "arithmetic");
-    else if (cursor.next === "(" && inside?.closer === ")") enter("(", ")", "bare");
-    else text += cursor.take(/<<<|[^]/y);
-  }
-
-  while (true) {
-    text += cursor.take(PLAIN) ?? "";
-    const inside = open.at(-1);
+  /** Reads one character that may mean something to the shell, with what belongs to it. */
+  #special(): void {
+    const cursor = this.#cursor;
+    const inside = this.#open.at(-1);
     const quoting = inside?.quoting ?? "bare";
-    if (cursor.atLineEnd) {
-      const isQuoted = quoting !== "bare" && quoting !== "arithmetic";
-      for (const here of isQuoted ? [] : pending.splice(0)) {
-        flush();
-        readHereDocument(cursor, indent, here, pieces);
-      }
-      const goesOn = inside !== undefined || /(?:[^\\]\||&&)[ \t]*$/.test(text.slice(-80));
-      if (!goesOn || !cursor.sees(NEXT_IS_INDENTED)) break;
-      text += cursor.take(/\n/y);
-      skipIndent();
-    } else if (inside && cursor.text.startsWith(inside.closer, cursor.offset)) {
-      text += open.pop()!.closer;
+    if (inside && cursor.text.startsWith(inside.closer, cursor.offset)) {
+      this.#text += this.#open.pop()!.closer;
       cursor.offset += inside.closer.length;
     } else if (cursor.next === "$") {
-      dollar(quoting);
+      this.#dollar(quoting);
     } else if (cursor.next === "\\" && quoting !== "single") {
       // `\$$` is Make's way to hand the shell a `\$`.
       const escape = cursor.take(/\\\$\$|\\[^]?/y)!;
-      text += escape.slice(0, 2);
-      if (escape === "\\\n") skipIndent();
+      this.#text += escape.slice(0, 2);
+      if (escape === "\\\n") this.#skipIndent();
     } else if (cursor.next === "`" && !quoting.endsWith("single")) {
-      enter("`", "`", "bare");
+      this.#enter("`", "`", "bare");
     } else if (quoting === "bare") {
-      unquoted(inside);
+      this.#unquoted(inside);
     } else if (quoting === "arithmetic" && cursor.next === "(") {
-      enter("(", ")", "arithmetic");
+      this.#enter("(", ")", "arithmetic");
     } else {
-      text += cursor.take(/[^]/y);
+      this.#text += cursor.take(/[^]/y);
     }
   }
 
-  const unclosed = open.findLast(({ closer }) => /["'`]/.test(closer)) ?? open[0];
-  if (unclosed) {
-    cursor.offset = unclosed.start;
-    const what = /["'`]/.test(unclosed.closer) ? "quote" : "bracket";
-    throw cursor.problem(`this ${what} is never closed`, `close it with ${unclosed.closer}`);
+  /** At a line's end, moves to the next line if the command goes on there. */
+  #nextLine(): boolean {
+    const cursor = this.#cursor;
+    const inside = this.#open.at(-1);
+    const isQuoted = inside && inside.quoting !== "bare" && inside.quoting !== "arithmetic";
+    while (!isQuoted && this.#documents.length > 0) {
+      this.#flush();
+      readHereDocument(cursor, this.#indent, this.#documents.shift()!, this.#pieces);
+    }
+    const goesOn = inside !== undefined || AFTER_OPERATOR.test(this.#text.slice(-80));
+    if (!goesOn || !cursor.sees(NEXT_IS_INDENTED)) return false;
+    this.#text += cursor.take(/\n/y);
+    this.#skipIndent();
+    return true;
   }
-  cursor.skipLine();
-  flush();
-  return pieces;
+
+  #dollar(quoting: Quoting): void {
+    const cursor = this.#cursor;
+    const isAssigned = quoting === "bare" && cursor.sees(IN_ASSIGNMENT);
+    const variable = takeVariable(cursor, isAssigned ? "assigned" : quoting);
+    if (variable) return this.#add(variable);
+
+    const isLiteral = quoting.endsWith("single");
+    if (cursor.sees(/\$\$/y)) cursor.offset++;
+    else {
+      refuseExpansion(cursor, true);
+      if (!isLiteral) shellVariable(cursor).forEach((note) => this.#add(note));
+    }
+    if (isLiteral) this.#text += cursor.take(/\$/y);
+    else if (cursor.sees(/\$\(\(/y)) this.#enter("$((", "))", "arithmetic");
+    else if (cursor.sees(/\$\(/y)) this.#enter("$(", ")", "bare");
+    else if (cursor.sees(/\$\{/y)) this.#enter("${", "}", quoting);
+    else if (quoting === "bare" && cursor.sees(/\$'/y)) this.#enter("$'", "'", "dollar-single");
+    else this.#text += cursor.take(/\$#?/y);
+  }
+
+  #unquoted(inside: Nesting | undefined): void {
+    const cursor = this.#cursor;
+    const start = cursor.offset;
+    // A word starts after a prefix too, but not after the dash in `a-#`.
+    const atWordStart = /[\s;&|(@-]/.test(cursor.text[start - 1] ?? " ") &&
+      !/\S[@-]$/.test(this.#text.slice(-2));
+    const here = cursor.sees(/<<</y) ? undefined : cursor.match(HERE_DOCUMENT);
+    if (here) {
+      this.#add(here[0]);
+      const piece = this.#pieces.length - 1;
+      this.#documents.push({ dash: here[1] === "-", word: here[2]!, piece, start });
+    } else if (cursor.next === "'") {
+      this.#enter("'", "'", "single");
+    } else if (cursor.next === '"') {
+      this.#enter('"', '"', "double");
+    } else if (atWordStart && cursor.next === "#" && inside?.closer !== "}") {
+      cursor.skip(/[^\n]*/y);
+    } else if (atWordStart && cursor.sees(/\(\((?=[^\n]{0,999}\)\))/y)) {
+      this.#enter("((", "))", "arithmetic");
+    } else if (cursor.next === "(" && inside?.closer === ")") {
+      this.#enter("(", ")", "bare");
+    } else {
+      this.#text += cursor.take(/<<<|[^]/y);
+    }
+  }
+
+  #refuseUnclosed(): void {
+    if (this.#open.length === 0) return;
+    const quote = this.#open.findLast(({ closer }) => /["'`]/.test(closer));
+    const { start, closer } = quote ?? this.#open[0]!;
+    this.#cursor.offset = start;
+    const message = `this ${quote ? "quote" : "bracket"} is never closed`;
+    throw this.#cursor.problem(message, `close it with ${closer}`);
+  }
+
+  #enter(opener: string, closer: string, quoting: Quoting): void {
+    this.#open.push({ closer, quoting, start: this.#cursor.offset });
+    this.#text += opener;
+    this.#cursor.offset += opener.length;
+  }
+
+  #skipIndent(): void {
+    const cursor = this.#cursor;
+    if (cursor.text.startsWith(this.#indent, cursor.offset)) cursor.offset += this.#indent.length;
+  }
+
+  #add(piece: ScriptPiece): void {
+    this.#flush();
+    this.#pieces.push(piece);
+  }
+
+  #flush(): void {
+    if (this.#text !== "") this.#pieces.push(this.#text);
+    this.#text = "";
+  }
 }

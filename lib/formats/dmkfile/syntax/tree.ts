@@ -50,13 +50,12 @@ export interface Macro extends Prerequisites {
 export type RecipeLine =
   & { readonly span: Span; readonly guard?: Guard }
   & (
-    | { readonly kind: "step"; readonly name: string; readonly words: readonly WordSyntax[] }
+    /** Its span is `.name`. Keeping its words would slow a large file: `wordsOf` reads them. */
+    | { readonly kind: "step"; readonly name: string }
     | {
       readonly kind: "probe";
       readonly name: "accept" | "reject";
       readonly command: readonly ScriptPiece[];
-      /** Where the command starts, for a macro of this name, which takes words. */
-      readonly rest: number;
     }
     | {
       readonly kind: "shell";
@@ -73,7 +72,8 @@ export type Guard =
 
 /** A word is its own span, which saves an object for each of perhaps a million. */
 export interface WordSyntax extends Span {
-  readonly parts: readonly WordPart[];
+  /** Most words are plain: their text, in which only a leading `~/` means anything. */
+  readonly parts: string | readonly WordPart[];
 }
 
 export type WordPart =
@@ -96,6 +96,16 @@ export type WordPart =
 /** Shell text, or one of dmk's variables with how the shell would read text in its place. */
 export type ScriptPiece =
   | string
-  | { readonly name: string; readonly quoting: Quoting; readonly span: Span };
+  | Span & { readonly name: string; readonly quoting: Quoting }
+  /** Notes that the text which follows reads one of the shell's own variables. */
+  | Span & { readonly name: string; readonly quoting?: undefined };
 
-export type Quoting = "bare" | "double" | "single" | "dollar-single" | "here" | "arithmetic";
+/** `assigned` is bare text after `NAME=`, where a second word would be run as a command. */
+export type Quoting =
+  | "bare"
+  | "assigned"
+  | "double"
+  | "single"
+  | "dollar-single"
+  | "here"
+  | "arithmetic";

@@ -1,6 +1,7 @@
 // Words outside scripts: quotes, escapes, `~` and variables.
 
 import { LIMITS } from "../../../graph/limits.ts";
+import { trimmed } from "../lists.ts";
 import type { Cursor } from "./cursor.ts";
 import { refuseExpansion } from "./make_features.ts";
 import type { WordPart, WordSyntax } from "./tree.ts";
@@ -15,24 +16,41 @@ const BARE: Readonly<Record<Setting, RegExp>> = {
   fallback: /[^\n"'\\$}]+/y,
 };
 
+/** A word with no quote, variable, wildcard or option, which is its own text. */
+const PLAIN = String.raw`(?:~/|[\w./@+])[\w./@+=,~-]*`;
+const PLAIN_WORD: Readonly<Record<Exclude<Setting, "fallback">, RegExp>> = {
+  value: new RegExp(String.raw`${PLAIN}(?=[ \t\n]|$)`, "y"),
+  header: new RegExp(String.raw`${PLAIN}(?=[ \t\n]|:\s|$)`, "y"),
+};
+/** The rest of a line that can hold no mistake. */
+const HARMLESS = /[^\n"'\\$]*(?:\n|$)/y;
+
 /** `$(NAME)`, `$(1)` and the automatic variables. */
 export const VARIABLE = /\$(?:\(([A-Z_][A-Z0-9_]*|[1-9]\d*)\)|([@<^*]))/y;
 
 const HOME = /~(?=[/ \t\n:|"'}]|$)/y;
 const QUOTED_HOME = /["']~(?=[/"'])/y;
-const ESCAPE = /\\[ \t"'\\$#~%:|;*?[\]}]/y;
+/** Before any other character, as in a Windows path, a backslash is itself. */
+const ESCAPE = /\\[ \t"'\\$#~%:|;*?[\]}]?/y;
 const HOME_PART: WordPart = { kind: "home" };
 
 /** Reads up to a comment, the line's end, or a header's punctuation. */
-export function parseWords(cursor: Cursor, setting: Setting): WordSyntax[] {
+export function parseWords(cursor: Cursor, setting: "value" | "header"): readonly WordSyntax[] {
   const words: WordSyntax[] = [];
   for (cursor.skipBlanks(); !cursor.atLineEnd && cursor.next !== "#"; cursor.skipBlanks()) {
     const { source, offset } = cursor;
-    const parts = parseParts(cursor, setting, 0);
+    const parts = cursor.take(PLAIN_WORD[setting]) ?? parseParts(cursor, setting, 0);
     if (cursor.offset === offset) break;
     words.push({ source, offset, length: cursor.offset - offset, parts });
   }
-  return words;
+  return trimmed(words);
+}
+
+/** Checks the words up to the line's end, and moves past it. */
+export function skipWords(cursor: Cursor): void {
+  if (cursor.skip(HARMLESS)) return;
+  parseWords(cursor, "value");
+  cursor.skipLine();
 }
 
 function parseParts(cursor: Cursor, setting: Setting, depth: number): WordPart[] {
@@ -45,10 +63,7 @@ function parseParts(cursor: Cursor, setting: Setting, depth: number): WordPart[]
     if (next === "$") parts.push(parseDollar(cursor, "", depth));
     else if (next === '"' || next === "'") parseQuoted(cursor, parts, depth);
     else if (next !== "\\" || cursor.sees(/\\(?:\n|$)/y)) return parts;
-    else {parts.push({
-        kind: "escaped",
-        text: (cursor.take(ESCAPE) ?? cursor.take(/\\/y)!).at(-1)!,
-      });}
+    else parts.push({ kind: "escaped", text: cursor.take(ESCAPE)!.at(-1)! });
   }
 }
 

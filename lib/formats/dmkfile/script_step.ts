@@ -1,0 +1,77 @@
+// A run of script lines as one step, with Make's `@` and `-` prefixes.
+
+import { Problem } from "../../graph/problem.ts";
+import type { Command, ScriptStep } from "../../graph/rule.ts";
+import type { Span } from "../../graph/span.ts";
+import type { Bindings } from "./expand.ts";
+import {
+  bind,
+  callsSudo,
+  display,
+  isPosix,
+  type Runner,
+  type Script,
+  toCommand,
+} from "./script.ts";
+import type { RecipeLine } from "./syntax/tree.ts";
+
+export type ShellLine = RecipeLine & { readonly kind: "shell" };
+
+const OPENS = /(?:^|[;&|]\s*|\b(?:then|do|else)\s+)(?:if|for|while|until|case)\s|[{(]$/g;
+const CLOSES = /(?:^|;\s*)(?:fi|done|esac)\b|^[})]/g;
+
+/** A class, so that its text is put together only if it is shown or run. */
+export class ShellStep implements ScriptStep {
+  readonly kind = "script";
+  readonly span: Span;
+  readonly silent: boolean;
+  readonly interactive: boolean;
+  /** Each line with its variables looked up. */
+  readonly commands: readonly Script[];
+  readonly #lines: readonly ShellLine[];
+  readonly #runner: Runner;
+
+  constructor(lines: readonly ShellLine[], bindings: Bindings, runner: Runner) {
+    this.#lines = lines;
+    this.#runner = runner;
+    this.commands = lines.map(({ command }) => bind(command, bindings));
+    this.span = lines[0]!.span;
+    this.silent = lines.every(({ silent }) => silent);
+    this.interactive = this.commands.some(callsSudo);
+    const lenient = lines.find(({ mayFail }) => mayFail);
+    if (lenient && !isPosix(runner.shell) && !runner.shell.some(({ pending }) => pending)) {
+      throw new Problem("the `-` prefix needs a shell that has `set +e`", {
+        span: lenient.span,
+        hint: "ignore the failure in that shell's own way",
+      });
+    }
+  }
+
+  get label(): string {
+    const shown = this.commands.filter((_, index) => this.silent || !this.#lines[index]!.silent);
+    return display(shown.flatMap((command) => [...command, "\n"]));
+  }
+
+  get command(): () => Promise<Command> {
+    return () => toCommand(this.#script(), this.#runner);
+  }
+
+  /** A `-` before `if`, `for` and the like lasts to the end of the block. */
+  #script(): Script {
+    let depth: number | undefined;
+    return this.commands.flatMap((command, index) => {
+      const starts = depth === undefined && this.#lines[index]!.mayFail;
+      if (depth === undefined && !starts) return [...command, "\n"];
+      depth = (depth ?? 0) + blocksOpenedBy(this.#lines[index]!);
+      if (depth <= 0) depth = undefined;
+      return [starts ? "set +e\n" : "", ...command, depth === undefined ? "\nset -e\n" : "\n"];
+    });
+  }
+}
+
+/** How many more blocks a line opens than it closes, as far as its keywords show. */
+export function blocksOpenedBy({ command }: ShellLine): number {
+  const [first = ""] = command.map((piece) => typeof piece === "string" ? piece : "x").join("")
+    .replace(/\\\n/g, " ").replace(/'[^']*'|"(?:[^"\\]|\\.)*"/g, "x").trim().split("\n");
+  return (first.trim().match(OPENS)?.length ?? 0) - (first.match(CLOSES)?.length ?? 0);
+}
