@@ -27,7 +27,9 @@ export async function choose<T extends string>(
 function pick<T extends string>(answer: string, choices: readonly T[]): T | undefined {
   if (answer === "") return undefined;
   const begun = choices.filter((choice) => choice.toLowerCase().startsWith(answer.toLowerCase()));
-  return begun.length === 1 ? begun[0] : choices.find((choice) => choice === answer);
+  const whole = begun.filter((choice) => choice.length === answer.length);
+  const fits = whole.length > 0 ? whole : begun;
+  return fits.length === 1 ? fits[0] : fits.find((choice) => choice === answer);
 }
 
 function shortestAnswer(choice: string, choices: readonly string[]): string {
