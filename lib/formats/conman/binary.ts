@@ -1,0 +1,46 @@
+// `INSTALL_BINARY` as changes: what `cp -a` would do.
+
+import type { Change } from "../../graph/change.ts";
+import type { Files } from "../../graph/files.ts";
+import { absolute, basename, child, tilde } from "../../graph/paths.ts";
+import { Missing } from "../../graph/problem.ts";
+import type { StepContext } from "../../graph/step_definition.ts";
+import { withExecution } from "./config_file.ts";
+
+/** `executables` are the paths that some template makes executable. */
+export function binaryChanges(
+  { from, to }: { readonly from: string; readonly to: string },
+  executables: ReadonlySet<string>,
+  { files, home }: StepContext,
+): Change[] {
+  const named = absolute("/", from);
+  const source = /\/\.?$/.test(from) ? files.resolve(named) : named;
+  if (!files.look(source)) throw new Missing(`the source ${tilde(home, named)} does not exist`);
+
+  function copy(source: string, path: string): Change[] {
+    const { kind, mode } = files.look(source)!;
+    if (kind === "folder") {
+      const inside = files.list(source).flatMap((name) =>
+        copy(child(source, name), child(path, name))
+      );
+      return isFolder(files, path) ? inside : [{ kind: "folder", path, mode }, ...inside];
+    }
+    const displace = files.look(path)?.kind === "folder" ? "own" : "anything";
+    return kind === "file" && executables.has(path)
+      ? [{ kind: "file", path, content: { copyOf: source }, mode: withExecution(mode), displace }]
+      : [{ kind: "replica", path, source, displace }];
+  }
+
+  const destination = absolute("/", to);
+  const inside = child(destination, basename(named));
+  // Run twice, `cp` puts a folder inside its own first copy. dmk updates that copy.
+  const isEarlierCopy = !files.look(inside) &&
+    files.list(source).some((name) => files.look(child(destination, name)));
+  const goesInside = !from.endsWith("/.") &&
+    (to.endsWith("/") || (isFolder(files, destination) && !isEarlierCopy));
+  return copy(source, goesInside ? inside : destination);
+}
+
+function isFolder(files: Files, path: string): boolean {
+  return files.follow(path)?.kind === "folder";
+}
