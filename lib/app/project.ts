@@ -76,3 +76,15 @@ function search(workspace: Workspace): string {
       : "go to your dotfiles folder, or start one with `dmk --init`",
   });
 }
+
+/** The hosts to choose from, if nothing can be built until this machine has one. */
+export async function unchosenHosts(
+  project: Project,
+  { targets = [] }: ProjectOptions,
+): Promise<string[]> {
+  const hosts = project.targets.filter(({ kind }) => kind === "host").map(({ name }) => name);
+  if (targets.length > 0 || hosts.length === 0) return [];
+  // A mistake in a rule file has a place in it, and the lack of a host has none.
+  const lacksHost = (error: unknown) => error instanceof Problem && !error.details.span;
+  return await project.graph().then(() => [], (error) => lacksHost(error) ? hosts : []);
+}

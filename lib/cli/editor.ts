@@ -1,4 +1,4 @@
-// Opens a file in the person's own editor.
+// Opens files in the person's own editor.
 
 import type { Workspace } from "../engine/workspace.ts";
 import { tilde } from "../graph/paths.ts";
@@ -10,22 +10,23 @@ const NOT_FOUND = 127;
 
 /**
  * Resolves once the editor has closed, and throws a Problem if it failed, as after Vim's `:cq`.
- * `path` is absolute. A preview only says what it would open.
+ * `paths` are absolute. A preview only says what it would open.
  */
-export async function openEditor(workspace: Workspace, path: string): Promise<void> {
+export async function openEditor(workspace: Workspace, ...paths: string[]): Promise<void> {
   const { env, cwd, home, signal, outlet, files } = workspace;
   const editor = env.VISUAL?.trim() || env.EDITOR?.trim() ||
     (Deno.build.os === "windows" ? "notepad" : "vi");
   if (workspace.dryRun) {
-    const text = `would open ${tilde(home, path)} in ${editor}`;
+    const text = `would open ${paths.map((path) => tilde(home, path)).join(", ")} in ${editor}`;
     return outlet.emit({ type: "message", level: "info", text });
   }
 
-  // As for git, the setting is a shell command such as `code --wait`. The path stays text.
+  // As for git, the setting is a shell command such as `code --wait`. Paths stay text.
+  const values = Object.fromEntries(paths.map((path, index) => [`DMK_VALUE_${index + 1}`, path]));
   const command = {
     shell: workspace.defaultShell(),
-    script: `${editor} "$DMK_VALUE_1"`,
-    values: { DMK_VALUE_1: path },
+    script: [editor, ...Object.keys(values).map((name) => `"$${name}"`)].join(" "),
+    values,
   };
   const options = { dir: cwd, env, signal, foreground: true };
   const code = await outlet.exclusively(

@@ -5,6 +5,8 @@ export interface Flag {
   /** What its value is called, if it takes one. */
   readonly value?: string;
   readonly repeats?: boolean;
+  /** The mode without which it means nothing. */
+  readonly only?: string;
   readonly help: string;
 }
 
@@ -24,7 +26,8 @@ export const OPTIONS = {
   "no-scripts": { help: "leave out scripts" },
   "no-links": { help: "leave out links" },
   "json": { help: "print one JSON event a line" },
-  "dot": { help: "with --graph, print DOT in place of Mermaid" },
+  "dot": { only: "graph", help: "with --graph, print DOT in place of Mermaid" },
+  "into": { value: "TARGET", only: "adopt", help: "with --adopt, the task to add the line to" },
 } as const satisfies Record<string, Flag>;
 
 /** Each has a file of its own in `modes/`. */

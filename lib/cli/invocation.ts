@@ -101,5 +101,9 @@ function modeOf(given: ReadonlyMap<FlagName, unknown>): ModeName | undefined {
   if (modes.length > 1) {
     throw new Problem(`\`--${modes[0]}\` and \`--${modes[1]}\` cannot be used together`);
   }
+  for (const name of given.keys()) {
+    const { only } = FLAGS[name];
+    if (only && only !== modes[0]) throw new Problem(`\`--${name}\` goes only with \`--${only}\``);
+  }
   return modes[0];
 }

@@ -53,8 +53,10 @@ export async function main(args: readonly string[]): Promise<number> {
     if (as !== -1 && !args.slice(0, as).includes("--")) return await runAsTool(args, as);
     const invocation = parseInvocation(args);
     const { mode } = invocation;
-    if (mode === undefined || mode === "as") return await build(invocation);
-    return await (await MODES[mode]()).run(invocation);
+    if (mode !== undefined && mode !== "as") return await (await MODES[mode]()).run(invocation);
+    const bare = invocation.targets.find((target) => Object.hasOwn(MODES, target));
+    if (bare === undefined) return await build(invocation);
+    return await (await import("./mistaken_mode.ts")).run(invocation, bare);
   } catch (error) {
     await reportFatal(diagnose(error), args.includes("--json"));
     return 2;

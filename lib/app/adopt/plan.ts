@@ -1,0 +1,190 @@
+// Decides, path by path, what adopting takes. Nothing here changes the disk.
+
+import { copiedFrom, sourcesOf } from "../../engine/declarations.ts";
+import { changing, type Chore, recopying } from "../../engine/errand.ts";
+import { ownedPaths } from "../../engine/recall.ts";
+import type { Workspace } from "../../engine/workspace.ts";
+import type { NewLink } from "../../formats/amendment.ts";
+import type { Change } from "../../graph/change.ts";
+import { child, dirname, tilde, within } from "../../graph/paths.ts";
+import { Problem } from "../../graph/problem.ts";
+import { type Inventory, isInRepository, type Managed, namer } from "../inventory.ts";
+import { checkMovable, checkNotVital, privateFolderMode } from "./fitness.ts";
+import { type Covering, findShelf } from "./shelf.ts";
+
+/** The owner of changes to the repository, which no rule declares. */
+export const ADOPT = "--adopt";
+
+export class Plan {
+  /** What goes into the repository. */
+  readonly intake: Chore[] = [];
+  /** What the home is to have in its place, for the paths that a rule already covers. */
+  readonly replacements: Chore[] = [];
+  /** The paths that no rule covers yet. */
+  readonly links: NewLink[] = [];
+  /** The new places in the repository, each with the path that it is filled from. */
+  readonly moves = new Map<string, string>();
+
+  readonly #workspace: Workspace;
+  readonly #inventory: Inventory;
+  readonly #force: boolean;
+  readonly #owned: ReturnType<typeof ownedPaths>;
+  readonly #show: (path: string) => string;
+  readonly #folders = new Set<string>();
+
+  constructor(workspace: Workspace, inventory: Inventory, force: boolean) {
+    this.#workspace = workspace;
+    this.#inventory = inventory;
+    this.#force = force;
+    this.#owned = ownedPaths(workspace);
+    this.#show = namer(workspace, inventory.graph.root);
+  }
+
+  /** A path that was `named` is told why nothing is done, and one found in a folder is not. */
+  async take(path: string, named = true): Promise<void> {
+    const [workspace, inventory] = [this.#workspace, this.#inventory];
+    const { files, home, outlet } = workspace;
+    const { root, file } = inventory.graph;
+    const real = files.place(path).path;
+    const leave = (why: string) => {
+      const text = `${tilde(home, path)} ${why}`;
+      outlet.emit({ type: "message", level: named ? "info" : "detail", text });
+    };
+    const entry = files.look(path);
+    if (!entry) throw new Problem(`${tilde(home, path)} does not exist`);
+    checkNotVital(workspace, root, path);
+    if (isInRepository(workspace, root, real)) {
+      return leave(`is already in the repository, as ${this.#show(real)}`);
+    }
+
+    const managed = inventory.at(path) ?? inventory.around(path);
+    if (managed && managed.change?.kind !== "folder") {
+      if (managed.path === real && await this.#takeBack(managed, path)) return;
+      return leave(`is already managed by \`${managed.rule.name}\``);
+    }
+    const isRival = (by: string) => by !== file && files.look(by) !== undefined;
+    const records = [...this.#owned].filter(([owned, { parent }]) =>
+      within(real, owned) && !parent
+    );
+    const rival = records.find(([, record]) => isRival(record.file));
+    if (rival?.[0] === real) {
+      const message = `${tilde(home, path)} belongs to another repository, `;
+      throw new Problem(message + tilde(home, rival[1].file));
+    }
+    if (entry.kind === "folder" && (rival || inventory.reachesInto(real))) {
+      for (const name of files.list(path)) await this.take(child(path, name), false);
+      return;
+    }
+
+    if (!within(home, path)) {
+      throw new Problem(`cannot adopt ${path}: it is outside the home`, {
+        hint: "copy it into the repository, and write its rule: `.copy DEST SOURCE --sudo`",
+      });
+    }
+    const dirMode = privateFolderMode(workspace, path);
+    const target = entry.kind === "link" ? files.resolve(path) : undefined;
+    if (target !== undefined && isInRepository(workspace, root, target) && files.look(target)) {
+      return void this.links.push({ path, source: target, dirMode }); // As Stow leaves them.
+    }
+    checkMovable(workspace, path, this.#force);
+    const { source, covering } = await findShelf(workspace, inventory, path, [
+      ...this.moves.keys(),
+    ]);
+    for (const each of covering) this.#moveUnder(each);
+    if (covering.length > 0) return;
+    this.#move(path, source);
+    this.links.push({ path, source, dirMode });
+  }
+
+  /** Tells whether there was something to take from a path that a rule declares. */
+  async #takeBack({ rule, change, path: real }: Managed, path: string): Promise<boolean> {
+    const workspace = this.#workspace;
+    const { files } = workspace;
+    const [named] = change ? sourcesOf(change) : [];
+    const entry = files.look(real)!;
+    if (!change || named === undefined || entry.kind === "link") return false;
+    const source = files.resolve(named);
+    const record = this.#owned.get(real)?.made;
+    const made = record?.kind === "file" ? record : undefined;
+    const hash = entry.kind === "file" ? await files.digest(real) : undefined;
+    const [name, origin] = [this.#show(path), this.#show(source)];
+
+    if (change.kind !== "link" && copiedFrom(change) === undefined) {
+      if (!made || made.hash === hash) return false;
+      throw new Problem(`${name} is generated from ${origin}, so its edits cannot be taken back`, {
+        hint: `\`dmk --diff\` shows them; make them in the source with \`dmk --edit ${name}\``,
+      });
+    }
+    if (!isInRepository(workspace, this.#inventory.graph.root, source)) return false;
+    if (!files.look(source)) {
+      checkMovable(workspace, path, this.#force);
+      this.#moveUnder({ rule, change, source });
+      return true;
+    }
+
+    const present = files.look(source)!;
+    const sourceHash = present.kind === "file" ? await files.digest(source) : undefined;
+    const fixedMode = change.kind === "file" ? change.mode : undefined;
+    const modeEdited = fixedMode === undefined && made !== undefined && made.mode !== entry.mode;
+    const isUnedited = hash !== undefined && (hash === made?.hash || hash === sourceHash);
+    if (isUnedited && !(modeEdited && hash === sourceHash && present.mode !== entry.mode)) {
+      return false;
+    }
+    if (!this.#force && (made === undefined || made.hash !== sourceHash)) {
+      const why = made
+        ? `${name} and its source ${origin} have both changed`
+        : `${name} is not what \`${rule.name}\` makes from ${origin}`;
+      throw new Problem(why, {
+        hint: "`dmk --diff` compares them; with `--force`, the source is replaced and backed up",
+      });
+    }
+    const mode = modeEdited ? entry.mode : present.mode;
+    const over = { path: source, displace: "anything", owned: false } as const;
+    if (entry.kind === "file" && present.kind === "file") {
+      this.intake.push(changing(ADOPT, { ...over, kind: "file", content: { copyOf: real }, mode }));
+    } else {
+      checkMovable(workspace, path, true);
+      this.intake.push(changing(ADOPT, { ...over, kind: "replica", source: real }));
+    }
+    this.replace(rule.name, change, source);
+    return true;
+  }
+
+  /** Has the home get what `rule` declares, in place of what has just been copied to `source`. */
+  replace(rule: string, change: Change, source: string): void {
+    const { path, kind } = change;
+    const { files } = this.#workspace;
+    const entry = files.look(path)!;
+    // Taking what is already right would leave no trace in the journal, for an undo to go by.
+    if (change.once || files.linkTarget(path) === source) return;
+    if (kind === "file" && entry.kind === "file") {
+      this.replacements.push(recopying(rule, change, source));
+    } else if (kind === "link") {
+      // A file gives way only while it has the bytes that were copied. A folder is backed up.
+      const displace = entry.kind === "file" ? "own" : "anything";
+      this.replacements.push(changing(rule, { ...change, displace, dangling: false }));
+    }
+  }
+
+  #moveUnder({ rule, change, source }: Covering): void {
+    this.#move(change.path, source);
+    this.replace(rule.name, change, source);
+  }
+
+  #move(path: string, source: string): void {
+    const from = this.#workspace.files.place(path).path;
+    this.#makeFolder(dirname(source), privateFolderMode(this.#workspace, path));
+    this.intake.push(
+      changing(ADOPT, { kind: "replica", path: source, source: from, owned: false }),
+    );
+    this.moves.set(source, from);
+  }
+
+  /** Stated one by one, since folders that dmk makes on the way are its own, to prune. */
+  #makeFolder(path: string, mode: number | undefined): void {
+    if (this.#workspace.files.isFolder(path) || this.#folders.has(path)) return;
+    this.#makeFolder(dirname(path), undefined);
+    this.#folders.add(path);
+    this.intake.push(changing(ADOPT, { kind: "folder", path, mode, owned: false }));
+  }
+}

@@ -1,0 +1,69 @@
+// Looks for mistakes in a repository, for every machine that it speaks of.
+
+import { rehearsal, UNKNOWN } from "../../engine/rehearsal.ts";
+import type { Workspace } from "../../engine/workspace.ts";
+import { formatOf } from "../../formats/detect.ts";
+import { diagnose, Problem } from "../../graph/problem.ts";
+import { findRuleFile, load, type ProjectOptions, requestFor } from "../project.ts";
+import { checkPaths, type Finding } from "./paths.ts";
+
+export interface Checked {
+  readonly hosts: readonly string[];
+  readonly errors: number;
+  readonly warnings: number;
+}
+
+/** Emits each finding once, in the order of the files. */
+export async function check(workspace: Workspace, options: ProjectOptions): Promise<Checked> {
+  const file = findRuleFile(workspace, options.file);
+  const warned: Finding[] = [];
+  const warn = (problem: Problem) => void warned.push({ severity: "warning", problem });
+  const idle = { ...rehearsal(workspace, { commands: false }), warn };
+  const { hosts, findings } = formatOf(workspace.files, file) === "dmkfile"
+    ? await (await import("./dmkfile.ts")).checkDmkfile(idle, file, options)
+    : await checkOther({ ...workspace, warn }, idle, file, options);
+
+  const distinct = new Map<string, Finding>();
+  for (const finding of [...findings, ...warned]) {
+    const { message, details: { span } } = finding.problem;
+    const key = JSON.stringify([span?.source.path, span?.offset, message]);
+    if (!message.includes(UNKNOWN) && !distinct.has(key)) distinct.set(key, finding);
+  }
+  const sorted = [...distinct.values()].sort(byPlace);
+  for (const { severity, problem } of sorted) {
+    workspace.outlet.emit({ type: severity, ...diagnose(problem) });
+  }
+  const errors = sorted.filter(({ severity }) => severity === "error").length;
+  return { hosts, errors, warnings: sorted.length - errors };
+}
+
+/** Some formats can be read only by running `m4` or a shell, which `reader` may do. */
+async function checkOther(
+  reader: Workspace,
+  idle: Workspace,
+  file: string,
+  options: ProjectOptions,
+): Promise<{ hosts: readonly string[]; findings: Finding[] }> {
+  const request = requestFor(reader, file, options);
+  const { targets } = await load(request);
+  const hosts = request.targets.length > 0
+    ? []
+    : targets.filter(({ kind }) => kind === "host").map(({ name }) => name);
+  const findings: Finding[] = [];
+  for (const goals of hosts.length > 0 ? hosts.map((host) => [host]) : [request.targets]) {
+    try {
+      const graph = await (await load({ ...request, targets: goals })).graph();
+      findings.push(...await checkPaths(idle, graph, true));
+    } catch (problem) {
+      if (!(problem instanceof Problem)) throw problem;
+      findings.push({ severity: "error", problem });
+    }
+  }
+  return { hosts, findings };
+}
+
+function byPlace({ problem: a }: Finding, { problem: b }: Finding): number {
+  const [first = "", second = ""] = [a, b].map(({ details }) => details.span?.source.path);
+  if (first !== second) return first < second ? -1 : 1;
+  return (a.details.span?.offset ?? 0) - (b.details.span?.offset ?? 0);
+}

@@ -1,0 +1,131 @@
+// Mistakes in what a graph's steps declare: a source that is not there, a template that does not
+// render, two wishes for one path.
+
+import { type Claim, Claims } from "../../engine/claims.ts";
+import {
+  type Declaration,
+  declarationsOf,
+  prerequisitesFirst,
+  sourcesOf,
+} from "../../engine/declarations.ts";
+import type { Workspace } from "../../engine/workspace.ts";
+import { nearbyFile } from "../../formats/dmkfile/nearby.ts";
+import type { Change } from "../../graph/change.ts";
+import type { Graph } from "../../graph/graph.ts";
+import { absolute, dirname } from "../../graph/paths.ts";
+import { messageOf, Missing, Problem } from "../../graph/problem.ts";
+import type { Rule } from "../../graph/rule.ts";
+import { isInRepository, namer } from "../inventory.ts";
+
+export interface Finding {
+  readonly severity: "error" | "warning";
+  readonly problem: Problem;
+}
+
+const CLAIMED_AS: Partial<Record<Change["kind"], Claim["kind"]>> = {
+  link: "link",
+  file: "file",
+  replica: "file",
+  download: "file",
+  fragments: "fragments",
+  folder: "folder",
+  clone: "clone",
+};
+
+/** With `together`, the rules are all built on one machine, and so must agree. */
+export async function checkPaths(
+  workspace: Workspace,
+  graph: Graph,
+  together: boolean,
+): Promise<Finding[]> {
+  const { files } = workspace;
+  const show = namer(workspace, graph.root);
+  const declarations = await declarationsOf(workspace, graph, { render: true });
+  const isMade = madePaths(graph, declarations);
+  const followsScript = scriptedRules(graph, declarations);
+  const claims = new Claims(together && graph.policy.claims === "exclusive", show);
+  const findings: Finding[] = [];
+
+  for (const declaration of declarations) {
+    const { rule, span, changes, error, warnings, conditional } = declaration;
+    const unsure = declaration.afterScript || followsScript.has(rule);
+    const report = (severity: Finding["severity"], error: unknown) => {
+      const details = error instanceof Problem ? error.details : {};
+      const problem = new Problem(messageOf(error), { ...details, span: details.span ?? span });
+      findings.push({ severity, problem });
+    };
+    const absent = [...new Set(await inputsOf(workspace, declaration))]
+      .filter((source) => !files.look(source));
+    // What lies outside the repository differs from machine to machine.
+    const missing = absent.filter((source) =>
+      !isMade(source) && isInRepository(workspace, graph.root, source)
+    );
+    for (const source of missing) {
+      const hint = nearbyFile(files, graph.root, show(source)) ??
+        (unsure ? "if a script makes it, give it a file rule" : undefined);
+      const problem = new Problem(`the source ${show(source)} does not exist`, { hint });
+      report(unsure ? "warning" : "error", problem);
+    }
+    if (absent.length === 0) {
+      if (error) report(error instanceof Missing && unsure ? "warning" : "error", error);
+      if (!unsure) { for (const warning of warnings) report("warning", warning); }
+    }
+
+    for (const change of conditional ? [] : changes) {
+      const kind = CLAIMED_AS[change.kind];
+      const what = kind === "link" || kind === "file" ? sourcesOf(change)[0] : undefined;
+      try {
+        if (kind) claims.add(change.path, { rule: rule.name, span, kind, what });
+      } catch (clash) {
+        report("error", clash);
+      }
+    }
+  }
+  return findings;
+}
+
+/** A step that failed declares nothing, so its sources are taken from its words. */
+async function inputsOf({ files }: Workspace, { call, changes, error }: Declaration) {
+  if (!error || !call) {
+    return changes.flatMap((change) =>
+      change.kind === "link" && change.dangling ? [] : sourcesOf(change)
+    );
+  }
+  const operands = call.definition.usage.split(" ");
+  const sources: string[] = [];
+  for (const [index, text] of call.args.entries()) {
+    if (!(operands[index] ?? operands.at(-1)!).startsWith("SOURCE")) continue;
+    const glob = call.globs?.[index];
+    sources.push(glob ? (await files.glob(call.dir, glob)).base : absolute(call.dir, text));
+  }
+  return sources;
+}
+
+/** Whether a rule makes a path, or a folder around it or something in it. */
+function madePaths(graph: Graph, declarations: readonly Declaration[]): (path: string) => boolean {
+  const made = new Set([
+    ...declarations.flatMap(({ changes }) => changes.map(({ path }) => path)),
+    ...prerequisitesFirst(graph.goals).flatMap(({ target }) => target ?? []),
+  ]);
+  const lineage = (path: string): string[] =>
+    path === dirname(path) ? [] : [path, ...lineage(dirname(path))];
+  return (path) =>
+    lineage(path).some((each) => made.has(each)) ||
+    made.values().some((each) => lineage(each).includes(path));
+}
+
+/** The rules that a task's script comes before, which may make any file. */
+function scriptedRules(graph: Graph, declarations: readonly Declaration[]): Set<Rule> {
+  const hasScript = (steps: Rule["steps"]): boolean =>
+    steps.some((step) => step.kind === "group" ? hasScript(step.steps) : step.kind === "script");
+  const scripted = new Set(declarations.filter((it) => it.afterScript).map(({ rule }) => rule));
+  const following = new Set<Rule>();
+  for (const rule of prerequisitesFirst(graph.goals)) {
+    const follows = rule.needs.some((need) =>
+      typeof need === "function" || following.has(need) ||
+      (need.target === undefined && (scripted.has(need) || hasScript(need.steps)))
+    );
+    if (follows) following.add(rule);
+  }
+  return following;
+}

@@ -1,0 +1,117 @@
+// Finds the files to edit for a path in the home, and afterwards rebuilds what comes from them.
+
+import { buildGraph } from "../engine/build.ts";
+import { sourcesOf } from "../engine/declarations.ts";
+import { ownedPaths } from "../engine/recall.ts";
+import type { Workspace } from "../engine/workspace.ts";
+import type { Graph } from "../graph/graph.ts";
+import { below, child, dirname, tilde } from "../graph/paths.ts";
+import { Problem } from "../graph/problem.ts";
+import { reachable } from "../graph/reachable.ts";
+import type { Rule } from "../graph/rule.ts";
+import type { BuildOptions } from "./build.ts";
+import { Inventory, isInRepository, type Managed, namer, pathNamed } from "./inventory.ts";
+import { findRuleFile, loadProject } from "./project.ts";
+
+/** What to open, and what to build afterwards. With no rules, that is the usual goal. */
+export interface Edit {
+  /** The rule file. */
+  readonly file: string;
+  readonly sources: readonly string[];
+  readonly rules: readonly string[];
+  /** The goals that lead to the rules. */
+  readonly targets?: readonly string[];
+}
+
+export async function findEdit(
+  workspace: Workspace,
+  named: string,
+  options: BuildOptions,
+): Promise<Edit> {
+  const { files } = workspace;
+  const file = findRuleFile(workspace, options.file);
+  const root = dirname(file);
+  const path = pathNamed(workspace, named);
+  // So that `dmk --edit Dmkfile` works from any folder.
+  const inRoot = files.follow(path) ? undefined : pathNamed({ ...workspace, cwd: root }, named);
+  const real = files.resolve(inRoot && files.follow(inRoot) ? inRoot : path);
+  const isSource = isInRepository(workspace, root, real) && files.look(real) !== undefined;
+
+  let inventory: Inventory;
+  try {
+    inventory = await Inventory.take(workspace, file, options, [path]);
+  } catch (error) {
+    // The edit may be what mends the rules.
+    if (isSource && error instanceof Problem) return { file, sources: [real], rules: [] };
+    throw error;
+  }
+  const edit = (sources: readonly string[], rules: readonly Rule[]): Edit => ({
+    file,
+    sources: [...new Set(sources)],
+    rules: rules.map(({ name }) => name),
+    targets: inventory.graph.pruning && inventory.graph.goals.map(({ name }) => name),
+  });
+
+  const managed = inventory.allAt(path);
+  if (managed.length > 0) {
+    const sources = managed.flatMap((each) => sourcesToEdit(workspace, inventory.graph, each));
+    return edit(sources, managed.map(({ rule }) => rule));
+  }
+  if (isSource) return edit([real], inventory.usersOf(real));
+  const outer = inventory.around(path);
+  if (outer?.change?.kind === "link") {
+    const source = child(outer.change.source, below(outer.change.path, path));
+    return edit([source], [outer.rule]);
+  }
+  throw unmanaged(workspace, file, path);
+}
+
+export async function rebuild(
+  workspace: Workspace,
+  { file, rules, targets }: Edit,
+  options: BuildOptions,
+): Promise<void> {
+  const goals = rules.length > 0 && targets ? targets : options.targets;
+  const graph = await (await loadProject(workspace, { ...options, file, targets: goals })).graph();
+  await buildGraph(workspace, narrowed(graph, rules), options);
+}
+
+/** In a format whose rules lean on those listed before them, none can be built alone. */
+function narrowed(graph: Graph, names: readonly string[]): Graph {
+  const goals = [...reachable(graph.goals)].filter(({ name }) => names.includes(name));
+  if (goals.length === 0 || graph.policy.environment === "carried") return graph;
+  const pruning = graph.pruning && { ...graph.pruning, whole: undefined };
+  return { ...graph, goals, pruning, remember: undefined };
+}
+
+function sourcesToEdit(
+  workspace: Workspace,
+  graph: Graph,
+  { path, rule, change }: Managed,
+): readonly string[] {
+  const show = namer(workspace, graph.root);
+  if (change?.kind === "file" && change.secret && change.source) {
+    throw new Problem(`${show(path)} comes from ${show(change.source)}, which is encrypted`, {
+      hint: "decrypt it with `age`, edit the text, encrypt it again, and run `dmk`",
+    });
+  }
+  const sources = change ? sourcesOf(change) : rule.inputs?.slice(0, 1) ?? [];
+  // A download, a clone or a bare script has only its rule to edit.
+  return sources.length > 0 ? sources : [rule.span?.source.path ?? graph.file];
+}
+
+function unmanaged(workspace: Workspace, file: string, path: string): Problem {
+  const { files, home } = workspace;
+  const name = tilde(home, path);
+  const owner = ownedPaths(workspace).get(files.place(path).path)?.file;
+  if (owner !== undefined && owner !== file) {
+    return new Problem(`${name} belongs to another repository, ${tilde(home, owner)}`, {
+      hint: `name it: \`dmk -f ${tilde(home, owner)} --edit ${name}\``,
+    });
+  }
+  return files.look(path)
+    ? new Problem(`no rule for this machine makes ${name}`, {
+      hint: `\`dmk --adopt ${name}\` moves it into the repository`,
+    })
+    : new Problem(`${name} does not exist, and no rule for this machine makes it`);
+}

@@ -1,0 +1,140 @@
+// Which rule manages a path, and from which source.
+
+import { type Declaration, declarationsOf, sourcesOf } from "../engine/declarations.ts";
+import { ownedPaths } from "../engine/recall.ts";
+import { rehearsal } from "../engine/rehearsal.ts";
+import type { Workspace } from "../engine/workspace.ts";
+import type { Change } from "../graph/change.ts";
+import type { Graph } from "../graph/graph.ts";
+import { absolute, below, child, dirname, shorten, within } from "../graph/paths.ts";
+import { Problem } from "../graph/problem.ts";
+import { reachable } from "../graph/reachable.ts";
+import type { Rule } from "../graph/rule.ts";
+import { emptyGraph } from "../engine/errand.ts";
+import { formatOf } from "../formats/detect.ts";
+import { load, type ProjectOptions, requestFor } from "./project.ts";
+
+/** A path that a rule makes. */
+export interface Managed {
+  /** With the links in its parent folders resolved. */
+  readonly path: string;
+  readonly rule: Rule;
+  /** Absent if the rule's scripts make it. */
+  readonly change?: Change;
+}
+
+export class Inventory {
+  readonly graph: Graph;
+  readonly declarations: readonly Declaration[];
+  /** Several rules may feed one joined file. */
+  readonly #byPath = new Map<string, Managed[]>();
+  readonly #workspace: Workspace;
+
+  private constructor(workspace: Workspace, graph: Graph, declarations: readonly Declaration[]) {
+    this.graph = graph;
+    this.declarations = declarations;
+    this.#workspace = workspace;
+    for (const { rule, changes } of declarations) {
+      for (const change of changes) {
+        if (change.kind !== "remove") this.#add(change.path, rule, change);
+      }
+    }
+    for (const rule of reachable(graph.goals)) {
+      if (rule.target && rule.steps.length > 0 && !this.at(rule.target)) {
+        this.#add(rule.target, rule);
+      }
+    }
+  }
+
+  /** Covers this machine's goals, and any rule that was built by name to make one of `paths`. */
+  static async take(
+    workspace: Workspace,
+    file: string,
+    options: ProjectOptions,
+    paths: readonly string[],
+  ): Promise<Inventory> {
+    const stage = rehearsal(workspace);
+    const request = requestFor(stage, file, options);
+    const project = await load(request);
+    const isBlank = project.targets.length === 0 && formatOf(stage.files, file) === "dmkfile";
+    let graph = isBlank ? emptyGraph(file, dirname(file)) : await project.graph();
+
+    const reached = new Set(Array.from(reachable(graph.goals), ({ name }) => name));
+    const places = paths.flatMap((path) => {
+      const { path: place, via } = stage.files.place(path);
+      return [place, ...via];
+    });
+    const others = new Set<string>();
+    for (const [owned, { file: by, rule }] of ownedPaths(workspace)) {
+      if (by !== file || reached.has(rule) || !graph.pruning?.defines(rule)) continue;
+      if (places.some((path) => within(path, owned) || within(owned, path))) others.add(rule);
+    }
+    for (const { name, kind } of project.targets) if (kind === "host") others.delete(name);
+    if (others.size > 0) {
+      const targets = [...graph.goals.map(({ name }) => name), ...others];
+      graph = await (await load({ ...request, targets })).graph();
+    }
+    return new Inventory(workspace, graph, await declarationsOf(stage, graph));
+  }
+
+  at(path: string): Managed | undefined {
+    return this.allAt(path).at(-1);
+  }
+
+  allAt(path: string): readonly Managed[] {
+    return this.#byPath.get(this.#workspace.files.place(path).path) ?? [];
+  }
+
+  /** The link, clone or other whole that `path` is part of. */
+  around(path: string): Managed | undefined {
+    for (let folder = dirname(path); folder !== dirname(folder); folder = dirname(folder)) {
+      const managed = this.at(folder);
+      if (managed && managed.change?.kind !== "folder") return managed;
+    }
+    return undefined;
+  }
+
+  /** Whether a rule makes the resolved `folder`, or something in it. */
+  reachesInto(folder: string): boolean {
+    return this.#byPath.keys().some((path) => within(folder, path));
+  }
+
+  /** The rules that read the resolved `source`. */
+  usersOf(source: string): Rule[] {
+    const { files } = this.#workspace;
+    const holds = (path: string) => within(files.resolve(path), source);
+    const declaring = this.declarations
+      .filter(({ changes }) => changes.some((change) => sourcesOf(change).some(holds)))
+      .map(({ rule }) => rule);
+    const needing = [...reachable(this.graph.goals)].filter(({ inputs }) => inputs?.some(holds));
+    return [...new Set([...declaring, ...needing])];
+  }
+
+  #add(named: string, rule: Rule, change?: Change): void {
+    const { path } = this.#workspace.files.place(named);
+    this.#byPath.set(path, [...this.#byPath.get(path) ?? [], { path, rule, change }]);
+  }
+}
+
+/** A path from the command line. The shell leaves the `~` of `--edit=~/x` as it is. */
+export function pathNamed({ cwd, home, files }: Workspace, text: string): string {
+  if (text === "") throw new Problem("the path is empty");
+  const path = absolute(cwd, text.replace(/^~(?=[/\\]|$)/, () => home));
+  // The working folder comes resolved, and the home may not.
+  const realHome = files.resolve(home);
+  return within(realHome, path) && !within(home, path)
+    ? absolute(home, below(realHome, path))
+    : path;
+}
+
+/** Whether the resolved `path` is one of the repository's files, and not of a home inside it. */
+export function isInRepository({ files, home }: Workspace, root: string, path: string): boolean {
+  const realHome = files.resolve(home);
+  return within(root, path) && !(within(child(root, ""), realHome) && within(realHome, path));
+}
+
+/** A path as messages name it. */
+export function namer({ files, home }: Workspace, root: string): (path: string) => string {
+  const realHome = files.resolve(home);
+  return (path) => shorten(root, within(realHome, path) ? realHome : home, path);
+}

@@ -1,0 +1,29 @@
+// `--check`
+
+import { check, type Checked } from "../../app/check/mod.ts";
+import type { BuildEvent } from "../../graph/events.ts";
+import { count } from "../../graph/limits.ts";
+import { conduct } from "../conduct.ts";
+import type { Invocation } from "../invocation.ts";
+
+export async function run(invocation: Invocation): Promise<number> {
+  let warned = false;
+  // An error makes it a bad rule file, which is 2. A warning alone is enough to fail a CI job.
+  const filter = (event: BuildEvent): BuildEvent =>
+    event.type === "summary" && warned ? { ...event, exitCode: event.exitCode || 1 } : event;
+  const { exitCode } = await conduct({ ...invocation, dryRun: true }, async (workspace) => {
+    const checked = await check(workspace, invocation);
+    warned = checked.warnings > 0;
+    workspace.outlet.emit({ type: "message", level: "info", text: verdict(checked) });
+  }, { style: "errors", filter });
+  return exitCode || (warned ? 1 : 0);
+}
+
+function verdict({ hosts, errors, warnings }: Checked): string {
+  const found = [
+    ...errors > 0 ? [count(errors, "error")] : [],
+    ...warnings > 0 ? [count(warnings, "warning")] : [],
+  ];
+  const scope = hosts.length > 0 ? ` for ${hosts.join(", ")}` : "";
+  return `${found.join(" and ") || "No mistakes"} found${scope}.`;
+}

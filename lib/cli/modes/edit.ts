@@ -1,0 +1,16 @@
+// `--edit PATH`
+
+import { findEdit, rebuild } from "../../app/edit.ts";
+import { conduct } from "../conduct.ts";
+import { openEditor } from "../editor.ts";
+import type { Invocation } from "../invocation.ts";
+
+export async function run(invocation: Invocation): Promise<number> {
+  const path = invocation.given.get("edit")!.at(-1)!;
+  const { exitCode } = await conduct(invocation, async (workspace) => {
+    const edit = await findEdit(workspace, path, invocation);
+    await openEditor(workspace, ...edit.sources);
+    await rebuild(workspace, edit, invocation);
+  });
+  return exitCode;
+}

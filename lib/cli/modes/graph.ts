@@ -1,0 +1,20 @@
+// `--graph`, with `--dot` or `--json`
+
+import { outline } from "../../app/outline.ts";
+import { dot, mermaid } from "../../report/drawing.ts";
+import { print } from "../../report/output.ts";
+import { conduct } from "../conduct.ts";
+import type { Invocation } from "../invocation.ts";
+
+export async function run(invocation: Invocation): Promise<number> {
+  const { exitCode } = await conduct(invocation, async (workspace) => {
+    const rules = await outline(workspace, invocation);
+    if (invocation.json) {
+      return print(rules.map((rule) => `${JSON.stringify({ type: "rule", ...rule })}\n`).join(""));
+    }
+    // A glob can make prerequisite files of a whole tree, which would drown the rules.
+    const drawn = invocation.verbose ? rules : rules.map((rule) => ({ ...rule, inputs: [] }));
+    print((invocation.given.has("dot") ? dot : mermaid)(drawn));
+  }, { style: "errors" });
+  return exitCode;
+}

@@ -1,0 +1,53 @@
+// Adds text to a rule file, and leaves every other byte of it as it was saved.
+
+import { encodeAs } from "../graph/encode_as.ts";
+import type { LoadRequest } from "../graph/project.ts";
+import { encodingOf } from "../graph/read_source.ts";
+
+/** Writes links into a format's rules. `into` names the rule, if the format has a choice. */
+export type Amender = (
+  request: LoadRequest,
+  links: readonly NewLink[],
+  into: string | undefined,
+) => Promise<Amendment>;
+
+export interface NewLink {
+  readonly path: string;
+  readonly source: string;
+  /** For a link whose folder is private. */
+  readonly dirMode?: number;
+}
+
+export interface Amendment {
+  readonly file: string;
+  readonly insertions: readonly Insertion[];
+  /** The rule that gets the links. */
+  readonly rule: string;
+}
+
+export interface Insertion {
+  /** As a Span counts: with no byte-order mark, and one character for a line end. */
+  readonly offset: number;
+  readonly text: string;
+}
+
+/** New text takes the file's encoding, and the line end that it has first. */
+export function amended(bytes: Uint8Array, insertions: readonly Insertion[]): Uint8Array {
+  const encoding = encodingOf(bytes);
+  const saved = new TextDecoder(encoding, { ignoreBOM: true }).decode(bytes);
+  const lineEnd = /\r\n?|\n/.exec(saved)?.[0] ?? "\n";
+  let result = "";
+  let [copied, at, counted] = [0, saved.startsWith("\uFEFF") ? 1 : 0, 0];
+  for (const { offset, text } of insertions.toSorted((a, b) => a.offset - b.offset)) {
+    for (; counted < offset; counted++) at += saved.startsWith("\r\n", at) ? 2 : 1;
+    result += saved.slice(copied, at) + text.replaceAll("\n", lineEnd);
+    copied = at;
+  }
+  return encodeAs(encoding, result + saved.slice(copied));
+}
+
+/** Puts `lines` at the end of `text`, on lines of their own. */
+export function appended(text: string, lines: string): Insertion {
+  const gap = text === "" || text.endsWith("\n") ? "" : "\n";
+  return { offset: text.length, text: `${gap}${lines}\n` };
+}

@@ -1,0 +1,36 @@
+// Adds a `link` directive to the end of a Dotbot configuration.
+
+import { below, dirname, extname, relative } from "../../graph/paths.ts";
+import { Problem } from "../../graph/problem.ts";
+import { readSource } from "../../graph/read_source.ts";
+import { type Amender, appended } from "../amendment.ts";
+
+export const amend: Amender = ({ file, machine: { files, home } }, links, into) => {
+  if (into !== undefined) throw new Problem("a Dotbot configuration has no tasks for `--into`");
+  const { text } = readSource(files, file);
+  if (extname(file) === ".json" || /^\s*\[/.test(text.replace(/^\s*(#|---).*/gm, ""))) {
+    throw new Problem(
+      "`--adopt` adds to a Dotbot configuration only if that is a YAML block list",
+      {
+        hint: "`dmk --convert` prints this one as a Dmkfile",
+      },
+    );
+  }
+  const margin = /^( *)- /m.exec(text)?.[1] ?? "";
+  const entries = links.flatMap(({ path, source }) => {
+    const [name, from] = [`~/${below(home, path)}`, relative(dirname(file), source)].map(scalar);
+    // Dotbot makes a link's folder only when it is told to.
+    return dirname(path) === home
+      ? [`    ${name}: ${from}`]
+      : [`    ${name}:`, `      path: ${from}`, "      create: true"];
+  });
+  const lines = ["- link:", ...entries].map((line) => margin + line).join("\n");
+  return Promise.resolve({ file, insertions: [appended(text, `\n${lines}`)], rule: "install" });
+};
+
+/** YAML 1.1 reads words such as `yes`, `null` and `010` as something other than text. */
+function scalar(text: string): string {
+  const isPlain = /^(~\/|[a-z_])[\w./-]*$/i.test(text) &&
+    !/^(y|n|yes|no|on|off|true|false|null)$/i.test(text);
+  return isPlain ? text : JSON.stringify(text);
+}
