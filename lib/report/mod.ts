@@ -39,12 +39,12 @@ export async function openReporter(options: ReportOptions): Promise<Reporter> {
     ? new (await import("./screen.ts")).Screen(streams, style !== "errors" && !quiet, signal)
     : undefined;
 
+  const show = screen?.above(lines) ?? lines;
   let previews = false;
   return {
     terminal: screen,
     report(event) {
-      screen?.hear(event);
-      lines(event);
+      show(event);
       if (event.type === "start") previews = event.dryRun;
       // A script may write to the terminal by itself, or never end.
       if (event.type === "summary" || (event.type === "script" && !previews)) streams.flush();

@@ -1,7 +1,8 @@
 // A run on a terminal: keeps track of what is at work, and decides when the live view is shown.
 
-import type { BuildEvent } from "../graph/events.ts";
+import type { BuildEvent, Emit } from "../graph/events.ts";
 import type { Terminal } from "../graph/terminal.ts";
+import { curtailed } from "./curtail.ts";
 import { formatDiff } from "./diff.ts";
 import type { LiveView } from "./live.ts";
 import { paintFor, takesEscapes } from "./palette.ts";
@@ -39,8 +40,16 @@ export class Screen implements Terminal {
     this.#live = live && takesEscapes("stdout");
   }
 
-  /** Hears each event before its line is printed. */
-  hear(event: BuildEvent): void {
+  /** `lines`, with the view kept up to date below them. */
+  above(lines: Emit): Emit {
+    const print = curtailed(lines, this.#signal);
+    return (event) => {
+      this.#hear(event);
+      print(event);
+    };
+  }
+
+  #hear(event: BuildEvent): void {
     if (event.type === "start" && this.#live) return this.#begin(event.rules);
     const activity = this.#activity;
     if (!activity) return;

@@ -29,6 +29,7 @@ export class Streams {
   readonly #open = { stdout: false, stderr: false };
   #held: { stream: Stream; text: string; since: number } | undefined;
   #turn: { writes: number; timer: ReturnType<typeof setTimeout> } | undefined;
+  #lastTurnFlooded = false;
   #erase = "";
 
   /** Without `batches`, nothing is held, so that direct prints keep their place. */
@@ -96,11 +97,12 @@ export class Streams {
     this.#turn ??= {
       writes: 0,
       timer: setTimeout(() => {
+        this.#lastTurnFlooded = this.#turn!.writes > FLOOD;
         this.#turn = undefined;
         this.flush();
       }),
     };
-    return ++this.#turn.writes > FLOOD;
+    return ++this.#turn.writes > FLOOD || this.#lastTurnFlooded;
   }
 
   /** A throw from here would land in the middle of the engine's work, so it is kept for the end. */

@@ -99,6 +99,16 @@ Deno.test("Ctrl-C clears the view, shows the output so far and leaves the termin
   assert.deepEqual([pty.ask("cursor_flag"), pty.ask("wrap_flag")], ["1", "1"]);
 });
 
+Deno.test("after Ctrl-C only the end of a runaway script's output is shown", async () => {
+  using box = slowBox("seq 500000");
+  using pty = Pty.dmk(box);
+  await pty.waitFor("slow  500000");
+  pty.type("\x03");
+  const { screen } = await pty.exit();
+  assert.match(screen, /slow.sh\n\(earlier output is left out\)\n49\d{4}\n[^]*\n500000\n/);
+  assert.ok(screen.length < 17_000);
+});
+
 Deno.test("Ctrl-C again ends a run that is stuck in a plugin", async () => {
   using box = new Sandbox({
     Dmkfile: "plugin p.ts\na:\n  .hang\n",

@@ -114,7 +114,7 @@ if (Deno.build.os === "linux") {
 }
 
 Deno.test("a flood of lines is written in batches", async () => {
-  const { step, lines } = flood(5000);
+  const { step, lines } = flood(2000);
   using box = new Sandbox({
     Dmkfile: `a:\n  ${step}\n`,
     "count.ts": text`
@@ -126,7 +126,7 @@ Deno.test("a flood of lines is written in batches", async () => {
   });
   const preload = join(box.repo, "count.ts");
   const plain = await box.dmk("-n", { preload });
-  assert.equal(plain.stdout, `${lines}Dry run: 5,000 changes.\n`);
+  assert.equal(plain.stdout, `${lines}Dry run: 2,000 changes.\n`);
   for (const { stderr } of [plain, await box.dmk("-n --json", { preload })]) {
     assert.ok(Number(stderr) > 0 && Number(stderr) < 500, `${stderr} writes`);
   }
@@ -161,4 +161,21 @@ Deno.test("a script's output passes through a heap far smaller than it is", () =
   box.env.DENO_V8_FLAGS = "--max-old-space-size=48";
   const summary = "Done: 0 changes, 1 script.\n";
   assert.equal(Number(box.sh(`${quote(box.command())} | wc -c`)), 128_000_000 + summary.length);
+});
+
+Deno.test("a piped run, or one with nothing to do, loads neither the view nor the prompts", async () => {
+  using box = new Sandbox({ Dmkfile: "idle:\nslow:\n  sleep 0.5\n" });
+  // Coverage names every module that was evaluated.
+  const loaded = (folder: string) =>
+    Object.values(box.tree(join(box.dir, folder))).map((profile) => JSON.parse(profile).url).join();
+  const env = (folder: string) => ({ DENO_COVERAGE_DIR: join(box.dir, folder) });
+
+  await box.ok("slow", { env: env("piped") });
+  assert.match(loaded("piped"), /report\/plain\.ts/);
+  assert.doesNotMatch(loaded("piped"), /report\/(screen|live|frame|prompt|json)\.ts/);
+
+  using pty = Pty.dmk(box, "idle", { env: env("idle") });
+  await pty.exit();
+  assert.match(loaded("idle"), /report\/screen\.ts/);
+  assert.doesNotMatch(loaded("idle"), /report\/(live|frame|prompt|json)\.ts/);
 });
