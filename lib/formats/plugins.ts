@@ -10,8 +10,11 @@ const OPTION_KINDS = ["flag", "text", "list", "mode", "count"];
 /** Each named export that is a step counts, and each member of the default export. */
 export async function loadPlugin(path: string, span?: Span): Promise<Map<string, StepDefinition>> {
   const module = await import(pathToFileURL(path).href).catch((error) => {
-    const [cause] = messageOf(error).split(/\n\s+at /);
-    throw new Problem(`cannot load the plugin ${path}: ${cause!.replace(/\s+/g, " ")}`, { span });
+    // A syntax error comes as its cause, an excerpt and then its place.
+    const [cause] = messageOf(error).split("\n");
+    const place = /\n\s+at (?:.*\/)?(.*:\d+:\d+)\s*$/.exec(messageOf(error))?.[1];
+    const message = `cannot load the plugin ${path}: ${cause}${place ? ` (${place})` : ""}`;
+    throw new Problem(message, { span });
   });
   const { default: table, ...named } = module as Record<string, object | undefined>;
   const steps = new Map<string, StepDefinition>();

@@ -18,11 +18,7 @@ export const copy: StepDefinition = {
     }
     if (!call.options.once) return changes.flat();
     // A seeded file is the user's from then on: never compared, never pruned.
-    return changes.flat().map((change) =>
-      change.kind !== "folder" && files.look(change.path)
-        ? { kind: "keep", path: change.path }
-        : { ...change, owned: false }
-    );
+    return changes.flat().map((change) => ({ ...change, once: true, owned: false }));
   },
 };
 

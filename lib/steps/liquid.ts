@@ -1,6 +1,7 @@
 // Renders Liquid, and lists what the render read. It is slow to load: import it lazily.
 
 import { Liquid, LiquidError } from "npm:liquidjs@10.31.0";
+import { encodeAs } from "../graph/encode_as.ts";
 import { absolute, dirname } from "../graph/paths.ts";
 import { messageOf, Problem } from "../graph/problem.ts";
 import { encodingOf } from "../graph/read_source.ts";
@@ -20,11 +21,15 @@ export async function render(source: string, context: StepContext): Promise<Rend
   const inputs = new Map<string, Input>();
   const note = (...input: Input) => inputs.set(input.join(" "), input);
   const exists = (path: string) => (note("file", path), files.follow(path)?.kind === "file");
+  // A token inside `{{ }}` knows its text, but not its file.
+  const paths = new Map<string, string>();
   let includes = 0;
   const read = (path: string) => {
     if (++includes > MOST_INCLUDES) throw new Error("too many includes; do they form a loop?");
     note("file", path);
-    return decode(path, files.read(path));
+    const text = decode(path, files.read(path));
+    paths.set(text, path).set(withoutMark(text), path);
+    return text;
   };
 
   const liquid = new Liquid({
@@ -40,15 +45,16 @@ export async function render(source: string, context: StepContext): Promise<Rend
       resolve: (folder, file) => absolute(folder, file),
       exists: (path) => Promise.resolve(exists(path)),
       existsSync: exists,
-      readFile: (path) => Promise.resolve(read(path).replace(/^\uFEFF/, "")),
-      readFileSync: (path) => read(path).replace(/^\uFEFF/, ""),
+      readFile: (path) => Promise.resolve(withoutMark(read(path))),
+      readFileSync: (path) => withoutMark(read(path)),
     },
   });
   try {
     const text = await liquid.render(liquid.parse(read(source), source));
-    return { content: encodeLike(files.read(source), text), inputs: [...inputs.values()] };
+    const content = encodeAs(encodingOf(files.read(source)), text);
+    return { content, inputs: [...inputs.values()] };
   } catch (error) {
-    throw explain(error, source);
+    throw explain(error, source, paths);
   }
 }
 
@@ -61,7 +67,7 @@ function globals({ scope, env }: StepContext, note: (...input: Input) => void): 
     if (name === "has") return has;
     note("name", name);
     if (name === "data") return scope.data();
-    return scope.variable(name).then((words) => words ? asLiquid(words) : scope.tag(name));
+    return scope.variable(name).then((words) => words?.join(" ") ?? scope.tag(name));
   });
 }
 
@@ -78,11 +84,6 @@ function lookUp(find: (name: string) => unknown): object {
   });
 }
 
-/** A value prints as its words with spaces between; `split: " "` gives them back for a loop. */
-function asLiquid(words: readonly string[]): string {
-  return words.join(" ");
-}
-
 /** Keeps the byte-order mark and the line ends, so that they reach the result. */
 function decode(path: string, bytes: Uint8Array): string {
   try {
@@ -94,23 +95,18 @@ function decode(path: string, bytes: Uint8Array): string {
   }
 }
 
-function encodeLike(original: Uint8Array, text: string): Uint8Array {
-  const encoding = encodingOf(original);
-  if (encoding === "utf-8") return new TextEncoder().encode(text);
-  const view = new DataView(new ArrayBuffer(text.length * 2));
-  for (let index = 0; index < text.length; index++) {
-    view.setUint16(index * 2, text.charCodeAt(index), encoding === "utf-16le");
-  }
-  return new Uint8Array(view.buffer);
+function withoutMark(text: string): string {
+  return text.replace(/^\uFEFF/, "");
 }
 
-function explain(error: unknown, template: string): Problem {
+function explain(error: unknown, template: string, paths: ReadonlyMap<string, string>): Problem {
   if (error instanceof Problem) return error;
   if (!(error instanceof LiquidError)) return new Problem(`${template}: ${messageOf(error)}`);
   if (error.originalError instanceof Problem) return error.originalError;
   const { token } = error;
-  const source = { path: token.file ?? template, text: token.input };
-  const message = error.message.replace(/, file:.*$|, line:\d+, col:\d+$/s, "");
+  const source = { path: token.file ?? paths.get(token.input) ?? template, text: token.input };
+  const message = error.message.replace(/, file:.*$|, line:\d+, col:\d+$/s, "")
+    .replace(/^ENOENT: Failed to lookup "(.*?)" in .*/s, "cannot find the template `$1`");
   return new Problem(message, {
     span: { source, offset: token.begin, length: token.end - token.begin },
     hint: message.startsWith("undefined variable")

@@ -8,10 +8,22 @@ import { copy } from "./copy.ts";
 import { decrypt } from "./decrypt.ts";
 import { download } from "./download.ts";
 import { git } from "./git.ts";
+import { gotemplate } from "./gotemplate.ts";
 import { link } from "./link.ts";
 import { mkdir } from "./mkdir.ts";
 import { template } from "./template.ts";
 
 export const BUILT_IN_STEPS: ReadonlyMap<string, StepDefinition> = new Map(
-  Object.entries({ clean, concat, copy, decrypt, download, git, link, mkdir, template }),
+  Object.entries({
+    clean,
+    concat,
+    copy,
+    decrypt,
+    download,
+    git,
+    gotemplate,
+    link,
+    mkdir,
+    template,
+  }),
 );

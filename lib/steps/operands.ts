@@ -31,17 +31,15 @@ export async function matchesOf(
   return matches;
 }
 
-/** `DEST SOURCE` with no glob. As with `cp`, a file goes into a DEST that ends in a slash. */
-export function pairOf({ args: [dest, from], options }: StepCall, context: StepContext): Pair {
+/** `DEST SOURCE` with no glob. */
+export function pairOf({ args }: StepCall, context: StepContext): Pair {
   const { dir, root, files } = context;
-  const path = absolute(dir, dest!);
-  const source = absolute(dir, from!);
+  const path = absolute(dir, args[0]!);
+  const source = absolute(dir, args[1]!);
   if (within(root, path) && !within(root, source) && files.look(path) && !files.look(source)) {
     throw new Missing(`the source ${source} does not exist`, { hint: DESTINATION_FIRST });
   }
-  const goesInside = dest!.endsWith("/") && files.follow(source)?.kind === "file";
-  const name = goesInside ? `${options.prefix ?? ""}${basename(source)}` : undefined;
-  return { path: name === undefined ? path : child(path, name), source };
+  return { path, source };
 }
 
 /** `DEST SOURCE` as pairs. With a glob, DEST is a folder, however many paths match. */

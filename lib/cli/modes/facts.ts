@@ -1,38 +1,32 @@
 // `--facts`
 
-import { loadProject } from "../../app/project.ts";
+import { findRuleFile, load, requestFor } from "../../app/project.ts";
 import type { Workspace } from "../../engine/workspace.ts";
+import { nativeFacts, nativeTags, overridden } from "../../formats/dmkfile/tags.ts";
 import { Problem } from "../../graph/problem.ts";
-import type { Project } from "../../graph/project.ts";
 import { print, printTable } from "../../report/output.ts";
 import { conduct } from "../conduct.ts";
 import type { Invocation } from "../invocation.ts";
 
 export async function run(invocation: Invocation): Promise<number> {
   const { exitCode } = await conduct(invocation, async (workspace) => {
-    const project = await loadProject(workspace, invocation).catch((error) => {
-      // The machine has facts even where there is no rule file yet.
-      if (error instanceof Problem && !error.details.span && !invocation.file) return undefined;
-      throw error;
-    });
-    const { facts, tags } = { ...ofMachine(workspace), ...(project?.facts && project) };
+    const file = ruleFile(workspace, invocation.file);
+    const project = file ? await load(requestFor(workspace, file, invocation)) : undefined;
+    const native = overridden(workspace.facts(), invocation.variables ?? {});
+    const facts = project?.facts ?? nativeFacts(native, workspace.home);
+    const tags = project?.tags ?? [...nativeTags(native), ...invocation.variants ?? []];
     if (invocation.json) return print(`${JSON.stringify({ type: "facts", facts, tags })}\n`);
-    printTable([...Object.entries(facts ?? {}), ["tags", tags?.join(" ") ?? ""]]);
+    printTable([...Object.entries(facts), ["tags", tags.join(" ")]]);
   }, { style: "errors" });
   return exitCode;
 }
 
-function ofMachine(workspace: Workspace): Pick<Project, "facts" | "tags"> {
-  const { os, distro, arch, hostname, user, like, wsl } = workspace.facts();
-  return {
-    facts: {
-      OS: os,
-      DISTRO: distro,
-      ARCH: arch,
-      HOSTNAME: hostname,
-      USER: user,
-      HOME: workspace.home,
-    },
-    tags: [os, arch, distro, ...like, wsl ? "wsl" : ""].filter(Boolean),
-  };
+/** A machine has facts even where there is no rule file yet. */
+function ruleFile(workspace: Workspace, named: string | undefined): string | undefined {
+  try {
+    return findRuleFile(workspace, named);
+  } catch (error) {
+    if (error instanceof Problem && named === undefined) return undefined;
+    throw error;
+  }
 }

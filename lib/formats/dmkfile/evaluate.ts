@@ -46,6 +46,8 @@ export type Reader = (path: string, span?: Span) => readonly Statement[];
 
 type Of<Kind> = Statement & { readonly kind: Kind };
 
+type Listing = Of<"data" | "plugin" | "include" | "-include">;
+
 export async function evaluate(
   request: LoadRequest,
   read: Reader,
@@ -195,13 +197,13 @@ class Evaluation {
   }
 
   async #files(
-    { kind, words }: Of<"data" | "plugin" | "include" | "-include">,
+    { kind, words }: Listing,
     dir: string,
     trail: readonly string[],
   ): Promise<void> {
     for (const placed of await this.#expand(words)) {
       const { span } = placed;
-      for (const path of await this.#pathsOf(placed, dir, kind !== "-include")) {
+      for (const path of await this.#pathsOf(placed, dir, kind)) {
         if (kind === "data") this.found.data.push({ path, span });
         else if (kind === "plugin") this.found.plugins.push({ path, span });
         else await this.#include(this.#request.machine.files.resolve(path), trail, span);
@@ -209,7 +211,7 @@ class Evaluation {
     }
   }
 
-  async #pathsOf({ word, span }: Placed, dir: string, required: boolean): Promise<string[]> {
+  async #pathsOf({ word, span }: Placed, dir: string, kind: Listing["kind"]): Promise<string[]> {
     const { files } = this.#request.machine;
     const named = absolute(dir, word.text);
     if (word.text !== "" && files.follow(named)) return [named];
@@ -217,9 +219,9 @@ class Evaluation {
     // `include *.dmk` in a `.dmk` file means the others.
     const paths = matches?.paths
       .filter((path) => path !== span.source.path && files.follow(path)?.kind === "file") ?? [];
-    if (paths.length > 0 || !required) return paths;
+    if (paths.length > 0 || kind === "-include") return paths;
 
-    const optional = "`-include` reads a rule file only if it is there";
+    const optional = kind === "include" ? "`-include` reads a file only if it is there" : undefined;
     if (matches && files.follow(matches.base)) {
       const warning = new Problem(`\`${word.text}\` matches nothing`, { span, hint: optional });
       this.found.warnings.push(warning);
@@ -227,7 +229,7 @@ class Evaluation {
     }
     throw new Undefined(`the ${matches ? "folder of" : "file"} \`${word.text}\` does not exist`, {
       span,
-      hint: nearbyFile(files, dir, word.text) ?? `check the name; ${optional}`,
+      hint: nearbyFile(files, dir, word.text) ?? optional,
     });
   }
 

@@ -4,12 +4,12 @@
 import type { Remembered } from "../../graph/graph.ts";
 import { dirname } from "../../graph/paths.ts";
 import { Problem } from "../../graph/problem.ts";
-import type { Facts, LoadRequest } from "../../graph/project.ts";
+import type { LoadRequest } from "../../graph/project.ts";
 import { readSource } from "../../graph/read_source.ts";
 import { type Definitions, evaluate, type Reader } from "./evaluate.ts";
 import { parse } from "./syntax/parse.ts";
 import type { Statement } from "./syntax/tree.ts";
-import { nativeTags, overridden, withGroups } from "./tags.ts";
+import { nativeFacts, nativeTags, overridden, withGroups } from "./tags.ts";
 import { type Outputs, Variables } from "./variables.ts";
 
 /** A Dmkfile as it reads on one machine. */
@@ -40,7 +40,7 @@ export async function identify(request: LoadRequest): Promise<Reading> {
   const variants = request.variants ?? remembered?.variants ?? [];
   let tags = new Set([...nativeTags(native), ...host ? [host] : [], ...variants]);
   for (let pass = 0; pass < MOST_PASSES; pass++) {
-    const facts = factsOf(native, host, request);
+    const facts = { ...nativeFacts(native, machine.home), HOST: host ?? "", ROOT: dirname(file) };
     const definitions = await evaluate(request, read, new Variables(request, facts, outputs), tags);
     const hosts = [...definitions.hosts];
     const identity = identityOf(request, definitions, hosts, native.hostname);
@@ -54,23 +54,6 @@ export async function identify(request: LoadRequest): Promise<Reading> {
   throw new Problem(`the guards in ${file} keep changing the tags that they depend on`, {
     hint: "look for a host, group or `has:` target that is defined under a guard on itself",
   });
-}
-
-function factsOf(
-  native: Facts,
-  host: string | undefined,
-  request: LoadRequest,
-): Record<string, string> {
-  return {
-    OS: native.os,
-    DISTRO: native.distro,
-    ARCH: native.arch,
-    HOSTNAME: native.hostname,
-    HOST: host ?? "",
-    USER: native.user,
-    HOME: request.machine.home,
-    ROOT: dirname(request.file),
-  };
 }
 
 /** The hosts that a file names outright. */

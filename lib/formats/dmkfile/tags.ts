@@ -43,6 +43,12 @@ export function overridden(facts: Facts, variables: Readonly<Record<string, stri
   };
 }
 
+/** The variables that a machine has by its nature. */
+export function nativeFacts(facts: Facts, home: string): Record<string, string> {
+  const { os: OS, distro: DISTRO, arch: ARCH, hostname: HOSTNAME, user: USER } = facts;
+  return { OS, DISTRO, ARCH, HOSTNAME, USER, HOME: home };
+}
+
 export function nativeTags({ os, arch, distro, like, wsl }: Facts): string[] {
   return [os, arch, distro, ...like, wsl ? "wsl" : ""].filter(Boolean);
 }

@@ -3,7 +3,9 @@
 import { Problem } from "../../../graph/problem.ts";
 import type { Source, Span } from "../../../graph/span.ts";
 
-const BLANKS = /(?:[ \t]|\\\n|\\$)*/y;
+/** Blanks after the backslash cannot be seen, so they do not count. */
+export const CONTINUATION = /\\[ \t]*(?:\n|$)/y;
+const BLANKS = /(?:[ \t]+|\\[ \t]*(?:\n|$))*/y;
 const REST_OF_LINE = /[^\n]*\n?/y;
 
 export class Cursor {

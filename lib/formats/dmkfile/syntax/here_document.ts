@@ -35,11 +35,11 @@ export function readHereDocument(
       throw cursor.problem("this here-document is never closed", hint, start);
     }
     const begin = cursor.offset;
-    const [, lead = "", rest] = cursor.match(/([ \t]*)([^\n]*)/y)!;
+    const [, lead = "", rest = ""] = cursor.match(/([ \t]*)([^\n]*)/y)!;
     const isDeeper = lead.startsWith(indent) && lead !== indent;
     // With `<<-`, spaces serve as tabs do: the delimiter's indentation comes off every line.
     margin = dash ? lead : indent;
-    if (rest === delimiter && (dash || !isDeeper)) break;
+    if (rest.trimEnd() === delimiter && (dash || !isDeeper)) break;
     lines.push(begin);
   }
 

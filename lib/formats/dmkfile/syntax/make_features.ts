@@ -31,6 +31,7 @@ const FUNCTIONS: Readonly<Record<string, string>> = {
   foreach: "use a glob, a pattern rule, or a `for` loop in a script",
   patsubst: "use a pattern rule, or a glob: `.link ~/ home/**`",
   addprefix: "use a glob: `.link ~/ home/* --prefix .`",
+  dir: "in a script, write `$(dirname $@)`; a target's folder is made for it",
   error: "fail in a script: `echo why >&2; exit 1`",
   ...Object.fromEntries(
     ("subst notdir addsuffix filter filter-out findstring firstword lastword wordlist words word " +
@@ -42,6 +43,9 @@ const FUNCTIONS: Readonly<Record<string, string>> = {
 
 /** These are shell commands too, so in a script they are the shell's. */
 const ALSO_COMMANDS = "basename dir eval file if info join let realpath sort strip".split(" ");
+
+/** Except in these forms, which only Make's users write. */
+const MAKE_USE = /(?<=\((?:dir|strip|info) )\$[@<^*(]|(?<=\(if )\$\(\w+\),/y;
 
 const SPECIAL_TARGETS: Readonly<Record<string, string>> = {
   ".ONESHELL": "leave it out: each run of script lines already shares one shell",
@@ -77,7 +81,10 @@ export function refuseDirective(cursor: Cursor): void {
 export function refuseExpansion(cursor: Cursor, inScript: boolean): void {
   const start = cursor.offset;
   const name = cursor.match(/\$[({]([a-z-]+)[ \t]/y)?.[1] ?? "";
-  if (Object.hasOwn(FUNCTIONS, name) || (!inScript && ALSO_COMMANDS.includes(name))) {
+  const isMakes = ALSO_COMMANDS.includes(name)
+    ? !inScript || cursor.sees(MAKE_USE)
+    : Object.hasOwn(FUNCTIONS, name);
+  if (isMakes) {
     throw lacks(cursor, `\`$(${name} ...)\``, FUNCTIONS[name] ?? IN_SHELL, start);
   }
   cursor.offset = start;

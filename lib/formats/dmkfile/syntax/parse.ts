@@ -14,9 +14,9 @@ import { parseWords, upperCase } from "./words.ts";
 const ASSIGNMENT =
   /((?:(?:export|secret)[ \t]+)*)([\w.-]+)[ \t]*(?=(?:\[[^\]\n]*\][ \t]*)?(?::{0,2}|[?+!])=)/y;
 
-/** A keyword that is followed by `:` or by a guard is a rule's name. */
+/** A keyword that is followed by `:` or by a guard is a rule's name, as is `data` in `data a:`. */
 const KEYWORD =
-  /(-?include|data|plugin|group|host|macro|export|secret)[ \t]+(?![:\s]|\[[^\]\n]*\][ \t]*:)/y;
+  /((?:-?include|data|plugin)(?![^\n"'#$]*:\s)|group|host|macro|export|secret)[ \t]+(?![:\s]|\[[^\]\n]*\][ \t]*:)/y;
 const SUFFIX_RULE = /^\.(?:c|cc|cpp|s|y|l)\.[oc]$/;
 const KEYWORDS = ["include", "data", "plugin", "group", "host", "macro", "export", "secret"];
 

@@ -3,7 +3,7 @@
 // the shell in its own variables.
 
 import { trimmed } from "../lists.ts";
-import type { Cursor } from "./cursor.ts";
+import { CONTINUATION, type Cursor } from "./cursor.ts";
 import { type HereDocument, readHereDocument } from "./here_document.ts";
 import { refuseExpansion } from "./make_features.ts";
 import { shellVariable, takeVariable } from "./script_variable.ts";
@@ -64,6 +64,9 @@ class CommandReader {
       cursor.offset += inside.closer.length;
     } else if (cursor.next === "$") {
       this.#dollar(quoting);
+    } else if (quoting === "bare" && cursor.skip(CONTINUATION)) {
+      this.#text += "\\\n";
+      this.#skipIndent();
     } else if (cursor.next === "\\" && quoting !== "single") {
       // `\$$` is Make's way to hand the shell a `\$`.
       const escape = cursor.take(/\\\$\$|\\[^]?/y)!;

@@ -2,7 +2,7 @@
 
 import { LIMITS } from "../../../graph/limits.ts";
 import { trimmed } from "../lists.ts";
-import type { Cursor } from "./cursor.ts";
+import { CONTINUATION, type Cursor } from "./cursor.ts";
 import { refuseExpansion } from "./make_features.ts";
 import type { WordPart, WordSyntax } from "./tree.ts";
 
@@ -62,7 +62,7 @@ function parseParts(cursor: Cursor, setting: Setting, depth: number): WordPart[]
     const { next } = cursor;
     if (next === "$") parts.push(parseDollar(cursor, "", depth));
     else if (next === '"' || next === "'") parseQuoted(cursor, parts, depth);
-    else if (next !== "\\" || cursor.sees(/\\(?:\n|$)/y)) return parts;
+    else if (next !== "\\" || cursor.sees(CONTINUATION)) return parts;
     else parts.push({ kind: "escaped", text: cursor.take(ESCAPE)!.at(-1)! });
   }
 }

@@ -1,0 +1,184 @@
+import assert from "node:assert/strict";
+import { buildIn, refusal } from "../../support/in_process.ts";
+import { Sandbox } from "../../support/sandbox.ts";
+
+/** Each case is a Dmkfile, then how its error starts, then a part of the hint. */
+async function assertRefused(cases: string[][]) {
+  for (const [Dmkfile, start, hint] of cases) {
+    const [message, fullHint = ""] = (await refusal(Dmkfile)).split(/ \| (.*)/s);
+    assert.equal(message.replace("Dmkfile:", "").slice(0, start.length), start);
+    assert.ok(fullHint.includes(hint ?? ""), `${message}: ${fullHint}`);
+  }
+}
+
+Deno.test("bad syntax is refused at its place", () =>
+  assertRefused([
+    ["  echo hi", "1:3: this line is indented like a recipe"],
+    ["all", "1:1: this line is not a rule"],
+    ["inclde a.dmk", "1:1: this line is not a rule", "did you mean `include`?"],
+    [".link ~/a b", "1:1: this line is not a rule"],
+    ["all:\n\u00a0 echo", "2:1: this line starts with U+00A0"],
+    ['X = "a', "1:5: this quote is never closed"],
+    ["all:\n  echo it's\nb:", "2:10: this quote is never closed"],
+    ["all:\n  echo $(date", "2:8: this bracket is never closed"],
+    ["all:\n  cat <<END\n  text\n", "2:7: this here-document is never closed"],
+    ["all:\n  .link 'a b", "2:9: this quote is never closed"],
+    ["X = ${A:-b", "1:5: this `${` is never closed"],
+    ["all:\n  @.mkdir a", "2:3: `@` and `-` are for script lines, not for steps"],
+    ["all [ linux]:", "1:6: a guard has no space after `[`"],
+    ["all [linux macos]:", "1:12: expected `&`, `|` or `]` in this guard"],
+    ["all [(a | b]:", "1:6: this `(` is never closed"],
+    ["all [a &]:", "1:9: expected a tag here"],
+    ["all: a [linux]", "1:8: a rule's guard goes before the colon"],
+    ["[linux] all:", "1:1: here a guard goes after the name"],
+    ["macro:\nmacro a b:", "2:9: expected `NAME:`"],
+    ["group a", "1:7: expected `NAME =`"],
+    ["secret X", "1:8: expected an assignment"],
+    ["export foo", "1:8: unexpected `f`"],
+    ["all:\n  .reject", "2:3: this probe has no command"],
+  ]));
+
+Deno.test("an unknown name is refused, with the nearest known one", () =>
+  assertRefused([
+    ["all: vmi\nvim:", "1:6: unknown target `vmi`", "did you mean `vim`?"],
+    ["all: Dmkfiel", "1:6: unknown target `Dmkfiel`", "did you mean `Dmkfile`?"],
+    [
+      "all: a.o\n%.o: %.c\n  cc $<",
+      "1:6: unknown target `a.o`",
+      "the rule `%.o` fits, but needs `a.c`",
+    ],
+    ["all: no/*", "1:6: the folder of `no/*` does not exist"],
+    ["all: ~/a\n~/a:", "2:1: `~/a` has no recipe, and there is no such file"],
+    ["all:\n  .lnk a b", "2:3: unknown step `.lnk`", "did you mean `.link`?"],
+    ["all:\n  .bashrc", "2:3: unknown step `.bashrc`"],
+    [
+      "all:\n  .link a b --relativ",
+      "2:13: `.link` has no option `--relativ`",
+      "did you mean `--relative`?",
+    ],
+    [
+      "EMAIL = a\nall:\n  echo $(EMIAL)",
+      "3:8: the variable `$(EMIAL)` is not defined",
+      "did you mean `$(EMAIL)`?",
+    ],
+    ["X = $(Y)\nY = 1", "1:5: the variable `$(Y)` is not defined"],
+    ["X = $NOPE/a", "1:5: the environment variable `NOPE` is not set"],
+    ["X = $@", "1:5: the variable `$@` is not defined"],
+    ["macro m:\n  echo $(2)\nall:\n  .m a", "2:8: the variable `$(2)` is not defined"],
+    [
+      "macro m [!linux & !macos]:\n  true\nall:\n  .m",
+      "4:3: the macro `m` has no recipe for this machine",
+    ],
+    ["include Dmkfil", "1:9: the file `Dmkfil` does not exist", "did you mean `Dmkfile`?"],
+    ["data people.toml", "1:6: the file `people.toml` does not exist"],
+    ["", "$BOX/repo/Dmkfile has no rule to build"],
+  ]));
+
+Deno.test("a step's words are checked before any work starts", () =>
+  assertRefused([
+    ["all:\n  .link ~/a", "2:3: this step needs more words"],
+    ["all:\n  .link ~/a b c", "2:15: this step has too many words"],
+    ["all:\n  .link ~/a b [linux]", "2:15: this step has too many words"],
+    ['all:\n  .link "" b', "2:9: this path is empty"],
+    ["all:\n  .link ~.vimrc b", "2:9: the `~` of `~.vimrc` is not the home"],
+    ["~root/a:\n  true", "1:1: the `~` of `~root/a` is not the home"],
+    ["all:\n  .link a b --hard=yes", "2:13: `--hard` takes no value"],
+    [
+      "all:\n  .link a b --hard --relative",
+      "2:3: `--relative` and `--hard` cannot be used together",
+    ],
+    ["all:\n  .copy a b --mode", "2:13: `--mode` needs a value"],
+    ["all:\n  .copy a b --mode rw", "2:20: `--mode` takes an octal mode, not `rw`"],
+    ["all:\n  .git a b --depth 0", "2:20: `--depth` takes a whole number from 1 up, not `0`"],
+    [
+      'all:\n  .git a "--upload-pack=x"',
+      "2:3: a git URL cannot start with a dash: --upload-pack=x",
+    ],
+    ["all:\n  .git a b --ref=-x", "2:3: a git ref cannot start with a dash: -x"],
+    [
+      "all:\n  .git https://example.com/a ~/a",
+      "2:3: `https://example.com/a` is an address, not a folder",
+    ],
+    ["all:\n  .download https://example.com/a a", "2:3: `a` is not an HTTP or HTTPS address"],
+    [
+      "all:\n  .download a https://example.com --sha256 abc",
+      "2:3: `--sha256` takes 64 hexadecimal digits",
+    ],
+    ["all:\n  .env A=1", "2:8: `A=1` is not a variable's name"],
+    ["all:\n  .lock", "2:3: this step needs more words"],
+    ["SHELL = fish\nall:\n  -false", "3:3: the `-` prefix needs a shell that has `set +e`"],
+  ]));
+
+Deno.test("a loop is shown whole, and a second definition is refused", () =>
+  assertRefused([
+    ["a: b\nb: c\nc: b", "3:4: rules form a cycle: b -> c -> b"],
+    ["a: a", "1:4: rules form a cycle: a -> a"],
+    ["include Dmkfile", "1:9: includes form a loop: Dmkfile -> Dmkfile"],
+    ["macro a:\n  .b\nmacro b:\n  .a\nall:\n  .a", "4:3: macros form a loop: .a -> .b -> .a"],
+    ["group a = b\ngroup b = a", "2:11: groups form a loop: a -> b -> a"],
+    ["a:\n  x\na:\n  y", "3:1: `a` has two recipes"],
+    ["macro a:\n  x\nmacro a:\n  y", "3:7: the macro `a` has two recipes"],
+    ["group a = b\ngroup a = c", "2:1: the group `a` is defined twice"],
+  ]));
+
+Deno.test("a Make feature that dmk lacks is named, with dmk's way to say it", () =>
+  assertRefused([
+    ["ifeq ($(OS),linux)", "1:1: `ifeq` is a Make", "`NAME [linux] = value`"],
+    ["ifdef X", "1:1: `ifdef` is a Make", "`NAME ?= value`"],
+    ["define X", "1:1: `define` is a Make", "`macro name:`"],
+    ["override X = 1", "1:1: `override` is a Make"],
+    ["X = $(shell ls)", "1:5: `$(shell ...)` is a Make", "`NAME != command`"],
+    ["all:\n  echo $(shell ls)", "2:8: `$(shell ...)` is a Make", "`NAME != command`"],
+    ["all: $(wildcard *.c)", "1:6: `$(wildcard ...)` is a Make", "`home/*`"],
+    ["X = $(dir a/b)", "1:5: `$(dir ...)` is a Make"],
+    ["X = $(A:.c=.o)", "1:5: a substitution reference is a Make", "`.link ~/ home/**`"],
+    ["X = $(A_$(B))", "1:5: a computed variable name is a Make", "`NAME [linux] = value`"],
+    ["all:\n  echo $(@D)", "2:8: `$(@D)` is a Make", "`$@`"],
+    ["editor = vim", "1:1: variable names are upper-case, and `editor` is not", "`EDITOR`"],
+    ["X = $(editor)", "1:5: variable names are upper-case, and `editor` is not", "`$(EDITOR)`"],
+    ["all:: a", "1:4: a double-colon rule is a Make"],
+    ["a b &: c", "1:6: a grouped target is a Make"],
+    ["all: X = 1", "1:6: a target-specific variable is a Make", "`.env NAME VALUE`"],
+    ["all: ; echo", "1:6: a recipe after `;` is a Make"],
+    ["a.o: %.o: %.c", "1:9: a static pattern rule is a Make", "`~/.%: home/%`"],
+    [".c.o:\n  cc", "1:1: a suffix rule is a Make", "`%.o: %.c`"],
+    [".ONESHELL:", "1:1: `.ONESHELL` is a Make"],
+    [".DEFAULT_GOAL := a", "1:1: `.DEFAULT_GOAL` is a Make", "`default`"],
+    ["all:\n  +echo", "2:3: the `+` prefix is a Make", "`-n`"],
+    ["all:\n  $(MAKE) a", "2:3: the variable `$(MAKE)` is not defined", "`dmk`"],
+    ["all:\n  mkdir $(dir $@)", "2:9: `$(dir ...)` is a Make", "`$(dirname $@)`"],
+  ]));
+
+Deno.test("an error shows its place, its line and a caret, and no earlier rule has run", async () => {
+  using box = new Sandbox({ Dmkfile: "all: a\n\t.lnik ~/a a\na:\n\ttouch ~/ran\n" });
+  const stderr = await box.fails(2);
+  assert.match(stderr, /Dmkfile:2:2.*\n.* \.lnik ~\/a a\n.* \^{5}\n.*did you mean `\.link`\?/);
+  assert.deepEqual(box.tree(), {});
+});
+
+Deno.test("an error inside a macro names the call too", async () => {
+  using box = new Sandbox({ Dmkfile: "macro m:\n  .link $(ARGS)\nall:\n  .m a\n" });
+  assert.match(await box.fails(2), /Dmkfile:2:3[^]*Dmkfile:4:3.*in this call of `\.m`/);
+});
+
+const lines = (length, line) => Array.from({ length }, (_, index) => line(index)).join("\n");
+
+Deno.test("runaway input is refused with the limit that it passed", async () => {
+  const includes = Object.fromEntries(
+    Array.from({ length: 70 }, (_, i) => [i, `include ${i + 1}`]),
+  );
+  assert.match(await refusal("include 0", {}, includes), /nested more than 64 deep/);
+  assert.match(await refusal(`A = a\n${"A += $(A)\n".repeat(40)}`), /past 1,000,000 words/);
+  assert.match(await refusal(`A = a\n${"A = $(A)$(A)\n".repeat(40)}`), /67,108,864 characters/);
+  assert.match(await refusal(`a [${"(".repeat(1e5)}]:`), /nest 64 deep/);
+  const macros = (depth, calls) =>
+    `all:\n  .m0\nmacro m${depth}:\n${
+      lines(depth, (i) => `macro m${i}:${`\n  .m${i + 1}`.repeat(calls)}`)
+    }`;
+  assert.match(await refusal(macros(70, 1)), /macros are nested more than 64 deep/);
+  assert.match(await refusal(macros(8, 10)), /more than 1,000,000 steps/);
+
+  using box = new Sandbox({ Dmkfile: "" });
+  Deno.truncateSync(`${box.repo}/Dmkfile`, 64 * 1024 * 1024 + 1);
+  assert.match((await buildIn(box)).errors[0], /larger than 64 MiB/);
+});

@@ -1,0 +1,57 @@
+import assert from "node:assert/strict";
+import { buildIn, built } from "../support/in_process.ts";
+import { Sandbox } from "../support/sandbox.ts";
+
+const FRAGMENTS = { "a/10": "a10\r\n", "a/30": "a30", "b/20": "b20\n", "c/05": "c05\n" };
+const RULES = "a:\n  .concat ~/rc a/*\nb:\n  .concat ~/rc b\n";
+
+Deno.test("several rules feed one file, in order of file name and byte for byte", async () => {
+  using box = new Sandbox({ ...FRAGMENTS, Dmkfile: `all: b a\n${RULES}` });
+  await box.ok();
+  assert.deepEqual(box.tree(), { rc: "a10\r\nb20\na30" });
+  assert.equal(await box.ok(), "Nothing to do.\n");
+  await box.ok("--undo");
+  assert.deepEqual(box.tree(), {});
+});
+
+Deno.test("building one feeder alone keeps the others' fragments", async () => {
+  using box = new Sandbox({ ...FRAGMENTS, Dmkfile: `all: b a\n${RULES}` });
+  await built(box);
+  box.sh("rm a/10; echo new > a/25");
+  await built(box, { targets: ["a"] });
+  assert.deepEqual(box.tree(), { rc: "b20\nnew\na30" });
+});
+
+Deno.test("the fragments of a line or rule that is gone leave, and at last the file does", async () => {
+  using box = new Sandbox({ ...FRAGMENTS, Dmkfile: `all: b a\n${RULES}  .concat ~/rc c/05\n` });
+  const after = async (Dmkfile) => {
+    box.writeRepo({ Dmkfile });
+    await built(box);
+    assert.equal((await built(box)).changed, 0);
+    return box.tree().rc;
+  };
+  await built(box);
+  assert.equal(box.tree().rc, "c05\na10\r\nb20\na30");
+  assert.equal(await after(`all: b a\n${RULES}`), "a10\r\nb20\na30");
+  assert.equal(await after("all: b\nb:\n  .concat ~/rc b\n"), "b20\n");
+  assert.equal(await after("all:\n"), undefined);
+});
+
+Deno.test("a joined file is no more open than any of its fragments", async () => {
+  using box = new Sandbox({
+    1: { text: "1", mode: 0o644 },
+    2: { text: "2", mode: 0o600 },
+    Dmkfile: "all:\n  .concat ~/a 1 2\n  .concat ~/b 1 --mode 755\n",
+  });
+  await built(box);
+  assert.deepEqual([box.mode("a"), box.mode("b")], [0o600, 0o755]);
+});
+
+Deno.test("an edited result is a conflict, and a missing fragment an error", async () => {
+  using box = new Sandbox({ ...FRAGMENTS, Dmkfile: `all: b a\n${RULES}c:\n  .concat ~/x no\n` });
+  await built(box);
+  box.writeHome({ rc: "mine" });
+  assert.match((await buildIn(box)).errors[0], /conflict: ~\/rc was changed/);
+  assert.match((await buildIn(box, { targets: ["c"] })).errors[0], /no does not exist/);
+  assert.deepEqual(box.tree(), { rc: "mine" });
+});

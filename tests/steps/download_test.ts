@@ -1,0 +1,118 @@
+import assert from "node:assert/strict";
+import { createHash } from "node:crypto";
+import { gzipSync } from "node:zlib";
+import { buildIn, built } from "../support/in_process.ts";
+import { Sandbox } from "../support/sandbox.ts";
+
+const sha256 = (text) => createHash("sha256").update(text).digest("hex");
+const reply = (body, status = "200 OK", headers = `content-length: ${body.length}`) =>
+  Buffer.concat(
+    [`HTTP/1.1 ${status}\r\nconnection: close\r\n${headers}\r\n\r\n`, body].map((part) =>
+      Buffer.from(part)
+    ),
+  );
+
+/** Sends the replies in turn, as raw bytes, and repeats the last. `null` is silence. */
+function serve(...replies) {
+  const listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
+  const silent = [];
+  const server = {
+    url: `http://127.0.0.1:${listener.addr.port}/file`,
+    requests: 0,
+    async [Symbol.asyncDispose]() {
+      listener.close();
+      await serving;
+      for (const connection of silent) connection.close();
+    },
+  };
+  const serving = (async () => {
+    for await (const connection of listener) {
+      const bytes = replies[Math.min(server.requests++, replies.length - 1)];
+      if (!bytes) silent.push(connection);
+      else {
+        await connection.read(new Uint8Array(4096));
+        await connection.write(bytes);
+        connection.close();
+      }
+    }
+  })();
+  return server;
+}
+
+const fetching = (words, home = {}) =>
+  new Sandbox({ Dmkfile: `all:\n  .download ~/a/file ${words}\n` }, home);
+
+Deno.test("`.download` fetches when missing or with `--refresh`, and can be undone", async () => {
+  await using server = serve(reply("", "302 Found", "location: /moved"), reply("1"), reply("2"));
+  using box = fetching(`${server.url} --mode 755`);
+  await box.ok("-n");
+  assert.deepEqual([server.requests, box.tree()], [0, {}]);
+  assert.ok((await built(box)).events.some(({ type }) => type === "progress"));
+  assert.deepEqual([box.tree(), box.mode("a/file")], [{ "a/file": "1" }, 0o755]);
+  assert.equal(await box.ok(), "Nothing to do.\n");
+  assert.equal(server.requests, 2);
+  await box.ok("--refresh");
+  assert.deepEqual(box.tree(), { "a/file": "2" });
+  assert.equal((await built(box, { refresh: true })).changed, 0);
+  await box.ok("--undo");
+  assert.deepEqual(box.tree(), { "a/file": "1" });
+});
+
+Deno.test("a new URL or hash fetches again, and a file with the right hash never does", async () => {
+  await using server = serve(reply("1"), reply("2"), reply("3"));
+  using box = fetching(server.url);
+  const after = async (words, refresh = false) => {
+    box.writeRepo({ Dmkfile: `all:\n  .download ~/a/file ${server.url}${words}\n` });
+    await built(box, { refresh });
+    return box.tree()["a/file"];
+  };
+  const hash = ` --sha256 ${sha256("3").toUpperCase()}`;
+  assert.deepEqual([await after(""), await after("?2"), await after(`?2${hash}`)], ["1", "2", "3"]);
+  await after(hash, true);
+  assert.equal(server.requests, 3);
+});
+
+Deno.test("an error page, a cut-off body or a wrong hash never becomes the file", async () => {
+  const cases = [
+    [reply("page", "404 Not Found"), "", /answered 404 Not Found$/, 1],
+    [reply("page", "503 Busy"), "", /answered 503.*\(tried 3 times\)/, 3],
+    [reply("half", "200 OK", "content-length: 9"), "", /cannot download.*tried 3/, 3],
+    [reply("4\r\nhalf\r\n", "200 OK", "transfer-encoding: chunked"), "", /tried 3/, 3],
+    [reply("evil"), `--sha256 ${sha256("good")}`, new RegExp(`SHA-256 ${sha256("evil")}`), 1],
+  ];
+  await Promise.all(cases.map(async ([bytes, options, error, requests]) => {
+    await using server = serve(bytes);
+    using box = fetching(`${server.url} ${options}`);
+    assert.match((await buildIn(box)).errors[0], error);
+    assert.deepEqual([server.requests, box.tree()], [requests, {}]);
+  }));
+});
+
+Deno.test("a passing failure is retried, and silence times out", async () => {
+  await using flaky = serve(reply("a long half", "200 OK", "content-length: 99"), reply("whole"));
+  using box = fetching(flaky.url);
+  await built(box);
+  assert.deepEqual(box.tree(), { "a/file": "whole" });
+
+  await using mute = serve(null);
+  using other = fetching(mute.url);
+  const stderr = await other.fails(1, [], { env: { DMK_DOWNLOAD_TIMEOUT: "0.1" } });
+  assert.match(stderr, /no answer for 0.1 s \(tried 3 times\)/);
+});
+
+Deno.test("a refresh does not overwrite a file that is the user's", async () => {
+  await using server = serve(reply("theirs"));
+  using box = fetching(server.url, { "a/file": "mine" });
+  assert.equal((await built(box)).changed, 0);
+  assert.match((await buildIn(box, { refresh: true })).errors[0], /conflict/);
+  assert.deepEqual(box.tree(), { "a/file": "mine" });
+});
+
+Deno.test("an archive arrives as it is served, not unpacked", async () => {
+  const packed = gzipSync("text");
+  const headers = `content-length: ${packed.length}\r\ncontent-encoding: gzip`;
+  await using server = serve(reply(packed, "200 OK", headers));
+  using box = fetching(`${server.url} --sha256 ${sha256(packed)}`);
+  await built(box);
+  assert.deepEqual(Deno.readFileSync(`${box.home}/a/file`), new Uint8Array(packed));
+});
