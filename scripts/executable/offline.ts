@@ -27,7 +27,7 @@ export async function buildOffline(output: string): Promise<void> {
     VERSION: manifest.version,
     TARGET: Deno.build.target,
     UNAME: (await run(["uname", "-sm"])).trim(),
-    BUILD: `build-${(await sha256(archive)).slice(0, 16)}`,
+    BUILD: `build-${sha256(archive).slice(0, 16)}`,
     FILES: files.join(" "),
   });
   Deno.writeTextFileSync(output, header, { mode: 0o755 });
@@ -35,7 +35,7 @@ export async function buildOffline(output: string): Promise<void> {
 }
 
 /** The same sources give the same bytes, so a rebuild neither unpacks nor is copied out again. */
-async function pack(folder: string, files: readonly string[]): Promise<Uint8Array<ArrayBuffer>> {
+async function pack(folder: string, files: readonly string[]): Promise<Uint8Array> {
   const time = new Date("2000-01-01T00:00Z");
   for (const name of files) Deno.utimeSync(join(folder, name), time, time);
   using scratch = scratchFolder();

@@ -38,7 +38,7 @@ export async function buildRelease(
   }
 
   let sums = "";
-  for (const name of names) sums += `${await sha256(Deno.readFileSync(staged(name)))}  ${name}\n`;
+  for (const name of names) sums += `${sha256(Deno.readFileSync(staged(name)))}  ${name}\n`;
   Deno.writeTextFileSync(staged("SHA256SUMS"), sums);
   for (const name of [...names, "SHA256SUMS"]) place(staged(name), join(folder, name));
 }

@@ -1,5 +1,6 @@
 // What the build scripts share: the checkout, scratch folders and other programs.
 
+import { createHash } from "node:crypto";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -29,8 +30,8 @@ export async function run(
   throw new Problem(`\`${program} ${args.join(" ")}\` exited with ${code}:\n${output}${errors}`);
 }
 
-export async function sha256(bytes: Uint8Array<ArrayBuffer>): Promise<string> {
-  return new Uint8Array(await crypto.subtle.digest("SHA-256", bytes)).toHex();
+export function sha256(bytes: Uint8Array): string {
+  return createHash("sha256").update(bytes).digest("hex");
 }
 
 /** Copies by way of a rename, so that a running dmk, or a link's target, is never written to. */
