@@ -1,0 +1,155 @@
+// What one entry of `link` wants, given the disk and the environment when it is reached.
+
+import type { Change, LinkChange } from "../../graph/change.ts";
+import type { Files } from "../../graph/files.ts";
+import {
+  absolute,
+  child,
+  dirname,
+  isAbsolute,
+  relative,
+  sep,
+  tilde,
+  within,
+} from "../../graph/paths.ts";
+import { Missing } from "../../graph/problem.ts";
+import type { Step } from "../../graph/rule.ts";
+import type { StepContext } from "../../graph/step_definition.ts";
+import { expand, expandUser, expandVariables, glob, hasMagic, tidy } from "./python.ts";
+import type { Link, LinkOptions } from "./tree.ts";
+
+/** The base folder. `named` is the way to it that the user gave, which may pass through links. */
+export interface Base {
+  readonly real: string;
+  readonly named: string;
+}
+
+export function linkSteps(link: Link, base: Base, context: StepContext): Step[] {
+  const { options, span } = link;
+  const name = expandVariables(link.path, context);
+  const path = absolute(base.real, expandUser(name, context));
+  const source = tidy(expand(link.source ?? impliedSource(name), context));
+  if (!options.glob || !hasMagic(source)) return placing(path, source, link, base, context);
+
+  const matches = globMatches(context.files, base.real, source, options);
+  if (matches.length === 0) {
+    return [{ kind: "say", span, level: "detail", text: `${source} matches nothing` }];
+  }
+  return matches.map(({ name, source }) => (
+    { kind: "late", span, expand: () => placing(absolute(path, name), source, link, base, context) }
+  ));
+}
+
+/** The link's own name, less one leading dot. */
+export function impliedSource(name: string): string {
+  return name.slice(afterLastSeparator(name)).replace(/^\./, "");
+}
+
+/** Each match, with its name below the destination. */
+export function globMatches(
+  files: Files,
+  base: string,
+  pattern: string,
+  { exclude, prefix }: LinkOptions,
+): { name: string; source: string }[] {
+  const matching = (pattern: string) => {
+    const onlyFiles = pattern.includes("**") && !pattern.endsWith("/");
+    return glob(files, base, pattern, true)
+      .filter((path) => !onlyFiles || files.follow(absolute(base, path))?.kind === "file");
+  };
+  const excluded = new Set(exclude.flatMap(matching));
+  return matching(pattern).filter((source) => !excluded.has(source)).map((source) => {
+    let shared = 0;
+    while (shared < source.length && source[shared] === pattern[shared]) shared++;
+    return { name: prefix + source.slice(afterLastSeparator(source.slice(0, shared))), source };
+  });
+}
+
+function placing(
+  path: string,
+  written: string,
+  { options, span }: Link,
+  base: Base,
+  context: StepContext,
+): Step[] {
+  const { files } = context;
+  const { create, hard } = options;
+  const making = (...changes: Change[]): Step => ({ kind: "changes", span, changes });
+  const folder = options.canonicalize ? base.real : base.named;
+  const source = absolute(written.startsWith("..") ? base.real : folder, written);
+  // Dotbot keeps a leading `.` or `..`, and would call any other spelling a wrong link.
+  const spelled = isAbsolute(written) ? written : child(folder, written);
+  const text = options.relative ? relativeText(files, path, source) : spelled;
+  const present = files.linkTarget(path);
+  const relinks = options.relink && present !== undefined;
+  const displace = options.force ? "anything" : relinks ? "links" : "nothing";
+  const link: LinkChange = {
+    kind: "link",
+    path,
+    source,
+    text,
+    hard,
+    relative: options.relative,
+    displace,
+    dangling: true,
+  };
+
+  const lacksFolder = present === undefined && !files.look(dirname(path));
+  if (lacksFolder && !create) {
+    throw new Missing(`the folder ${tilde(context.home, dirname(path))} does not exist`, {
+      hint: "give the link `create: true` to have it made",
+    });
+  }
+  if (!options.ignoreMissing && !files.follow(source)) {
+    // The engine names what is missing, or in a preview allows for a script that it has skipped.
+    const failure: Step = files.look(source)
+      ? {
+        kind: "late",
+        span,
+        expand: () => Promise.reject(new Missing(`the source ${written} is a dead link`)),
+      }
+      : making({ ...link, dangling: false });
+    return lacksFolder ? [making({ kind: "folder", path: dirname(path) }), failure] : [failure];
+  }
+  if (options.backup && deservesBackup(path, source, context)) {
+    const copy = `${path}.dotbot-backup.${timestamp(new Date())}`;
+    return [making(
+      { kind: "replica", path: copy, source: path, displace: "nothing", owned: false },
+      { ...link, displace: "anything" },
+    )];
+  }
+  // Older Dotbots asked for a slash after a folder, and put it in the link.
+  const isOlder = displace === "nothing" && present === `${text}/`;
+  return [making(isOlder ? { ...link, text: present } : link)];
+}
+
+/** Dotbot's text, unless a linked folder on the way would make that lead somewhere else. */
+function relativeText(files: Files, path: string, source: string): string | undefined {
+  const text = relative(dirname(path), source) || ".";
+  const reached = absolute(files.resolve(dirname(path)), text);
+  return files.resolve(reached) === files.resolve(source) ? text : undefined;
+}
+
+/** Not a link, nor the source by another name, nor what the engine will refuse to replace. */
+function deservesBackup(path: string, source: string, context: StepContext): boolean {
+  const { files, home, root, state } = context;
+  const [present, origin] = [files.look(path), files.follow(source)];
+  if (!present || present.kind === "link") return false;
+  if (present.inode !== 0 && present.inode === origin?.inode && present.device === origin.device) {
+    return false;
+  }
+  const real = files.resolve(path);
+  const isRepositorys = within(root, real) && !within(root, path) && !within(root, home);
+  return !isRepositorys &&
+    ![source, home, root, state].some((vital) => within(real, files.resolve(vital)));
+}
+
+/** Local time, as `20260131-235959`. */
+function timestamp(now: Date): string {
+  const local = new Date(now.getTime() - now.getTimezoneOffset() * 60_000);
+  return local.toISOString().slice(0, 19).replace(/[-:]/g, "").replace("T", "-");
+}
+
+function afterLastSeparator(path: string): number {
+  return Math.max(path.lastIndexOf("/"), path.lastIndexOf(sep)) + 1;
+}

@@ -1,0 +1,52 @@
+// Dotbot's format. Tasks are checked into directives (read, actions), and those become the steps
+// of one rule (play, link, files).
+
+import type { Graph } from "../../graph/graph.ts";
+import { dirname } from "../../graph/paths.ts";
+import { Problem } from "../../graph/problem.ts";
+import type { Format, LoadRequest } from "../../graph/project.ts";
+import { readSource } from "../../graph/read_source.ts";
+import type { Source } from "../../graph/span.ts";
+import { baseAt, parseConfiguration, warnOnce } from "./load.ts";
+import { type PlayOptions, POLICY, stepsOf } from "./play.ts";
+import { readPlay, type Selection } from "./read.ts";
+
+const RULE = "install";
+
+export const dotbot: Format = async (request) => {
+  const { file, machine } = request;
+  const base = baseAt(dirname(file), machine);
+  const graph = await graphOf(request, [readSource(machine.files, file)], { base });
+  return {
+    targets: [{ name: RULE, kind: "task", description: "Run every task, in order" }],
+    graph() {
+      const stranger = request.targets.find((target) => target !== RULE);
+      if (stranger === undefined && !request.amendment) return Promise.resolve(graph);
+      const lack = stranger === undefined ? "targets to add or remove" : `target \`${stranger}\``;
+      return Promise.reject(
+        new Problem(`a Dotbot configuration has no ${lack}`, {
+          hint:
+            "plain `dmk` runs all of it; `dmk --convert` prints it as a Dmkfile, which has targets",
+        }),
+      );
+    },
+  };
+};
+
+/** The `sources` are run as one list of tasks. */
+export async function graphOf(
+  { file, machine, steps, variables }: LoadRequest,
+  sources: readonly Source[],
+  options: Omit<PlayOptions, "steps"> & Selection,
+): Promise<Graph> {
+  const documents = await Promise.all(sources.map(parseConfiguration));
+  const directives = readPlay(documents, warnOnce(machine), options);
+  const root = options.base.real;
+  const rule = {
+    name: RULE,
+    dir: root,
+    needs: [],
+    steps: stepsOf(directives, { ...options, steps }),
+  };
+  return { file, root, goals: [rule], policy: POLICY, exports: variables };
+}
