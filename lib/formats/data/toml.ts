@@ -2,16 +2,117 @@
 
 import { parse, TomlError } from "npm:smol-toml@1.9.1";
 import { Problem } from "../../graph/problem.ts";
-import { type Source, spanAt } from "../../graph/span.ts";
+import { locate, type Source, spanAt } from "../../graph/span.ts";
 import type { Document } from "./document.ts";
+import { type Outline, outlined } from "./outline.ts";
+
+const QUOTE = "put text in quotes";
+const HINTS: readonly (readonly [reason: RegExp, line: RegExp, hint: string])[] = [
+  [/value|key|comma/, /[“”‘’]/, "this line has typographic quotes; use plain ones"],
+  [
+    /value|key|comma|end-of-line/,
+    /[\u00a0\u2000-\u200b\u3000]/,
+    "this line has an invisible character that is not a plain space",
+  ],
+  [/leading zero/, /^/, 'put a mode in quotes: `"0700"`'],
+  [/escape/, /^/, "use single quotes, in which a backslash is itself"],
+  [/redefine/, /^/, "it is also set above; join the two"],
+  [/comma/, /^/, "look for a missing comma or bracket just before this"],
+  [/control characters.*strings|unfinished string/, /^/, "a quote is not closed"],
+  [/unfinished (array|table)/, /^/, "a bracket is not closed"],
+  [/invalid value|numeric/, /^/, QUOTE],
+];
 
 export function parseToml(source: Source): Document {
   try {
-    return { value: parse(source.text), spanAt: () => spanAt(source, 1) };
+    return outlined(source, parse(source.text), () => survey(source.text));
   } catch (error) {
     if (!(error instanceof TomlError)) throw error;
-    throw new Problem(error.message.split("\n")[0]!, {
-      span: spanAt(source, error.line, error.column),
-    });
+    const reason = error.message.split("\n", 1)[0]!.replace("Invalid TOML document: ", "");
+    const span = spanAt(source, error.line, error.column);
+    const { text } = locate(span);
+    const hint = HINTS.find(([cause, shape]) => cause.test(reason) && shape.test(text))?.[2];
+    throw new Problem(`this is not valid TOML: ${reason}`, { span, hint });
   }
+}
+
+interface Part extends Outline {
+  readonly parts: Map<string, Part>;
+  /** Set for an array of tables, of which a later header means the last. */
+  last?: Part;
+}
+
+interface Token {
+  readonly text: string;
+  readonly offset: number;
+}
+
+/** Comments, the four kinds of string, punctuation, line ends, and bare runs. */
+const TOKEN =
+  /#.*|"""(?:[^\\]|\\[^])*?"{3,5}|'''[^]*?'{3,5}|"(?:[^"\\]|\\.)*"|'[^']*'|[[\]{}=,.\n]|[^\s[\]{}=,.#"']+/g;
+
+/** smol-toml keeps no places. The text is known to be valid, so a loose second reading finds them. */
+function survey(text: string): Outline {
+  const tokens = Array.from(text.matchAll(TOKEN), ({ 0: text, index }) => ({ text, offset: index }))
+    .filter(({ text }) => !text.startsWith("#"));
+  let index = 0;
+  const next = () => tokens[index]?.text ?? "";
+  const take = (...texts: string[]) => texts.includes(next()) && ++index > 0;
+  const skipSeparators = () => {
+    while (take("\n", ","));
+  };
+
+  /** Follows a dotted key down from `table`. */
+  function key(table: Part): Part {
+    let at = table;
+    do {
+      const token = tokens[index++]!;
+      const name = /^["']/.test(token.text) ? String(parse(`key = ${token.text}`).key) : token.text;
+      const { parts } = at.last ?? at;
+      at = parts.get(name) ?? parts.set(name, partAt(token)).get(name)!;
+    } while (take("."));
+    return at;
+  }
+
+  function pair(table: Part): void {
+    const part = key(table);
+    take("=");
+    value(part);
+  }
+
+  function value(into: Part): void {
+    const closer = take("[") ? "]" : take("{") ? "}" : undefined;
+    if (closer === undefined) {
+      while (!["", "\n", ",", "]", "}"].includes(next())) index++;
+      return;
+    }
+    for (skipSeparators(); !take(closer); skipSeparators()) {
+      if (closer === "}") pair(into);
+      else value(item(into, tokens[index]!));
+    }
+  }
+
+  const top = partAt({ text: " ", offset: 0 });
+  let table = top;
+  for (skipSeparators(); index < tokens.length; skipSeparators()) {
+    if (!take("[")) {
+      pair(table);
+      continue;
+    }
+    const opener = next() === "[" ? tokens[index++] : undefined;
+    table = key(top);
+    if (opener) table = table.last = item(table, opener);
+    while (take("]"));
+  }
+  return top;
+}
+
+function item(list: Part, token: Token): Part {
+  const part = partAt(token);
+  list.parts.set(String(list.parts.size), part);
+  return part;
+}
+
+function partAt({ text, offset }: Token): Part {
+  return { offset, length: text.split("\n", 1)[0]!.length, parts: new Map() };
 }
