@@ -1,0 +1,50 @@
+// The Homemaker format: tasks of links, templates and commands, in TOML, YAML or JSON.
+
+import { dirname } from "../../graph/paths.ts";
+import { Problem } from "../../graph/problem.ts";
+import type { Format, LoadRequest, Project, Target } from "../../graph/project.ts";
+import { type Config, readConfig } from "./config.ts";
+import { graphOf } from "./graph.ts";
+import type { Options } from "./options.ts";
+import { families } from "./variants.ts";
+
+/** With dmk's own command line, sources start beside the configuration and links go in the home. */
+export const homemaker: Format = async (request) => {
+  const { file, machine, amendment, variants = [] } = request;
+  if (amendment) {
+    throw new Problem("a Homemaker configuration keeps no list of what this machine builds", {
+      hint: "name the task, as in `dmk vim`, or add it to another task's `deps`",
+    });
+  }
+  if (new Set(variants).size > 1) {
+    throw new Problem("a Homemaker configuration is built in one variant at a time");
+  }
+  const variant = variants[0] ?? "";
+  return await loadHomemaker(request, {
+    config: file,
+    src: dirname(file),
+    dest: machine.home,
+    variant,
+  });
+};
+
+export async function loadHomemaker(request: LoadRequest, options: Options): Promise<Project> {
+  const config = await readConfig(request.machine, request.file);
+  return {
+    get targets() {
+      return targetsOf(config);
+    },
+    graph: () => Promise.try(() => graphOf(config, request, options)),
+  };
+}
+
+function targetsOf({ tasks }: Config): Target[] {
+  return Array.from(families(tasks), ([name, variants]) => ({
+    name,
+    kind: "task",
+    description: variants.length === 0
+      ? undefined
+      : `${tasks.has(name) ? "variants" : "only in"}: ${variants.join(", ")}`,
+    span: (tasks.get(name) ?? tasks.get(`${name}__${variants[0]}`))?.span,
+  }));
+}

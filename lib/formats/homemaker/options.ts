@@ -1,0 +1,22 @@
+// Homemaker's command line, as data.
+
+export interface Options {
+  /** The configuration as it was named, for `HM_CONFIG`. */
+  readonly config: string;
+  /** Where sources start. */
+  readonly src: string;
+  /** Where destinations start, and commands run. */
+  readonly dest: string;
+  readonly variant: string;
+  /** Replace files and folders too, not only links. */
+  readonly clobber?: boolean;
+  /** Remove the links, and do nothing else. */
+  readonly unlink?: boolean;
+  readonly without?: {
+    readonly cmds: boolean;
+    readonly links: boolean;
+    readonly templates: boolean;
+  };
+  /** Decides whether a missing folder is made. Without it, each is. */
+  readonly mayCreate?: (folder: string) => Promise<boolean>;
+}
