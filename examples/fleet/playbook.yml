@@ -6,6 +6,7 @@
   hosts: all
   gather_subset: ["!all"]
   vars:
+    ansible_pipelining: true
     home: "{{ dmk_home | default(ansible_facts.user_dir) }}"
     program: "{{ home }}/.local/bin/dmk"
     clone: "{{ home }}/.dotfiles"

@@ -92,8 +92,10 @@ else
 fi
 
 # These are for dmk's own Deno alone. The program puts the caller's values back as it starts.
-for dmk_setting in "DENO_DIR=$dmk_dir/deno" DENO_NO_UPDATE_CHECK=1 DENO_DISABLE_NODE_SHIM=1 \
-  DENO_NO_PACKAGE_JSON=1 DENO_COMPAT= DENO_COVERAGE_DIR= DENO_V8_FLAGS= NODE_OPTIONS=; do
+# HOME is among them since Deno will not start with a ~/.npmrc that it cannot parse.
+for dmk_setting in "HOME=$dmk_dir" "DENO_DIR=$dmk_dir/deno" \
+  DENO_NO_UPDATE_CHECK=1 DENO_DISABLE_NODE_SHIM=1 DENO_NO_PACKAGE_JSON=1 \
+  DENO_COMPAT= DENO_COVERAGE_DIR= DENO_V8_FLAGS= NODE_OPTIONS=; do
   dmk_name=${dmk_setting%%=*}
   eval "export DMK_CALLER_$dmk_name=\"\${$dmk_name+=\$$dmk_name}\""
   if [ -n "${dmk_setting#*=}" ]; then export "${dmk_setting?}"; else unset "$dmk_name"; fi

@@ -134,10 +134,15 @@ Deno.test("recipes get the caller's environment, with nothing added, changed or 
   for (const extra of [{}, theirs]) {
     const env = { ...bare(box, { unpacked: true }), ...extra };
     const lines = (all: string) =>
-      all.split("\n").filter((line) => !/^(_|SHLVL)=/.test(line)).sort();
+      all.split("\n").filter((line) => !/^(_|SHLVL|DMK_INSIDE_RUN)=/.test(line)).sort();
     await ok(box, [DMK], { env });
     assert.deepEqual(lines(box.tree().env), lines(await ok(box, ["sh", "-c", "env"], { env })));
   }
+});
+
+Deno.test("a ~/.npmrc that Deno cannot read does not stop it", async () => {
+  using box = new Sandbox({}, { ".npmrc": new Uint8Array([0x3b, 0xe9, 0x0a]) });
+  assert.match(await ok(box, [DMK, "--version"], { env: bare(box, { unpacked: true }) }), /^dmk /);
 });
 
 Deno.test("it is one process, so a signal reaches dmk and its exit code the caller", async () => {
