@@ -58,7 +58,7 @@ export function write(stream: Stream, text: string): void {
     try {
       done += Deno[stream].writeSync(bytes.subarray(done));
     } catch (error) {
-      if (readerHasGone(stream, error)) return;
+      if (readerHasGone(error)) return;
       if (errorCode(error) !== "EAGAIN") throw cannot("write the output", error);
       // Another program that shares the stream has made it non-blocking, and the reader is behind.
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5);
@@ -67,7 +67,7 @@ export function write(stream: Stream, text: string): void {
 }
 
 /** As in `dmk | head`, or when the window is closed. Stopping half way would help nobody. */
-function readerHasGone(stream: Stream, error: unknown): boolean {
+function readerHasGone(error: unknown): boolean {
   return error instanceof Deno.errors.BrokenPipe || error instanceof Deno.errors.ConnectionReset ||
-    (errorCode(error) === "EIO" && !Deno[stream].isTerminal());
+    errorCode(error) === "EIO";
 }

@@ -84,6 +84,7 @@ for (const [shell, { argv, rc }] of Object.entries(SHELLS)) {
       ["--as homem\t", "<--as> <homemaker>"],
       ["-nf not\t", "<-nf> <notes.txt>"],
       ["--file=not\t", "<--file=notes.txt>"],
+      ["--convert not\t", "<--convert> <notes.txt>"],
       ["-C n\t", /<-C> <nested\/?>/],
       ["-C ~/other\\ dots el\t", "<-C> <$BOX/home/other dots> <elsewhere>"],
     ];
@@ -133,6 +134,24 @@ Deno.test("completing runs no command, loads no plugin and writes nothing", asyn
   const before = box.tree(box.dir);
   assert.deepEqual(await answer(box, "dmk --force --undo known "), ["words", "", "known"]);
   assert.deepEqual(box.tree(box.dir), before);
+});
+
+Deno.test("completing runs nothing in other tools' repositories either", async () => {
+  const repositories = [
+    [["install"], { "install.conf.yaml": "- shell: [touch ~/ran]\n" }],
+    [["vim"], { "homemaker.toml": '[tasks.vim]\nenvs = [["A", "!touch", "ran"]]\n' }],
+    [[], {
+      "config.m4": "syscmd(touch ~/ran)",
+      "configs/a": "",
+      "plugins/a.sh": { text: "touch ~/ran", mode: 0o755 },
+    }],
+  ];
+  for (const [targets, repo] of repositories) {
+    using box = new Sandbox(repo);
+    const before = box.tree(box.dir);
+    assert.deepEqual((await answer(box, "dmk ")).slice(2).map((x) => x.split("\t")[0]), targets);
+    assert.deepEqual(box.tree(box.dir), before);
+  }
 });
 
 Deno.test("targets come with descriptions and without patterns, from any folder after a run", async () => {

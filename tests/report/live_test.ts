@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
+import { join } from "node:path";
 import { Pty, quote } from "../support/pty.ts";
-import { Sandbox, text, until } from "../support/sandbox.ts";
+import { exists, Sandbox, text, until } from "../support/sandbox.ts";
 
 /** A script line that waits until the test makes this file in the repository. */
 const hold = (file: string) => `until [ -e ${file} ]; do sleep 0.05; done`;
@@ -147,6 +148,16 @@ Deno.test("Ctrl-Z does not stop a run that no shell could resume", async () => {
   pty.type("\x1a");
   box.writeRepo({ go: "" });
   assert.equal((await pty.exit()).code, 0);
+});
+
+Deno.test("closing the window ends the run and its scripts", async () => {
+  using box = slowBox("trap 'touch ended; exit' TERM; echo waiting");
+  {
+    using pty = Pty.dmk(box);
+    await pty.waitFor("slow  waiting");
+  }
+  await until(() => exists(join(box.repo, "ended")));
+  await until(async () => (await box.ok("--history")).includes("failed"));
 });
 
 Deno.test("output that is shown as it comes keeps its unfinished line", async () => {

@@ -132,12 +132,14 @@ Deno.test("the view returns after an interactive script", async () => {
   await pty.waitFor(/^ready\n\n.*s other\n.*1\/3 rules/);
 });
 
+/** Like the real one, it asks on the terminal itself, and only once. */
 function fakeSudo(box: Sandbox) {
   const script = text`
     #!/bin/sh
+    [ -e "$0.admitted" ] && exec "$@"
     stty -echo </dev/tty; printf '[sudo] password:' >/dev/tty
     read -r password </dev/tty; stty echo </dev/tty; echo >/dev/tty
-    [ "$password" = hunter2 ] && exec "$@"
+    [ "$password" = hunter2 ] && touch "$0.admitted" && exec "$@"
   `;
   writeTree(box.dir, { "bin/sudo": { text: script, mode: 0o755 } });
   box.env.PATH = `${join(box.dir, "bin")}:${box.env.PATH}`;
@@ -152,6 +154,19 @@ Deno.test("a script that calls sudo gets the terminal for its password unasked",
   const { code, screen } = await pty.exit();
   assert.deepEqual([code, box.tree()], [0, { made: "" }]);
   assert.ok(screen.startsWith("run     a: sudo touch ~/made\n[sudo] password:\nother"), screen);
+});
+
+Deno.test("a step with --sudo gets the terminal for the password too", async () => {
+  using box = besideAnother(".copy ~/made new --sudo");
+  // Root would not be asked.
+  box.writeRepo({ "user.ts": "Deno.uid = () => 1000;" });
+  fakeSudo(box);
+  using pty = new Pty(box, box.command([], join(box.repo, "user.ts")));
+  await expectQuietAt(box, pty, "[sudo] password:");
+  pty.type("hunter2\n");
+  const { code, screen } = await pty.exit();
+  assert.deepEqual([code, box.tree()], [0, { made: "new\n" }], screen);
+  assert.ok(screen.startsWith("[sudo] password:\nother speaks\nwrite   ~/made"), screen);
 });
 
 Deno.test("Ctrl-C at sudo's prompt ends the run on a line of its own", async () => {

@@ -27,7 +27,9 @@ export async function complete({ before, current }: Line, env: Env): Promise<Com
   }
   const awaited = takesOptions ? valueOf(before.at(-1) ?? "") : undefined;
   if (awaited) return await values(awaited, "", before.slice(0, -1), env);
-  if (!takesOptions || !current.startsWith("-")) return await values("TARGET", "", before, env);
+  if (!takesOptions || !current.startsWith("-")) {
+    return await values(options.includes("--convert") ? "FILE" : "TARGET", "", before, env);
+  }
 
   const [lead, option] = /^(--[\w-]+)=/.exec(current) ?? [];
   if (lead) return await values(valueOf(option!), lead, before, env);

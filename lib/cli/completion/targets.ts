@@ -1,12 +1,10 @@
 // The targets of the rule file that a command line means, read without running or writing anything.
 
 import { loadProject } from "../../app/project.ts";
+import { rehearsal, UNKNOWN } from "../../engine/rehearsal.ts";
 import { inWorkspace } from "../../engine/workspace.ts";
 import { type Invocation, parseInvocation } from "../invocation.ts";
 import type { Candidate } from "./shells.ts";
-
-/** Stands for what a command would have printed. A name that holds it is not offered. */
-const UNKNOWN = "\x01";
 
 /** A mistake in the line or in the file leaves none: Tab is no place for an error. */
 export async function targets(
@@ -19,11 +17,9 @@ export async function targets(
   } catch {
     return [];
   }
-  const capture = () =>
-    Promise.resolve({ code: 0, stdout: new TextEncoder().encode(UNKNOWN), stderr: "" });
   let found: Candidate[] = [];
   await inWorkspace({ ...invocation, env, dryRun: true }, async (workspace) => {
-    const project = await loadProject({ ...workspace, capture }, invocation);
+    const project = await loadProject(rehearsal(workspace, { commands: false }), invocation);
     found = project.targets
       .filter(({ kind, name }) => kind !== "pattern" && !name.includes(UNKNOWN))
       .map(({ name, description }) => ({ word: name, help: description }));
