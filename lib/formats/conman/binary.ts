@@ -34,8 +34,9 @@ export function binaryChanges(
   const destination = absolute("/", to);
   const inside = child(destination, basename(named));
   // Run twice, `cp` puts a folder inside its own first copy. dmk updates that copy.
-  const isEarlierCopy = !files.look(inside) &&
-    files.list(source).some((name) => files.look(child(destination, name)));
+  const names = files.list(source);
+  const isEarlierCopy = !files.look(inside) && names.length > 0 &&
+    names.every((name) => files.look(child(destination, name)));
   const goesInside = !from.endsWith("/.") &&
     (to.endsWith("/") || (isFolder(files, destination) && !isEarlierCopy));
   return copy(source, goesInside ? inside : destination);

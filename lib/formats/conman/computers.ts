@@ -25,7 +25,7 @@ export interface Census {
   readonly remarks: readonly Remark[];
 }
 
-export const M4_NAME = /^[A-Za-z_]\w*$/;
+const M4_NAME = /^[A-Za-z_]\w*$/;
 
 /** The command line's computer wins over the local file's, and that over the remembered one. */
 export async function takeCensus(m4: M4, { targets, remembered }: LoadRequest): Promise<Census> {
@@ -49,18 +49,15 @@ export function computersOf({ names }: Census): string[] {
   return names.filter(({ kind }) => kind === "computer").map(({ name }) => name);
 }
 
+export function thisComputer({ names }: Census): string | undefined {
+  return names.find(({ kind, holds }) => kind === "computer" && holds)?.name;
+}
+
 /** Throws unless it is known what this machine is. A local file may say that it is none of them. */
 export function checkComputer(census: Census, hasLocalFile: boolean, request: LoadRequest): void {
-  const { names, choice, local } = census;
+  const { choice, local } = census;
   const computers = computersOf(census);
-  const isKnown = names.some(({ kind, holds }) => kind === "computer" && holds);
-  if (choice?.binding) {
-    if (!local || local.name === choice.name) return;
-    const message = `building as ${choice.name}, though this machine is set to be ${local.name}`;
-    const hint = "a plain `dmk` goes by this line; change or remove it to switch for good";
-    return request.machine.warn(new Problem(message, { span: local.span, hint }));
-  }
-  if (isKnown || computers.length === 0) return;
+  if (choice?.binding || thisComputer(census) || computers.length === 0) return;
   if (local) {
     const message = `\`${local.name}\` is not a defined computer, so no condition names this one`;
     const hint = didYouMean(local.name, computers);

@@ -27,11 +27,11 @@ export interface Flag {
 }
 
 export const FLAGS: Readonly<Record<string, Flag>> = {
-  "-t": { sets: "CONFIG_DIR", help: "read the templates in this folder" },
-  "-c": { sets: "LOCAL_CONFIG_FILE", help: "read this machine's settings from this file" },
-  "-C": { sets: "GLOBAL_CONFIG_FILE", help: "read the computers and groups from this file" },
-  "-p": { sets: "PLUGIN_DIR", help: "load the plugins in this folder" },
-  "-b": { sets: "BACKUP_DIR", help: "keep the copies of generated files in this folder" },
+  "-t": { sets: "CONFIG_DIR", help: "read the templates in this folder, not in configs" },
+  "-c": { sets: "LOCAL_CONFIG_FILE", help: "read this file, not local_config.m4" },
+  "-C": { sets: "GLOBAL_CONFIG_FILE", help: "read this file, not config.m4" },
+  "-p": { sets: "PLUGIN_DIR", help: "load the plugins in this folder, not in plugins" },
+  "-b": { sets: "BACKUP_DIR", help: "keep copies in this folder, not in backups" },
   "-e": { sets: "EDIT_FILE", help: "edit the template that makes this file" },
   "-f": { sets: "FORCE_OVERWRITE", to: "1", help: "replace files that were edited or are foreign" },
   "-g": { sets: "ENABLE_GIT", to: "0", help: "leave out GIT_REPO" },

@@ -7,7 +7,7 @@ import type { LoadRequest, Project, Target } from "../../graph/project.ts";
 import { spanAt } from "../../graph/span.ts";
 import { didYouMean } from "../../graph/suggest.ts";
 import type { Rule } from "../../graph/rule.ts";
-import { checkComputer, computersOf, takeCensus } from "./computers.ts";
+import { checkComputer, computersOf, takeCensus, thisComputer } from "./computers.ts";
 import { M4 } from "./m4.ts";
 import { prelude } from "./prelude.ts";
 import { rulesOf } from "./rules.ts";
@@ -18,6 +18,7 @@ import { expandTemplate, type Reader, type Template, templateName } from "./temp
 const POLICY: Policy = {
   order: "listed",
   onFailure: "continue",
+  keepGoing: true,
   environment: "rule",
   claims: "last",
   asks: true,
@@ -61,11 +62,12 @@ async function graphOf(request: LoadRequest, reader: Reader, tasks: string[]): P
   checkHeader(reader);
   const rules = rulesOf(await expandAll(request, reader), setup, machine.home);
   const named = rules.filter(({ name }) => request.targets.includes(name));
-  const host = census.names.find(({ kind, holds }) => kind === "computer" && holds)?.name;
+  const host = thisComputer(census);
+  const whole = { name: host ?? "templates", dir: setup.dir, needs: rules, steps: [] };
   return {
     file: request.file,
     root: setup.root,
-    goals: [...opening(reader), ...named.length > 0 ? named : rules],
+    goals: [...opening(reader), ...named.length > 0 ? named : [whole]],
     policy: POLICY,
     exports: setup.exports,
     remember: host === undefined || setup.rerouted
@@ -75,10 +77,17 @@ async function graphOf(request: LoadRequest, reader: Reader, tasks: string[]): P
   };
 }
 
-/** A rule for what the plugins and settings printed, if they did. */
+/** A rule for whatever there is to say about the plugins and settings. */
 function opening({ setup, census }: Reader): Rule[] {
-  const { said } = setup.shell;
-  const remarks = [...said ? [{ level: "info", text: said } as const] : [], ...census.remarks];
+  const { choice, local } = census;
+  const overruled = choice?.binding && local && local.name !== choice.name &&
+    `Building as ${choice.name} this once: SET_COMPUTER says that this machine is ${local.name}.`;
+  const remarks = [
+    ...[overruled, setup.shell.said].flatMap((text) =>
+      text ? { level: "info", text } as const : []
+    ),
+    ...census.remarks,
+  ];
   const steps = remarks.map((remark) => ({ kind: "say", ...remark } as const));
   return steps.length === 0 ? [] : [{ name: "settings", dir: setup.dir, needs: [], steps }];
 }

@@ -12,9 +12,10 @@ import {
   executableChanges,
   isInstalled,
 } from "./config_file.ts";
+import type { Request } from "./request.ts";
 import type { Setup } from "./setup.ts";
 import { pluginCommand } from "./shell_plugins.ts";
-import type { Request, Template } from "./template.ts";
+import type { Template } from "./template.ts";
 
 /** What all templates ask for together. Knowing it, each path is written once and stays so. */
 interface Overview {

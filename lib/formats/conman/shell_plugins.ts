@@ -64,6 +64,9 @@ print_help() { __dmk_tell help '' ''; exit 0; }
 __dmk_refuse() { __dmk_tell "$1" "$__dmk_flag" ''; exit 2; }
 `;
 
+/** An empty path is most likely an unset variable, and would mean the working or the root folder. */
+const NEEDS_TEXT = '[ -n "${1-}" ] || __dmk_refuse bare';
+
 const READ_FLAGS = String.raw`
 while [ $# -gt 0 ]; do
   __dmk_flag=$1 __dmk_action='__dmk_refuse unknown'
@@ -149,9 +152,7 @@ function loader({ scripts, args, settings }: Loading): string {
     `__dmk_definition=${quote(commandDefinition("%s"))}`,
     ...Object.entries(settings).map(([name, value]) => `${name}=${quote(value)}`),
     ...Object.entries(FLAGS).map(([flag, { sets, to, help }]) =>
-      to === undefined
-        ? `add_argument_var ${words(flag, sets, help)}`
-        : `add_argument ${words(flag, `${sets}=${to}`, help)}`
+      `add_argument ${words(flag, to ? `${sets}=${to}` : `${NEEDS_TEXT}; ${sets}=$1; shift`, help)}`
     ),
     // A conflict's hint names `--force`, so that must work wherever it is put.
     "add_argument --force FORCE_OVERWRITE=1 'the same as -f'",
