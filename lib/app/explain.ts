@@ -89,7 +89,7 @@ function judge(
     case "changed": {
       // A folder that is made to hold a missing file says nothing more.
       const telling = changes.filter(({ action }) => action !== "mkdir");
-      const paths = (telling.length > 0 ? telling : changes)
+      const paths = (telling.length > 0 || scripts ? telling : changes)
         .map((change) => `${show(change.path)} ${difference(change)}`);
       const parts = [listed(paths), reason ?? (scripts ? whyScriptsRun(rule) : "")];
       return ["run", parts.filter(Boolean).join("; ")];

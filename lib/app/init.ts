@@ -3,6 +3,7 @@
 import { buildGraph } from "../engine/build.ts";
 import { changing, emptyGraph, rememberRuleFile, runErrand } from "../engine/errand.ts";
 import { cloneRepository, originOf } from "../engine/pull.ts";
+import { rehearsal } from "../engine/rehearsal.ts";
 import type { Workspace } from "../engine/workspace.ts";
 import { ruleFileIn } from "../formats/detect.ts";
 import { STARTER } from "../formats/dmkfile/starter.ts";
@@ -71,9 +72,9 @@ export async function startFrom(
   const there = { ...workspace, cwd: root };
   const file = findRuleFile(there, options.file ?? root);
   rememberRuleFile(workspace, file);
-  let project = await loadProject(there, { ...options, file });
-  const host = await chooseHost(workspace, await unchosenHosts(project, options));
-  if (host) project = await loadProject(there, { ...options, file, targets: [host] });
+  const host = await chooseHost(there, { ...options, file });
+  const targets = host === undefined ? options.targets : [host];
+  const project = await loadProject(there, { ...options, file, targets });
   await buildGraph(there, await project.graph(), options);
 }
 
@@ -96,10 +97,13 @@ function bare(address: string): string {
 
 /** With nobody to ask, the build itself lists the hosts. */
 async function chooseHost(
-  { terminal, outlet, signal }: Workspace,
-  hosts: readonly string[],
+  workspace: Workspace,
+  options: BuildOptions,
 ): Promise<string | undefined> {
-  if (!terminal || hosts.length === 0) return undefined;
+  const { terminal, outlet, signal } = workspace;
+  if (!terminal) return undefined;
+  const hosts = await unchosenHosts(await loadProject(rehearsal(workspace), options), options);
+  if (hosts.length === 0) return undefined;
   const ask = () => terminal.choose("Which host is this machine?", hosts);
   const host = await outlet.exclusively(undefined, ask);
   signal.throwIfAborted();

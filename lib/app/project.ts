@@ -46,7 +46,8 @@ export function requestFor(
 
 /** The result is the same however the repository was reached, since the state goes by it. */
 export function findRuleFile(workspace: Workspace, named: string | undefined): string {
-  const { files } = workspace;
+  const { files, cwd } = workspace;
+  if (files.follow(cwd)?.kind !== "folder") throw new Problem(`the folder ${cwd} does not exist`);
   const file = named === undefined ? search(workspace) : given(workspace, named);
   return formatOf(files, file) === "dmkfile"
     ? files.resolve(file)
@@ -65,7 +66,6 @@ function given({ files, cwd }: Workspace, named: string): string {
 
 function search(workspace: Workspace): string {
   const { files, cwd, home } = workspace;
-  if (files.follow(cwd)?.kind !== "folder") throw new Problem(`the folder ${cwd} does not exist`);
   const file = nearestDmkfile(files, cwd) ?? ruleFileIn(files, cwd);
   if (file) return file;
   const last = lastRuleFile(workspace);

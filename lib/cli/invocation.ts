@@ -77,21 +77,31 @@ function scan(args: readonly string[]): { given: Map<FlagName, string[]>; words:
     if (token.kind === "positional") words.push(token.value);
     if (token.kind !== "option") continue;
     const { name, rawName, value, inlineValue } = token;
-    if (!Object.hasOwn(FLAGS, name)) {
-      throw new Problem(`unknown option \`${rawName}\``, {
-        hint: didYouMean(name, Object.keys(FLAGS), (name) => `--${name}`) ?? "see `dmk --help`",
-      });
-    }
+    const whole = args[token.index]!;
+    // `-force` is not `-f orce`.
+    if (Object.hasOwn(FLAGS, whole.slice(1))) throw unknownOption(whole);
+    if (!Object.hasOwn(FLAGS, name)) throw unknownOption(rawName);
     const flag: Flag = FLAGS[name as FlagName];
+    const isEmpty = value === undefined || (value === "" && name !== "variant"); // That means none.
     // `--home -n` has lost its value; it must not build into a folder called `-n`.
-    if (flag.value && (value === undefined || (!inlineValue && /^-./.test(value)))) {
+    if (flag.value && (isEmpty || (!inlineValue && /^-./.test(value!)))) {
       throw new Problem(`\`${rawName}\` needs a value: \`${rawName} ${flag.value}\``);
     }
     if (!flag.value && value !== undefined) throw new Problem(`\`${rawName}\` takes no value`);
     const earlier = given.get(name as FlagName) ?? [];
+    if (earlier.length > 0 && !flag.repeats && Object.hasOwn(MODES, name)) {
+      throw new Problem(`\`${rawName}\` can be given only once`);
+    }
     given.set(name as FlagName, value === undefined ? earlier : [...earlier, value]);
   }
   return { given, words };
+}
+
+function unknownOption(written: string): Problem {
+  const [name, names] = [written.replace(/^-+/, ""), Object.keys(FLAGS)];
+  const meant = name.length > 2 ? names.find((each) => each.startsWith(name)) : undefined;
+  const hint = meant ? `did you mean \`--${meant}\`?` : didYouMean(name, names, (it) => `--${it}`);
+  return new Problem(`unknown option \`${written}\``, { hint: hint ?? "see `dmk --help`" });
 }
 
 function modeOf(given: ReadonlyMap<FlagName, unknown>): ModeName | undefined {

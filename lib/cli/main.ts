@@ -54,8 +54,8 @@ export async function main(args: readonly string[]): Promise<number> {
     const invocation = parseInvocation(args);
     const { mode } = invocation;
     if (mode !== undefined && mode !== "as") return await (await MODES[mode]()).run(invocation);
-    const bare = invocation.targets.find((target) => Object.hasOwn(MODES, target));
-    if (bare === undefined) return await build(invocation);
+    const bare = invocation.targets.filter((word) => word === "as" || Object.hasOwn(MODES, word));
+    if (bare.length === 0) return await build(invocation);
     return await (await import("./mistaken_mode.ts")).run(invocation, bare);
   } catch (error) {
     await reportFatal(diagnose(error), args.includes("--json"));

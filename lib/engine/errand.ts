@@ -3,7 +3,7 @@
 
 import type { Change, FileChange } from "../graph/change.ts";
 import type { Graph } from "../graph/graph.ts";
-import { diagnose } from "../graph/problem.ts";
+import { diagnose, Problem } from "../graph/problem.ts";
 import { updateMemory } from "../state/memory.ts";
 import { applyChange } from "./changes/apply.ts";
 import { stage } from "./changes/stage.ts";
@@ -87,6 +87,21 @@ export async function runErrand(
 
 export function changing(rule: string, change: Change): Chore {
   return { rule, perform: (site) => applyChange(site, change) };
+}
+
+/** Replaces a person's file, if it still has the `hash` that the new content was made from. */
+export function rewriting(rule: string, path: string, hash: string, content: Uint8Array): Chore {
+  return {
+    rule,
+    async perform(site) {
+      if (await site.run.system.files.digest(path) !== hash) {
+        throw new Problem(`${site.run.show(path)} changed while dmk was running`, {
+          hint: "run the command again",
+        });
+      }
+      await applyChange(site, { kind: "file", path, content, displace: "anything", owned: false });
+    },
+  };
 }
 
 /**

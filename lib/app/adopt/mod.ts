@@ -2,7 +2,7 @@
 // rule, and the link last: wherever it stops, the file is still in the home or behind its link.
 
 import { declarationsOf } from "../../engine/declarations.ts";
-import { changing, type Chore, rememberRuleFile, runErrand } from "../../engine/errand.ts";
+import { type Chore, rememberRuleFile, rewriting, runErrand } from "../../engine/errand.ts";
 import { imagine, rehearsal } from "../../engine/rehearsal.ts";
 import type { Workspace } from "../../engine/workspace.ts";
 import { amended, type Amender } from "../../formats/amendment.ts";
@@ -66,6 +66,7 @@ async function record(
   const amendment = await (await amender()).amend(request, plan.links, options.into);
   const path = files.resolve(amendment.file);
   const content = amended(files.read(path), amendment.insertions);
+  const hash = await files.digest(path);
 
   const stage = rehearsal(workspace);
   for (const [source, from] of plan.moves) imagine(stage, source, { kind: "replica", from });
@@ -95,8 +96,7 @@ async function record(
     }
     plan.replace(amendment.rule, change, source);
   }
-  const write = { kind: "file", path, content, displace: "anything", owned: false } as const;
-  return { graph, chores: [changing(ADOPT, write)] };
+  return { graph, chores: [rewriting(ADOPT, path, hash, content)] };
 }
 
 /** Each path once, and none that lies in another. */

@@ -41,19 +41,23 @@ export async function findShelf(
   const { files, home } = workspace;
   const { root } = inventory.graph;
   const real = files.place(path).path;
-  const isFree = (source: string) =>
-    within(root, files.place(source).path) && !files.look(source) && canHold(workspace, source) &&
-    !taken.some((other) => within(other, source) || within(source, other));
+  const isFree = async (source: string) =>
+    within(root, files.place(source).path) && canHold(workspace, source) &&
+    !taken.some((other) => within(other, source) || within(source, other)) &&
+    (!files.look(source) || await isTwin(workspace, source, real));
   const isOwn = ({ change, source }: Covering, shelf: string) =>
     within(shelf, source) && files.place(change.path).path === real + source.slice(shelf.length) &&
-    (change.kind === "link" || copiedFrom(change) !== undefined || change.kind === "replica");
+    (change.kind === "link" || change.kind === "replica" || copiedFrom(change) !== undefined);
 
+  const own = ownPlaces(root, below(home, path));
   const mapped = mappedPlaces(await mappingsOf(workspace, inventory), path);
-  for (const source of new Set([...mapped, ...ownPlaces(root, below(home, path))])) {
-    if (!isFree(source)) continue;
+  for (const source of new Set([...mapped, ...own])) {
+    if (!await isFree(source)) continue;
     const covering = await tryOut(workspace, inventory, real, source);
-    const suits = covering.length > 0 || ownPlaces(root, below(home, path)).includes(source);
-    if (suits && covering.every((each) => isOwn(each, source))) return { source, covering };
+    const suits = covering.length > 0
+      ? covering.every((each) => isOwn(each, source))
+      : own.includes(source);
+    if (suits) return { source, covering };
   }
   throw new Problem(`there is no free place for ${tilde(home, path)} in the repository`, {
     hint: "every usual name is taken, or a glob would put it somewhere else too; move it by hand",
@@ -123,4 +127,11 @@ function canHold(workspace: Workspace, path: string): boolean {
   const folder = dirname(path);
   const { files } = workspace;
   return files.look(folder) ? files.isFolder(folder) : canHold(workspace, folder);
+}
+
+/** Whether two files have the same bytes and mode, as when one was copied in by hand. */
+async function isTwin({ files }: Workspace, a: string, b: string): Promise<boolean> {
+  const [first, second] = [files.look(a)!, files.look(b)!];
+  return first.kind === "file" && second.kind === "file" && first.mode === second.mode &&
+    await files.digest(a) === await files.digest(b);
 }

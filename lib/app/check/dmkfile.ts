@@ -83,20 +83,26 @@ function weigh({ severity, problem, trials }: Sighting, linted: Lint): Finding[]
     builders.every(({ machine }) => machine.host !== host || failing.has(machine));
   const builds = (host: string | undefined) =>
     [...trials].some(({ machine, built }) => built && machine.host === host);
-  const stricken = hosts.filter((host) => failsAnywhere(host) && builds(host));
-  const isEverywhere = hosts.every(failsAnywhere);
-  if (isConditional && stricken.length === 0 && !isEverywhere) return [];
+  const isCertain = hosts.every(failsAnywhere) ||
+    hosts.some((host) => failsAnywhere(host) && builds(host));
+  if (isConditional && !isCertain) return [];
 
-  const [first] = trials;
-  const machine = stricken.length > 0
-    ? stricken.filter((host) => host !== undefined).join(", ")
-    : [first!.machine.host, ...first!.machine.differences].filter(Boolean).join(" & ");
-  const notes = isEverywhere || machine === "" ? [] : [{ message: `on ${machine}` }];
+  const machine = whereSeen([...failing], hosts.length);
+  const notes = machine === "" ? [] : [{ message: `on ${machine}` }];
   const details = { ...problem.details, notes: [...problem.details.notes ?? [], ...notes] };
   return [{
     severity: ofMachine ? "warning" : severity,
     problem: new Problem(problem.message, details),
   }];
+}
+
+/** The hosts, or else the first imagined machine. It is empty if that would be all of them. */
+function whereSeen(machines: readonly Trial["machine"][], hosts: number): string {
+  const plain = machines.filter(({ differences }) => differences.length === 0);
+  if (plain.length >= hosts) return "";
+  if (plain.length > 0) return plain.flatMap(({ host }) => host ?? []).join(", ");
+  const { host, differences } = machines[0]!;
+  return [...host === undefined ? [] : [host], ...differences].join(" & ");
 }
 
 function textAt({ source, offset, length }: Span): string {

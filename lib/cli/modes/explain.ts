@@ -5,7 +5,8 @@ import { namer } from "../../app/inventory.ts";
 import { loadProject } from "../../app/project.ts";
 import { buildGraph } from "../../engine/build.ts";
 import type { BuildEvent } from "../../graph/events.ts";
-import { print, printTable } from "../../report/output.ts";
+import { printJson } from "../../report/json.ts";
+import { printTable } from "../../report/output.ts";
 import { conduct } from "../conduct.ts";
 import type { Invocation } from "../invocation.ts";
 
@@ -21,7 +22,7 @@ export async function run(invocation: Invocation): Promise<number> {
     workspace.signal.throwIfAborted();
     const rows = explainer.explain(graph, namer(workspace, graph.root));
     if (!invocation.json) return printTable(rows.map((row) => [row.verdict, row.rule, row.reason]));
-    for (const row of rows) print(`${JSON.stringify({ type: "explanation", ...row })}\n`);
+    printJson(rows.map((row) => ({ type: "explanation", ...row })));
   }, { style: "errors", filter });
   return exitCode;
 }

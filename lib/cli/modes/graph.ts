@@ -2,6 +2,7 @@
 
 import { outline } from "../../app/outline.ts";
 import { dot, mermaid } from "../../report/drawing.ts";
+import { printJson } from "../../report/json.ts";
 import { print } from "../../report/output.ts";
 import { conduct } from "../conduct.ts";
 import type { Invocation } from "../invocation.ts";
@@ -9,9 +10,7 @@ import type { Invocation } from "../invocation.ts";
 export async function run(invocation: Invocation): Promise<number> {
   const { exitCode } = await conduct(invocation, async (workspace) => {
     const rules = await outline(workspace, invocation);
-    if (invocation.json) {
-      return print(rules.map((rule) => `${JSON.stringify({ type: "rule", ...rule })}\n`).join(""));
-    }
+    if (invocation.json) return printJson(rules.map((rule) => ({ type: "rule", ...rule })));
     // A glob can make prerequisite files of a whole tree, which would drown the rules.
     const drawn = invocation.verbose ? rules : rules.map((rule) => ({ ...rule, inputs: [] }));
     print((invocation.given.has("dot") ? dot : mermaid)(drawn));

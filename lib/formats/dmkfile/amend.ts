@@ -56,7 +56,7 @@ export const amend: Amender = async (request, links, into) => {
 
 /** An included file's paths start from its own folder, `dir`. */
 function linkLine({ path, source, dirMode }: NewLink, dir: string, home: string): string {
-  const operands = [[HOME, `/${below(home, path)}`], relative(dir, source)];
+  const operands = [[HOME, `/${below(home, path)}`], relative(dir, source).replace(/^~/, "./~")];
   return step("link", operands, { "dir-mode": dirMode !== undefined && octal(dirMode) });
 }
 
