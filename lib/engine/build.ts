@@ -1,11 +1,11 @@
 // Builds a graph: remembers the machine, runs the rules, then prunes.
 
 import type { Graph } from "../graph/graph.ts";
-import { diagnose } from "../graph/problem.ts";
+import { diagnose, Problem } from "../graph/problem.ts";
 import type { Rule } from "../graph/rule.ts";
 import { updateMemory } from "../state/memory.ts";
 import { isSudoOnOthers } from "../system/facts.ts";
-import { overlaid, type Overlay } from "./environment.ts";
+import { Environments, overlaid } from "./environment.ts";
 import { Voice } from "./outlet.ts";
 import { prune } from "./prune.ts";
 import { Recipe } from "./recipe.ts";
@@ -23,6 +23,9 @@ export function buildGraph(workspace: Workspace, graph: Graph, options: RunOptio
   const jobs = policy.order === "listed"
     ? 1
     : options.jobs ?? Math.max(FEWEST_DEFAULT_JOBS, navigator.hardwareConcurrency);
+  if (!Number.isInteger(jobs) || jobs < 1) {
+    throw new Problem(`\`jobs\` takes a whole number from 1 up, not \`${jobs}\``);
+  }
   if (isSudoOnOthers(workspace.env, root)) {
     outlet.emit({
       type: "warning",
@@ -35,7 +38,7 @@ export function buildGraph(workspace: Workspace, graph: Graph, options: RunOptio
     const run = startRun(session, graph, options);
     outlet.emit({ type: "start", file, root, goals, rules: run.owners.reached.size, dryRun });
     if (!dryRun) remember(run);
-    const keepGoing = options.keepGoing || options.survey !== undefined;
+    const keepGoing = policy.keepGoing || options.keepGoing || options.survey !== undefined;
     const settings = { jobs, keepGoing, loops: policy.loops, signal };
     return await schedule(graph.goals, worker(run, jobs === 1), settings) && await prune(run);
   });
@@ -50,16 +53,8 @@ function remember({ workspace, graph, nested }: Run): void {
 
 function worker(run: Run, alone: boolean): Worker {
   const { outlet } = run.workspace;
-  const { policy } = run.graph;
-  const shared: Overlay = new Map();
-  const carried = new Map<Rule, Overlay>();
+  const environments = new Environments(run.graph.policy);
   const unsure = new Set<Rule>();
-
-  function environment(needs: readonly Rule[]): Overlay {
-    if (policy.environment === "rule") return new Map();
-    if (policy.order === "listed") return shared;
-    return new Map(needs.flatMap((need) => [...carried.get(need) ?? []]));
-  }
 
   function begin(rule: Rule): Voice {
     outlet.emit({ type: "rule-start", rule: rule.name });
@@ -78,10 +73,10 @@ function worker(run: Run, alone: boolean): Worker {
   }
 
   return {
-    async admit(rule) {
+    async admit(rule, slot) {
       const voice = new Voice(outlet, rule.name, alone);
-      const recipe = new Recipe(run, rule, voice, (waiting) => waiting);
-      if (await recipe.gate(environment([]))) {
+      const recipe = new Recipe(run, rule, voice, slot);
+      if (await recipe.gate(environments.after([]))) {
         voice.close();
         return "admitted";
       }
@@ -91,7 +86,7 @@ function worker(run: Run, alone: boolean): Worker {
     },
 
     resolve(rule, need, earlier) {
-      const env = overlaid(run.env, environment(earlier));
+      const env = overlaid(run.env, environments.after(earlier));
       try {
         return need((name) => env[name]);
       } catch (error) {
@@ -100,15 +95,15 @@ function worker(run: Run, alone: boolean): Worker {
       }
     },
 
-    async perform(rule, needs, idle) {
+    async perform(rule, needs, slot) {
       const voice = begin(rule);
-      const recipe = new Recipe(run, rule, voice, idle);
-      const env = environment(needs);
+      const recipe = new Recipe(run, rule, voice, slot);
+      const env = environments.after(needs);
       recipe.unsure = needs.some((need) => unsure.has(need)) || (alone && unsure.size > 0);
       await run.breathe();
       await recipe.perform(env);
       if (recipe.unsure) unsure.add(rule);
-      if (policy.environment === "carried") carried.set(rule, env);
+      environments.leave(rule, needs, env);
       if (recipe.complete && !recipe.failed) run.owners.completed.add(rule.name);
       end(voice, recipe, rule.unavailable);
       return !recipe.failed;

@@ -15,6 +15,9 @@ export async function runScript(site: Site, rule: Rule, step: ScriptStep): Promi
 
   const label = workspace.secrets.mask(step.label);
   const silent = step.silent ?? false;
+  if (step.description !== undefined && !site.run.options.survey) {
+    voice.emit({ type: "message", rule: rule.name, level: "info", text: step.description });
+  }
   voice.emit({ type: "script", rule: rule.name, command: label, silent, target: rule.target });
   recipe.changed = true;
   recipe.unsure ||= system.dry;
@@ -47,7 +50,7 @@ async function start(site: Site, rule: Rule, step: ScriptStep): Promise<number> 
     if (step.mute?.includes(stream)) return "null";
     return foreground && terminal ? "inherit" : (text) => voice.write(stream, text);
   };
-  const options = { dir: rule.dir, env, signal, foreground };
+  const options = { dir: rule.dir, env, signal, foreground, noInput: step.mute?.includes("stdin") };
   const work = () =>
     runProcess(command, { ...options, stdout: sink("stdout"), stderr: sink("stderr") })
       .finally(() => voice.endOutput());

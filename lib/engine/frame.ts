@@ -6,7 +6,7 @@ import { overlaid, type Overlay } from "./environment.ts";
 import type { Locks } from "./locks.ts";
 import type { Voice } from "./outlet.ts";
 import type { Progress, Run, Site } from "./run.ts";
-import type { Idle } from "./scheduler.ts";
+import type { Slot } from "./scheduler.ts";
 
 /** No rule file can spell this name. */
 const INTERACTIVE_LOCK = "\0interactive";
@@ -35,12 +35,12 @@ export class Frame {
    * The first lock takes every lock that `rest` will ask for. A recipe then never waits while it
    * holds one, so the order of `.lock` lines cannot cause a deadlock.
    */
-  async lock(locks: Locks, rest: readonly Step[], idle: Idle): Promise<void> {
+  async lock(locks: Locks, rest: readonly Step[], slot: Slot): Promise<void> {
     if (this.#locked) return;
     this.#locked = true;
     const names = [...new Set(lockNames(rest))];
     const contended = names.some((name) => locks.isHeld(name));
-    this.release = await (contended ? idle(locks.acquire(names)) : locks.acquire(names));
+    this.release = await (contended ? slot.idle(locks.acquire(names)) : locks.acquire(names));
   }
 
   site(run: Run, recipe: Progress, voice: Voice, span: Span | undefined): Site {

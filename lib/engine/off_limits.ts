@@ -57,14 +57,25 @@ export class OffLimits {
     }
   }
 
-  /** Throws if `named` is a repository file only because a folder on the way is a link. */
+  /** Throws if what is at `path`, where a folder is needed, is a file of the repository. */
+  checkParent(path: string): void {
+    if (this.#root === undefined || !within(this.#root, path)) return;
+    throw new Problem(`refusing to replace the repository's own ${this.#show(path)} by a folder`);
+  }
+
+  /** Throws if `named` lies in the repository only because a folder on the way is a link. */
   checkRepository(named: string, { path, via }: Place): void {
     const root = this.#root;
     if (root === undefined || !within(root, path) || within(root, named)) return;
-    const link = via.findLast((link) => within(root, this.#files.resolve(link))) ?? dirname(named);
+    const link = via.findLast((link) => within(root, this.#files.resolve(link)));
+    const occupied = this.#files.look(path) !== undefined;
+    if (link === undefined && !occupied) return;
+    const [name, real, culprit] = [named, path, link ?? dirname(named)].map(this.#show);
     throw new Problem(
-      `refusing to replace ${this.#show(named)}: it is the repository's own ${this.#show(path)}`,
-      { hint: `${this.#show(link)} is a link into the repository; remove that link or this step` },
+      occupied
+        ? `refusing to replace ${name}: it is the repository's own ${real}`
+        : `refusing to make ${name}: it would land in the repository, as ${real}`,
+      { hint: `${culprit} is a link into the repository; remove that link or this step` },
     );
   }
 }

@@ -13,7 +13,7 @@ import { Frame } from "./frame.ts";
 import { contentFingerprint, recipeKey, staleness } from "./freshness.ts";
 import type { Voice } from "./outlet.ts";
 import type { Progress, Run, Site } from "./run.ts";
-import type { Idle } from "./scheduler.ts";
+import type { Slot } from "./scheduler.ts";
 import { Context, planCall } from "./step_context.ts";
 
 /** After a step: go on, skip the rest of this group, or end the rule. */
@@ -32,19 +32,20 @@ export class Recipe implements Progress {
   readonly #run: Run;
   readonly #rule: Rule;
   readonly #voice: Voice;
-  readonly #idle: Idle;
-  readonly #reported = new Set<string>();
+  readonly #slot: Slot;
+  /** The messages so far, each with the step that it was last given for. */
+  #reported: Map<string, Span | undefined> | undefined;
   #stale = true;
   #scriptsBegun = false;
   #skipped = false;
   /** A failure other than a conflict, which ends the rule at once. */
   #broken = false;
 
-  constructor(run: Run, rule: Rule, voice: Voice, idle: Idle) {
+  constructor(run: Run, rule: Rule, voice: Voice, slot: Slot) {
     this.#run = run;
     this.#rule = rule;
     this.#voice = voice;
-    this.#idle = idle;
+    this.#slot = slot;
   }
 
   get outcome(): Outcome {
@@ -78,15 +79,22 @@ export class Recipe implements Progress {
     this.failed = true;
     this.#broken ||= !(error instanceof Conflict);
     // One blocked folder, or one full disk, stops many changes and is worth saying once.
-    if (this.#run.workspace.signal.aborted || this.#reported.has(messageOf(error))) return;
-    this.#reported.add(messageOf(error));
+    const { workspace: { signal }, graph: { policy } } = this.#run;
+    const [reported, message] = [this.#reported ??= new Map(), messageOf(error)];
+    const repeats = reported.has(message) &&
+      (policy.onFailure !== "continue" || reported.get(message) === span);
+    if (signal.aborted || repeats) return;
+    reported.set(message, span);
     this.#voice.emit({ type: "error", rule: this.#rule.name, ...diagnose(error, span) });
   }
 
   async #group(steps: readonly Step[], frame: Frame): Promise<Flow> {
     try {
       const flow = await this.#steps(steps, frame);
-      this.#run.system.commit();
+      // Rules that are done but for their commit share one, and with it one sync of the journal.
+      const waits = steps === this.#rule.steps && !this.failed && this.#run.system.pending;
+      if (waits && this.#slot.leave()) await this.#run.commitSoon();
+      else this.#run.system.commit();
       const succeeded = !this.failed && !this.#run.options.noScripts;
       for (const mark of succeeded ? frame.marks : []) this.#run.system.recordRecipe(...mark);
       return flow;
@@ -101,7 +109,7 @@ export class Recipe implements Progress {
       const step = steps[index]!;
       const site = frame.site(run, this, this.#voice, step.span);
       if (step.kind === "lock" || step.kind === "interactive") {
-        await frame.lock(run.locks, steps.slice(index), this.#idle);
+        await frame.lock(run.locks, steps.slice(index), this.#slot);
       }
       const flow = await this.#attempt(site, () => this.#step(step, site, frame));
       if (flow !== "next") return flow;

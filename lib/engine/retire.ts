@@ -39,6 +39,7 @@ export async function retire(
       checkingOnly: false,
       unsure: false,
       changed: false,
+      failed: false,
       fail(error) {
         succeeded = false;
         outlet.emit({ type: "error", rule, ...diagnose(error) });

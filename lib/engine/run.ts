@@ -42,6 +42,8 @@ export interface Run extends Session {
   replaceAll: boolean;
   /** Now and then waits a turn of the event loop, without which Ctrl-C would not be heard. */
   breathe(): Promise<void> | undefined;
+  /** Commits once every rule that is ready has staged its changes, so that they share a batch. */
+  commitSoon(): Promise<void>;
   /** A resolved path by the name that the user knows it by, if the home is a link. */
   familiar(path: string): string;
   /** The same for a message, with `~`. */
@@ -67,6 +69,7 @@ export interface Progress {
   /** This is a preview, and a script or fetch that it skipped may have made anything. */
   unsure: boolean;
   changed: boolean;
+  readonly failed: boolean;
   fail(error: unknown, span?: Span): void;
 }
 
@@ -92,9 +95,20 @@ export function startRun(session: Session, graph: Graph, options: RunOptions): R
     remade: new Set(),
     replaceAll: false,
     breathe: breather(),
+    commitSoon: nextTurn(() => system.commit()),
     familiar,
     show,
   };
+}
+
+/** However often it is called in one turn of the event loop, `work` runs once, in the next. */
+function nextTurn(work: () => void): () => Promise<void> {
+  let turn: Promise<void> | undefined;
+  return () =>
+    turn ??= new Promise((resolve) => setTimeout(resolve)).then(() => {
+      turn = undefined;
+      work();
+    });
 }
 
 function breather(): Run["breathe"] {

@@ -8,15 +8,20 @@ import type { LateNeed, Rule } from "../graph/rule.ts";
 
 export interface Worker {
   /** Runs the rule's gate. */
-  admit(rule: Rule): Promise<"admitted" | "skipped" | "failed">;
+  admit(rule: Rule, slot: Slot): Promise<"admitted" | "skipped" | "failed">;
   /** Names a late prerequisite, once the `earlier` ones are done. Nothing means failure. */
   resolve(rule: Rule, need: LateNeed, earlier: readonly Rule[]): Rule | undefined;
   /** Runs the recipe, and tells whether it succeeded. */
-  perform(rule: Rule, needs: readonly Rule[], idle: Idle): Promise<boolean>;
+  perform(rule: Rule, needs: readonly Rule[], slot: Slot): Promise<boolean>;
 }
 
-/** Waits for something without holding a job slot. */
-export type Idle = <T>(waiting: Promise<T>) => Promise<T>;
+/** A running rule's place among the `jobs`. */
+export interface Slot {
+  /** Waits for something without holding the slot. */
+  idle<T>(waiting: Promise<T>): Promise<T>;
+  /** Hands the slot on for good, if a rule is waiting for one, and tells whether it did. */
+  leave(): boolean;
+}
 
 export interface ScheduleOptions {
   /** With 1, rules run depth first, in the order listed. */
@@ -48,7 +53,10 @@ export function schedule(
 
   async function visit(rule: Rule): Promise<boolean> {
     if (rule.gate?.length) {
-      const verdict = await inSlot(() => worker.admit(rule), (verdict) => verdict === "failed");
+      const verdict = await inSlot(
+        (slot) => worker.admit(rule, slot),
+        (verdict) => verdict === "failed",
+      );
       // In listed order the answer may change, so the next rule that needs this one asks again.
       if (verdict === "skipped" && jobs === 1) outcomes.delete(rule);
       if (verdict !== "admitted") return verdict === "skipped";
@@ -56,7 +64,7 @@ export function schedule(
     const needs: Rule[] = [];
     const ready = rule.needs.length === 0 || await reachAll(rule.needs, needs, rule);
     waitsFor.delete(rule);
-    return ready && await inSlot(() => worker.perform(rule, needs, idle), (ok) => !ok) === true;
+    return ready && await inSlot((slot) => worker.perform(rule, needs, slot), (ok) => !ok) === true;
   }
 
   /** Fills `reached` with the rules behind `needs`. */
@@ -91,17 +99,19 @@ export function schedule(
 
   /** Yields nothing if the build has stopped by the time a slot is free. */
   async function inSlot<T>(
-    work: () => Promise<T>,
+    work: (slot: Slot) => Promise<T>,
     isFailure: (result: T) => boolean,
   ): Promise<T | undefined> {
     await slots.take();
+    let left = false;
+    const leave = () => left = slots.handOn();
     try {
       if (stopped || signal.aborted) return undefined;
-      const result = await work();
+      const result = await work({ idle, leave });
       stopped ||= isFailure(result) && !keepGoing;
       return result;
     } finally {
-      slots.give();
+      if (!left) slots.give();
     }
   }
 
@@ -131,7 +141,13 @@ class Slots {
   }
 
   give(): void {
-    if (this.#next < this.#queue.length) this.#queue[this.#next++]!();
-    else this.#free++;
+    if (!this.handOn()) this.#free++;
+  }
+
+  /** Gives a slot to the first in the queue. False if nobody is waiting. */
+  handOn(): boolean {
+    if (this.#next === this.#queue.length) return false;
+    this.#queue[this.#next++]!();
+    return true;
   }
 }

@@ -46,6 +46,11 @@ export class Context implements LateContext {
     return this.#site.run.graph.scope ?? EMPTY_SCOPE;
   }
 
+  get failed(): boolean {
+    this.#site.run.system.commit();
+    return this.#site.recipe.failed;
+  }
+
   // Getters hand out bound functions, so that a plugin may destructure its context.
 
   get path(): LateContext["path"] {
@@ -71,8 +76,9 @@ export class Context implements LateContext {
   }
 
   get memo(): LateContext["memo"] {
-    const { system: { files }, owners, env } = this.#site.run;
+    const { system: { files }, owners, env, options } = this.#site.run;
     return async (named) => {
+      if (options.rebuild) return undefined;
       try {
         const { path } = files.place(named);
         const record = owners.record(path);
@@ -85,11 +91,15 @@ export class Context implements LateContext {
   }
 
   get capture(): LateContext["capture"] {
-    const { system, workspace: { signal } } = this.#site.run;
-    return async (command) => {
+    const { run: { system, workspace: { signal, terminal } }, voice } = this.#site;
+    return async (command, { interactive: foreground = false } = {}) => {
       system.commit();
-      const options = { dir: this.dir, env: this.#site.environment(), signal };
-      return await capture(command, options).finally(() => system.files.refresh());
+      const options = { dir: this.dir, env: this.#site.environment(), signal, foreground };
+      const prompts = foreground && terminal ? { stderr: "inherit" } as const : {};
+      const work = () => capture(command, { ...options, ...prompts });
+      return await (foreground ? voice.exclusively(work) : work()).finally(() =>
+        system.files.refresh()
+      );
     };
   }
 }

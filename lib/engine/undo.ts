@@ -16,44 +16,54 @@ export async function undo(workspace: Workspace, force: boolean): Promise<void> 
   const { state, outlet, dryRun, files } = workspace;
   if (!files.look(state)) return; // Taking the lock would make it.
   await inSession(workspace, { file: "", goals: [] }, async (session) => {
-    const run = pastRuns(state).find(({ status }) => status !== "undone");
+    const run = nextToUndo(state, force);
     if (!run) return true;
     const { file, goals } = run;
     outlet.emit({ type: "start", file, root: dirname(file), goals: [...goals], rules: 0, dryRun });
-    const text = `undoing run ${run.journal.id} (${goals.join(" ")}) of ${run.started}`;
+    const text = `undoing run ${run.journal.id} (${goals.join(" ")})`;
     outlet.emit({ type: "message", level: "info", text });
 
     for (const key of run.recipes) session.system.records.setRecipe(key, UNFINISHED);
-    let finished = true;
+    const left: number[] = [];
     for (const [index, intent] of [...run.intents].reverse()) {
       if (run.reverted.has(index)) continue;
       if (index % 1024 === 0) await new Promise((resolve) => setTimeout(resolve)); // For Ctrl-C.
       workspace.signal.throwIfAborted();
-      finished = await revert(session, run, index, intent, force);
-      if (!finished) break; // Earlier changes may depend on this one being taken back first.
+      const outcome = await revert(session, run, index, intent, force);
+      if (outcome === "failed") return false; // Earlier changes may depend on this one.
+      if (outcome === "left") left.push(index);
     }
     for (const { rule, script } of run.scripts) {
       const message = `a script of \`${rule}\` ran, and what it did is not undone: ${script}`;
       outlet.emit({ type: "warning", rule, message });
     }
-    if (!finished) return false;
     if (!dryRun && run.remembered) {
       const before = { [file]: run.remembered };
       updateMemory(state, (memory) => ({ ...memory, machines: { ...memory.machines, ...before } }));
     }
-    session.system.markUndone(run);
+    session.system.markUndone(run, force ? [] : left);
     return true;
   });
 }
 
-/** False after an error, which leaves the run to be undone again. */
+/** `--undo --force`, after an undo that left something, finishes that one and goes no further. */
+function nextToUndo(state: string, force: boolean): PastRun | undefined {
+  let lastUndone: PastRun | undefined;
+  for (const run of pastRuns(state)) {
+    if (run.status !== "undone") return force && lastUndone?.left.size ? lastUndone : run;
+    lastUndone = run;
+  }
+  return force && lastUndone?.left.size ? lastUndone : undefined;
+}
+
+/** A failure leaves the run to be undone again. */
 async function revert(
   session: Session,
   run: PastRun,
   index: number,
   intent: Intent,
   force: boolean,
-): Promise<boolean> {
+): Promise<"settled" | "left" | "failed"> {
   const { workspace: { outlet, home }, system, superuser } = session;
   const { path, rule, sudo } = intent;
   const voice = new Voice(outlet, rule);
@@ -62,23 +72,27 @@ async function revert(
   try {
     if (sudo && !system.dry) await superuser.admit(voice);
     const reversal = await (sudo ? superuser.reading(voice, [path, backup], plan) : plan());
-    const operations = "left" in reversal ? [] : reversal.operations;
-    if (!("left" in reversal)) system.records.own(path, intent.ownership);
-    system.revert(run, index, operations);
-
     if ("left" in reversal) {
-      const hint = system.files.look(backup) && `what was there before is kept in ${backup}`;
+      const { conflict } = reversal;
       const message = `${tilde(home, path)} ${reversal.left}, so it was left alone`;
-      outlet.emit({ type: reversal.conflict ? "error" : "warning", rule, message, hint });
+      const hint = [
+        ...(system.files.look(backup) ? [`what was there before is kept in ${backup}`] : []),
+        ...(conflict && !force ? ["`dmk --undo --force` takes it back too, keeping a backup"] : []),
+      ].join("; ") || undefined;
+      outlet.emit({ type: conflict ? "error" : "warning", rule, message, hint });
+      // Past `--force` there is nothing more to try. A folder may yet be emptied by it.
+      if (force) system.revert(run, index, []);
+      return conflict ? "left" : "settled";
     }
-    for (const operation of operations) {
-      const action = operation.after ? "restore" : "remove";
-      outlet.emit({ type: "change", rule, action, path: operation.path });
+    system.records.own(path, intent.ownership);
+    system.revert(run, index, reversal.operations);
+    for (const { after, path } of reversal.operations) {
+      outlet.emit({ type: "change", rule, action: after ? "restore" : "remove", path });
     }
-    return true;
+    return "settled";
   } catch (error) {
     const hint = "put that right and run `dmk --undo` again; it goes on from here";
     outlet.emit({ type: "error", rule, ...diagnose(error), hint });
-    return false;
+    return "failed";
   }
 }

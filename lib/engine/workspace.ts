@@ -84,7 +84,8 @@ function openWorkspace(
     warn: (problem) => emit({ type: "warning", ...diagnose(problem) }),
     async capture(command, { secret = false } = {}) {
       const foreground = secret && terminal !== undefined;
-      const run = () => capture(command, { dir: cwd, env, signal, foreground });
+      const prompts = foreground ? { stderr: "inherit" } as const : {};
+      const run = () => capture(command, { dir: cwd, env, signal, foreground, ...prompts });
       const result = await (foreground ? outlet.exclusively(undefined, run) : run());
       if (secret) secrets.add(new TextDecoder().decode(result.stdout));
       files.refresh();

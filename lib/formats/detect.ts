@@ -31,13 +31,18 @@ export function nearestDmkfile(files: Files, folder: string): string | undefined
   return dirname(folder) === folder ? undefined : nearestDmkfile(files, dirname(folder));
 }
 
-/** The rule file of `folder` itself. The parts layout has no one file, so `meta` stands for it. */
+/** The rule file of `folder` itself. */
 export function ruleFileIn(files: Files, folder: string): string | undefined {
+  const path = child(folder, "Dmkfile");
+  return files.follow(path) ? path : configurationIn(files, folder);
+}
+
+/** Another tool's file in `folder`. The parts layout has no one file, so `meta` stands for it. */
+export function configurationIn(files: Files, folder: string): string | undefined {
   const has = (name: string) => files.follow(child(folder, name)) !== undefined;
   const named = (stems: string[], extensions: string[]) =>
     stems.flatMap((stem) => extensions.map((extension) => stem + extension));
-  const name = (has("Dmkfile") ? "Dmkfile" : undefined) ??
-    named(["install.conf", ".install.conf"], YAML_OR_JSON).find(has) ??
+  const name = named(["install.conf", ".install.conf"], YAML_OR_JSON).find(has) ??
     (has("meta/configs") && has("meta/parts") ? "meta" : undefined) ??
     named(["homemaker"], [...TOML, ...YAML_OR_JSON]).find(has) ??
     named(["config"], [...TOML, ...YAML_OR_JSON])

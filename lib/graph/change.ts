@@ -17,6 +17,14 @@ export interface Placement {
   readonly displace?: "nothing" | "own" | "links" | "anything";
   /** With `false`, dmk does not take the result as its own, so it never prunes it. */
   readonly owned?: boolean;
+  /** Make a file or replica only if it is missing. From then on it is the user's. */
+  readonly once?: boolean;
+  /**
+   * A format's own record keeping: made and undone like any change, but only `-v` shows it.
+   *
+   * @internal
+   */
+  readonly bookkeeping?: boolean;
 }
 
 /** A link at `path` to `source`. */
@@ -29,6 +37,8 @@ export interface LinkChange extends Placement {
   readonly source: string;
   /** Write the link's text relative to its folder. */
   readonly relative?: boolean;
+  /** The link's exact text, if it is to be another spelling of `source`. */
+  readonly text?: string;
   /** Make a hard link. */
   readonly hard?: boolean;
   /** Make the link even if `source` does not exist. */

@@ -27,6 +27,8 @@ export interface Policy {
   readonly order: "parallel" | "listed";
   /** After a step fails: end the rule, go on with its next step, or ask on a terminal. */
   readonly onFailure: "stop" | "continue" | "ask";
+  /** Go on with the rules that do not depend on a failure, as with `-k`. */
+  readonly keepGoing?: boolean;
   /** `carried` hands a rule's environment on: to all later rules, or in parallel to dependents. */
   readonly environment: "rule" | "carried";
   /** Whether two steps that want different things at a path are an error, or the last wins. */

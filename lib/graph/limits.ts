@@ -8,6 +8,7 @@ export const LIMITS = {
   nesting: 64,
   wordsPerValue: 1_000_000,
   charactersPerValue: 64 * 1024 * 1024,
+  capturedBytes: 256 * 1024 * 1024,
   rulesPerBuild: 1_000_000,
   stepsPerBuild: 1_000_000,
 } as const;

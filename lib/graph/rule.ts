@@ -72,12 +72,14 @@ export interface ScriptStep {
   readonly command: Lazy<Command>;
   /** What to call it in the output and the journal. It must hold no secret. */
   readonly label: string;
+  /** A line to show before it runs, even if it is silent. */
+  readonly description?: string;
   /** Do not announce it. */
   readonly silent?: boolean;
   /** Give it the terminal. */
   readonly interactive?: boolean;
-  /** Streams to discard. */
-  readonly mute?: readonly ("stdout" | "stderr")[];
+  /** Streams to close off. An interactive script can then still prompt on the terminal. */
+  readonly mute?: readonly ("stdin" | "stdout" | "stderr")[];
 }
 
 export interface ProbeStep {
@@ -111,10 +113,10 @@ export type Command =
 export type Expansion = (context: LateContext) => readonly Step[] | Promise<readonly Step[]>;
 
 export interface LateContext extends StepContext {
-  /** The whole environment, as a script would see it here. */
-  environment(): Record<string, string>;
-  /** Runs a command for its result, in a dry run too. */
-  capture(command: Command): Promise<Captured>;
+  /** Whether an earlier step of this rule has failed. */
+  readonly failed: boolean;
+  /** Runs a command for its result, in a dry run too. An `interactive` one has the terminal. */
+  capture(command: Command, options?: { interactive?: boolean }): Promise<Captured>;
 }
 
 export interface Captured {

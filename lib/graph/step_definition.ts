@@ -13,6 +13,8 @@ export interface StepDefinition {
   readonly usage: string;
   /** The step's options by name. Every step also takes `--sudo` and `--dir-mode`. */
   readonly options?: Readonly<Record<string, OptionKind>>;
+  /** Throws if the words are wrong on any machine. A Dmkfile asks before any work starts. */
+  check?(call: StepCall): void;
   /** Says what the machine should look like. It must change nothing itself: previews call it. */
   plan(call: StepCall, context: StepContext): readonly Change[] | Promise<readonly Change[]>;
 }
@@ -55,6 +57,8 @@ export interface StepContext {
   path(text: string): string;
   /** An environment variable, as a script would see it here. */
   env(name: string): string | undefined;
+  /** All of that environment. */
+  environment(): Record<string, string>;
   /** The memo of the file at `path`, if it is exactly as dmk wrote it. */
   memo(path: string): Promise<string | undefined>;
   /** Whether `text` holds the value of a secret. */

@@ -45,9 +45,10 @@ export type JournalLine =
   /** A recipe that was recorded as finished. */
   | { readonly recipe: string }
   | { readonly ended: "done" | "failed" }
-  /** An intent that undo has dealt with. */
+  /** An intent that undo has taken back, or has left because its path was changed since. */
   | { readonly reverted: number }
-  | { readonly undone: string };
+  | { readonly left: number }
+  | { readonly undone: true };
 
 export class Journal extends Log<RunHeader, JournalLine> {
   readonly id: number;

@@ -35,6 +35,20 @@ export class Log<Header extends object, Line> {
     return { header, lines: lines as Line[] };
   }
 
+  /** Whether the last line is `line`. It reads no more than that. */
+  endsWith(line: Line): boolean {
+    const wanted = new TextEncoder().encode(serialize([line]));
+    const found = new Uint8Array(wanted.length);
+    try {
+      using file = Deno.openSync(this.path);
+      file.seekSync(-wanted.length, Deno.SeekMode.End);
+      file.readSync(found);
+    } catch {
+      return false;
+    }
+    return wanted.every((byte, at) => byte === found[at]);
+  }
+
   /** Starts the file afresh, atomically. */
   rewrite(header: Header, lines: readonly Line[]): void {
     this.close();

@@ -6,7 +6,9 @@ export interface PastRun extends RunHeader {
   readonly journal: Journal;
   /** By number, in order, without those that came to nothing. */
   readonly intents: ReadonlyMap<number, Intent>;
+  /** The intents that undo has taken back, and those that it left because of a later change. */
   readonly reverted: ReadonlySet<number>;
+  readonly left: ReadonlySet<number>;
   readonly scripts: readonly { readonly rule: string; readonly script: string }[];
   readonly recipes: readonly string[];
   readonly status: "done" | "failed" | "unfinished" | "undone";
@@ -20,11 +22,21 @@ export function* pastRuns(state: string): Generator<PastRun> {
   }
 }
 
-export function readRun(journal: Journal): PastRun | undefined {
+/** The latest run, if it was killed and has not been undone. */
+export function killedRun(state: string): PastRun | undefined {
+  const id = runIds(state).at(-1);
+  if (id === undefined) return undefined;
+  const journal = new Journal(state, id);
+  const endings: JournalLine[] = [{ ended: "done" }, { ended: "failed" }, { undone: true }];
+  return endings.some((line) => journal.endsWith(line)) ? undefined : readRun(journal);
+}
+
+function readRun(journal: Journal): PastRun | undefined {
   const contents = journal.read(isLine);
   if (contents === undefined) return undefined;
   const intents = new Map<number, Intent>();
   const reverted = new Set<number>();
+  const left = new Set<number>();
   const scripts: PastRun["scripts"][number][] = [];
   const recipes: string[] = [];
   let status: PastRun["status"] = "unfinished";
@@ -37,13 +49,25 @@ export function readRun(journal: Journal): PastRun | undefined {
     } else if ("dropped" in line) intents.delete(line.dropped);
     else if ("script" in line) scripts.push(line);
     else if ("recipe" in line) recipes.push(line.recipe);
-    else if ("reverted" in line) reverted.add(line.reverted);
-    else status = "ended" in line ? line.ended : "undone";
+    else if ("left" in line) left.add(line.left);
+    else if ("reverted" in line) {
+      reverted.add(line.reverted);
+      left.delete(line.reverted);
+    } else status = "ended" in line ? line.ended : "undone";
   }
-  return { ...contents.header, journal, intents, reverted, scripts, recipes, status };
+  return { ...contents.header, journal, intents, reverted, left, scripts, recipes, status };
 }
 
-const LINE_KINDS = ["settled", "dropped", "script", "recipe", "ended", "reverted", "undone"];
+const LINE_KINDS = [
+  "settled",
+  "dropped",
+  "script",
+  "recipe",
+  "ended",
+  "reverted",
+  "left",
+  "undone",
+];
 
 function isLine(value: unknown): boolean {
   if (!(value instanceof Object)) return false;

@@ -20,6 +20,7 @@ export function drySystem(files: View, state: string): System {
 
   return {
     dry: true,
+    pending: false,
     files,
     records,
     stage(operation, done) {

@@ -54,7 +54,7 @@ export function copyToBackup(disk: Disk, path: string, backup: string): void {
   }
 }
 
-/** Clears away what an operation on `path` left beside it when it was killed. */
+/** Clears away what an operation on `path` left beside it when it failed or was killed. */
 export function sweep(disk: Disk, path: string): void {
   for (const temporary of temporaries(path)) quietly(() => disk.erase(temporary));
 }
@@ -90,7 +90,7 @@ function replace(disk: Disk, { path, put, before }: Operation, backup: string): 
       throw error;
     }
   } catch (error) {
-    quietly(() => disk.erase(incoming));
+    sweep(disk, path);
     throw error;
   }
 }

@@ -1,5 +1,6 @@
 // Starts a command, hands on its output, and ends it with its children when asked to.
 
+import { LIMITS } from "../graph/limits.ts";
 import { cannot } from "../graph/os_error.ts";
 import { basename, child } from "../graph/paths.ts";
 import { messageOf, Problem } from "../graph/problem.ts";
@@ -15,6 +16,8 @@ export interface ProcessOptions {
   readonly signal: AbortSignal;
   /** It gets the standard input and can reach the terminal. Otherwise it has its own session. */
   readonly foreground?: boolean;
+  /** Even in the foreground, its standard input is empty. */
+  readonly noInput?: boolean;
   readonly stdout: Sink;
   readonly stderr: Sink;
 }
@@ -55,16 +58,24 @@ export async function capture(
   options: Omit<ProcessOptions, "stdout" | "stderr"> & { stderr?: "inherit" },
 ): Promise<Captured> {
   const pieces: Uint8Array[] = [];
-  let stderr = "";
+  let [stderr, size] = ["", 0];
+  const flood = new AbortController();
+  const fits = ({ length }: Uint8Array) =>
+    (size += length) <= LIMITS.capturedBytes || flood.abort();
   const code = await runProcess(command, {
-    stderr: (text) => stderr += text,
+    stderr: (text, bytes) => fits(bytes) && (stderr += text),
     ...options,
-    stdout: (_, bytes) => pieces.push(bytes),
+    signal: AbortSignal.any([options.signal, flood.signal]),
+    stdout: (_, bytes) => fits(bytes) && pieces.push(bytes),
   }).catch((error) => {
     stderr = messageOf(error);
     return 127;
   });
   options.signal.throwIfAborted();
+  if (flood.signal.aborted) {
+    const stderr = `it printed more than ${LIMITS.capturedBytes >> 20} MiB, the limit`;
+    return { code: 127, stdout: new Uint8Array(), stderr };
+  }
   return { code, stdout: join(pieces), stderr };
 }
 
@@ -75,7 +86,7 @@ function scriptFlag([program = ""]: readonly string[]): string {
 async function spawn(
   [program = "", ...args]: readonly string[],
   input: Uint8Array | undefined,
-  { dir, env, signal, foreground = false, stdout, stderr }: ProcessOptions,
+  { dir, env, signal, foreground = false, noInput, stdout, stderr }: ProcessOptions,
 ): Promise<number> {
   const mode = (sink: Sink) => typeof sink === "string" ? sink : "piped";
   const ownGroup = !foreground && Deno.build.os !== "windows";
@@ -87,7 +98,7 @@ async function spawn(
       env,
       clearEnv: true,
       detached: ownGroup,
-      stdin: input ? "piped" : foreground ? "inherit" : "null",
+      stdin: input ? "piped" : foreground && !noInput ? "inherit" : "null",
       stdout: mode(stdout),
       stderr: mode(stderr),
     }).spawn();

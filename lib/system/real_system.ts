@@ -3,7 +3,7 @@
 import { cannot } from "../graph/os_error.ts";
 import { child, within } from "../graph/paths.ts";
 import { type Intent, Journal, type JournalLine, type RunHeader } from "../state/journal.ts";
-import { type PastRun, readRun } from "../state/past_run.ts";
+import { killedRun, type PastRun } from "../state/past_run.ts";
 import { type Ownership, Records } from "../state/records.ts";
 import { makePrivateFolder } from "../state/store.ts";
 import { type Disk, localDisk } from "./disk.ts";
@@ -51,6 +51,11 @@ export class RealSystem implements System {
     this.#options = options;
     this.files = options.files;
     this.records = new Records(options.state);
+    if (!options.nested) tidyAfterKill(options.state);
+  }
+
+  get pending(): boolean {
+    return this.#staged.size > 0;
   }
 
   stage(operation: Operation, done: Done): void {
@@ -145,9 +150,9 @@ export class RealSystem implements System {
     journal.append([{ reverted: index }]);
   }
 
-  markUndone({ journal }: PastRun): void {
+  markUndone({ journal }: PastRun, left: readonly number[]): void {
     this.records.save();
-    journal.append([{ undone: new Date().toISOString() }]);
+    journal.append([...left.map((index) => ({ left: index })), { undone: true }]);
     journal.sync();
     journal.close();
   }
@@ -218,21 +223,9 @@ export class RealSystem implements System {
     return sudo ? this.#options.rootDisk() : localDisk;
   }
 
-  #startJournal(): Journal {
-    const { state, header, nested } = this.#options;
-    const journal = Journal.start(state, header);
-    try {
-      const last = nested ? undefined : readRun(new Journal(state, journal.id - 1));
-      if (last?.status === "unfinished") last.intents.forEach(({ path }) => sweep(localDisk, path));
-    } catch {
-      // A damaged journal matters to undo, which reports it. This run can do without it.
-    }
-    return journal;
-  }
-
   /** Journals `intents`, and returns the number of the first. */
   #declare(intents: readonly Intent[]): number {
-    this.#journal ??= this.#startJournal();
+    this.#journal ??= Journal.start(this.#options.state, this.#options.header);
     this.#journal.append([...this.#waiting, { intents }]);
     this.#waiting = [];
     const first = this.#intents;
@@ -251,6 +244,14 @@ export class RealSystem implements System {
     const folder = child(this.#options.state, "scratch");
     makePrivateFolder(folder);
     return child(folder, `${Deno.pid}-${Date.now()}-${this.#scratchNames++}`);
+  }
+}
+
+function tidyAfterKill(state: string): void {
+  try {
+    killedRun(state)?.intents.forEach(({ path }) => sweep(localDisk, path));
+  } catch {
+    // A damaged journal matters to undo, which reports it. This run can do without it.
   }
 }
 

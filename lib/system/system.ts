@@ -14,6 +14,8 @@ export interface System {
   readonly dry: boolean;
   readonly files: View;
   readonly records: Records;
+  /** Whether anything is staged. */
+  readonly pending: boolean;
 
   /** Shows `operation` in `files` and `records` at once. It reaches the disk by the next commit. */
   stage(operation: Operation, done: Done): void;
@@ -32,7 +34,8 @@ export interface System {
 
   /** Takes back intent `index` of a past run, by operations that are not themselves journalled. */
   revert(run: PastRun, index: number, operations: readonly Operation[]): void;
-  markUndone(run: PastRun): void;
+  /** `left` are the intents whose paths were changed since, and stay. */
+  markUndone(run: PastRun, left: readonly number[]): void;
   /** Deletes a past run with its backups. */
   forget(run: PastRun): void;
 

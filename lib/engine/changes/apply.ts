@@ -2,6 +2,7 @@
 
 import type { Change } from "../../graph/change.ts";
 import type { Site } from "../run.ts";
+import { claimDestination, isAbandonedLink } from "./destination.ts";
 import { applyFile, applyReplica } from "./file.ts";
 import { applyLink } from "./link.ts";
 import { applyFolder, applyKeep, applyRemove } from "./path.ts";
@@ -12,6 +13,9 @@ export function applyChange(site: Site, change: Change): Promise<void> {
 }
 
 function dispatch(site: Site, change: Change): Promise<void> {
+  if (change.once && (change.kind === "file" || change.kind === "replica")) {
+    return seed(site, change);
+  }
   switch (change.kind) {
     case "link":
       return applyLink(site, change);
@@ -32,4 +36,14 @@ function dispatch(site: Site, change: Change): Promise<void> {
     case "clone":
       return import("./clone.ts").then((module) => module.applyClone(site, change));
   }
+}
+
+async function seed(site: Site, change: Change): Promise<void> {
+  const { system: { files }, owners } = site.run;
+  const { path } = await claimDestination(site, change, "file");
+  if (!files.look(path) || isAbandonedLink(site, path)) {
+    return await dispatch(site, { ...change, once: false, owned: false });
+  }
+  const record = owners.record(path);
+  if (record) owners.retain(path, site.voice.rule, record);
 }

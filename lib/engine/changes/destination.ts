@@ -2,9 +2,10 @@
 
 import type { Change, Placement } from "../../graph/change.ts";
 import { Problem } from "../../graph/problem.ts";
+import type { Ownership } from "../../state/records.ts";
 import type { Place } from "../../system/view.ts";
 import type { Claim } from "../claims.ts";
-import type { Site } from "../run.ts";
+import type { Run, Site } from "../run.ts";
 import { stage } from "./stage.ts";
 
 export interface Destination extends Place {
@@ -30,52 +31,65 @@ export async function claimDestination(
   const { system, claims, graph } = site.run;
   const claim = { rule: site.voice.rule, span: site.span, kind, what };
   let place = system.files.place(change.path);
-  const guarded = graph.policy.claims === "exclusive" && !MAY_ENTER_LINKS.includes(change.kind);
-  while (guarded && place.via.length > 0 && await unfold(site, change, place, claim)) {
-    place = system.files.place(change.path);
+  if (place.via.length > 0 && graph.policy.claims === "exclusive") {
+    const guarded = !MAY_ENTER_LINKS.includes(change.kind);
+    for (let link; (link = place.via.find((link) => isAbandonedLink(site, link)));) {
+      if (change.kind === "keep" || !await unfold(site, change, link)) break;
+      place = system.files.place(change.path);
+    }
+    if (guarded && !site.recipe.checkingOnly) checkLinksOnTheWay(site, change, place, claim);
   }
   claims.add(place.path, claim);
   return { path: place.path, via: place.via, change };
 }
 
-/**
- * A link that dmk made must not be written through. If no rule wants it any more, as when a
- * linked folder becomes a folder of links, it gives way to a real folder, and this returns true.
- */
-async function unfold(site: Site, change: Change, { via }: Place, claim: Claim): Promise<boolean> {
-  const { system, claims, owners, show } = site.run;
-  for (const link of via) {
+/** Whether `path` is a link that dmk made, and that no rule wants any more. */
+export function isAbandonedLink({ run, voice }: Site, path: string): boolean {
+  const record = ownLink(run, path);
+  return record !== undefined && run.graph.pruning !== undefined && !run.owners.isRival(record) &&
+    run.claims.get(path)?.kind !== "link" &&
+    (record.rule === voice.rule || run.owners.hasSpoken(record));
+}
+
+function ownLink({ owners, system }: Run, path: string): Ownership | undefined {
+  const record = owners.record(path);
+  const intact = record?.made.kind === "link" &&
+    record.made.target === system.files.linkTarget(path);
+  return intact ? record : undefined;
+}
+
+/** Turns a linked folder into a real one, to hold links. False if that may not be done now. */
+async function unfold(site: Site, change: Change, link: string): Promise<boolean> {
+  const { system, superuser, offLimits } = site.run;
+  if (site.recipe.checkingOnly) return false;
+  if (change.sudo && !system.dry) await superuser.admit(site.voice);
+  const before = system.files.look(link);
+  if (before?.kind !== "link") return true; // Another rule got here first.
+  offLimits.check(link, undefined, true);
+  stage(site, {
+    path: link,
+    before,
+    displaced: "own",
+    put: { kind: "folder", mode: change.dirMode },
+    deed: { made: { kind: "folder" }, parent: true },
+    action: "mkdir",
+  }, { sudo: change.sudo });
+  return true;
+}
+
+/** Writing through a link that a rule wants would write into a repository. */
+function checkLinksOnTheWay({ run }: Site, { path }: Change, place: Place, claim: Claim): void {
+  const { claims, owners, show } = run;
+  for (const link of place.via) {
     const claimed = claims.get(link);
-    if (claimed?.kind === "link") throw claims.nested(link, change.path, claim, claimed);
-    const record = owners.record(link);
-    if (record?.made.kind !== "link" || record.made.target !== system.files.linkTarget(link)) {
-      continue;
-    }
-    if (owners.isRival(record)) {
-      throw new Problem(
-        `${show(change.path)} is inside ${show(link)}, which \`${record.rule}\` of ${
-          show(record.file)
-        } links`,
-        { hint: "have both repositories link the files in that folder, not the folder" },
-      );
-    }
-    if (record.rule !== claim.rule && !owners.hasSpoken(record)) {
-      throw claims.nested(link, change.path, claim, record);
-    }
-    if (change.sudo) await site.run.superuser.admit(site.voice);
-    const before = system.files.look(link);
-    if (site.recipe.checkingOnly) return false;
-    if (before?.kind !== "link") return true; // Another rule got here first.
-    site.run.offLimits.check(link, undefined, true);
-    stage(site, {
-      path: link,
-      before,
-      displaced: "own",
-      put: { kind: "folder", mode: change.dirMode },
-      deed: { made: { kind: "folder" }, parent: true },
-      action: "mkdir",
-    }, change);
-    return true;
+    if (claimed?.kind === "link") throw claims.nested(link, path, claim, claimed);
+    const record = ownLink(run, link);
+    if (!record) continue;
+    if (!owners.isRival(record)) throw claims.nested(link, path, claim, record);
+    const owner = `\`${record.rule}\` of ${show(record.file)}`;
+    throw new Problem(`${show(path)} is inside ${show(link)}, which ${owner} links`, {
+      hint: "have both repositories link the files in that folder, not the folder",
+    });
   }
-  return false;
+  run.offLimits.checkRepository(path, place);
 }

@@ -33,7 +33,7 @@ export async function applyFile(site: Site, change: FileChange): Promise<void> {
   const hash = await hashOf(site, content);
   const mode = change.mode ?? (copied === undefined ? undefined : files.follow(copied)!.mode);
   const source = change.source ?? copied;
-  const secret = change.secret || (copied && run.owners.record(files.resolve(copied))?.secret);
+  const secret = change.secret || (source && run.owners.record(files.resolve(source))?.secret);
 
   const destination = await claimDestination(site, change, "file", `${hash} ${mode}`);
   await run.pathLocks.holding(

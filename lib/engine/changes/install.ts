@@ -25,7 +25,7 @@ export async function install(
   if (displaced === "kept") return;
   if (change.sudo && !run.system.dry) await run.superuser.admit(voice);
   if (!before && !await makeFolder(site, dirname(path), change)) return;
-  await showDiff(site, path, wanted);
+  if (!change.bookkeeping) await showDiff(site, path, wanted);
   stage(site, { ...wanted, path, before, displaced }, change);
 }
 
@@ -38,16 +38,18 @@ export async function showDiff(site: Site, path: string, wanted: Wanted): Promis
 
 /** Makes the resolved `path` a folder, to hold something. False if the user chose not to. */
 export async function makeFolder(site: Site, path: string, placement: Placement): Promise<boolean> {
-  const { system: { files }, pathLocks, show } = site.run;
+  const { system: { files }, pathLocks, offLimits, show } = site.run;
   if (files.isFolder(path)) return true;
   if (placement.parents === false) throw new Missing(`the folder ${show(path)} does not exist`);
   return await pathLocks.holding(path, async () => {
     if (files.isFolder(path)) return true;
     // Whatever may replace the file itself says nothing about what stands in for its folder.
     const displace = placement.displace === "nothing" ? "nothing" : "own";
-    const change = { path, sudo: placement.sudo, dirMode: placement.dirMode, displace } as const;
+    const { sudo, dirMode, bookkeeping } = placement;
+    const change = { path, sudo, dirMode, bookkeeping, displace } as const;
+    if (files.look(path)) offLimits.checkParent(path);
     await install(site, { path, via: [], change }, {
-      put: { kind: "folder", mode: placement.dirMode },
+      put: { kind: "folder", mode: dirMode },
       deed: { made: { kind: "folder" }, parent: true },
       action: "mkdir",
     });

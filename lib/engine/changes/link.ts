@@ -22,9 +22,8 @@ export async function applyLink(site: Site, change: LinkChange): Promise<void> {
   const destination = await claimDestination(site, change, "link", what);
   const { path } = destination;
   // The kernel starts from the link's real folder, so both ends are resolved.
-  const target = change.relative
-    ? relative(dirname(path), files.place(source).path) || "."
-    : source;
+  const target = change.text ??
+    (change.relative ? relative(dirname(path), files.place(source).path) || "." : source);
   const deed = { made: { kind: "link", target } } as const;
   const isRight = () => files.linkTarget(path) === target;
   if (isRight()) {

@@ -3,7 +3,7 @@
 import type { FolderChange, PathChange } from "../../graph/change.ts";
 import { sameMode } from "../../system/disk.ts";
 import type { Site } from "../run.ts";
-import { claimDestination } from "./destination.ts";
+import { claimDestination, isAbandonedLink } from "./destination.ts";
 import { install, showDiff } from "./install.ts";
 import { stage } from "./stage.ts";
 
@@ -15,7 +15,7 @@ export async function applyFolder(site: Site, change: FolderChange): Promise<voi
   const { path } = destination;
   const deed = { made: { kind: "folder", mode } } as const;
   await run.pathLocks.holding(path, async () => {
-    if (!files.isFolder(path)) {
+    if (!files.isFolder(path) || isAbandonedLink(site, path)) {
       return await install(site, destination, {
         put: { kind: "folder", mode },
         deed,

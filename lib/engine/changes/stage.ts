@@ -23,7 +23,8 @@ export interface Decision extends Wanted {
   readonly displaced?: "own" | "foreign" | "edited";
 }
 
-export function stage(site: Site, decision: Decision, { sudo, owned = true }: Placement): void {
+export function stage(site: Site, decision: Decision, placement: Placement): void {
+  const { sudo, owned = true, bookkeeping } = placement;
   const { run, voice, recipe, span } = site;
   if (recipe.checkingOnly) return;
   const { path, before, put, deed, action, source, displaced } = decision;
@@ -43,6 +44,10 @@ export function stage(site: Site, decision: Decision, { sudo, owned = true }: Pl
     if (result instanceof Error) return recipe.fail(result, span);
     if (result === "needless") return;
     const familiar = run.familiar(path);
+    if (bookkeeping) {
+      const text = `${action} ${run.show(path)}`;
+      return voice.emit({ type: "message", rule, level: "detail", text });
+    }
     recipe.changed = true;
     if (put.kind !== "folder") run.remade.add(familiar);
     voice.emit({ type: "change", rule, action, path: familiar, source, displaced });
