@@ -42,7 +42,7 @@ export function testOf(test: Value): string {
 
 function link(directive: Value, defaults: Value | undefined): Action[] {
   const entries = mappingOf(directive, "~/.vimrc: vimrc");
-  let plain: LinkOptions | undefined;
+  const inherited = linkOptions(undefined, defaults);
   let isAfterEmpty = false;
   return each(entries, (entry) => {
     if (isAfterEmpty && OPTIONS.link.includes(entry.key)) {
@@ -59,25 +59,19 @@ function link(directive: Value, defaults: Value | undefined): Action[] {
       span: entry.span,
       path: entry.keyAsPath(),
       source: source?.text("a link's source"),
-      options: entry.isMapping
-        ? linkOptions(entry, defaults)
-        : plain ??= linkOptions(entry, defaults),
+      options: entry.isMapping ? linkOptions(entry, defaults) : inherited,
     };
   });
 }
 
-function linkOptions(entry: Value, defaults: Value | undefined): LinkOptions {
+function linkOptions(entry: Value | undefined, defaults: Value | undefined): LinkOptions {
   const { given, flag } = optionsOf(entry, defaults);
-  const type = given("type");
-  if (type && type.data !== "symlink" && type.data !== "hardlink") {
-    throw type.problem(`a link's \`type\` is symlink or hardlink, not \`${type.data}\``);
-  }
   const canonicalize = [entry, defaults]
     .map((from) => from?.get("canonicalize") ?? from?.get("canonicalize-path")).find(Boolean);
   const test = given("if");
   return {
     test: test && testOf(test),
-    hard: type?.data === "hardlink",
+    hard: isHard(given("type")),
     create: flag("create"),
     relink: flag("relink"),
     force: flag("force"),
@@ -89,6 +83,13 @@ function linkOptions(entry: Value, defaults: Value | undefined): LinkOptions {
     exclude: flag("glob") ? given("exclude")?.texts("a pattern to exclude") ?? [] : [],
     prefix: flag("glob") ? given("prefix")?.text("`prefix`") ?? "" : "",
   };
+}
+
+function isHard(type: Value | undefined): boolean {
+  if (!type || type.data === "symlink" || type.data === "hardlink") {
+    return type?.data === "hardlink";
+  }
+  throw type.problem(`a link's \`type\` is symlink or hardlink, not \`${type.data}\``);
 }
 
 function create(directive: Value, defaults: Value | undefined): Action[] {
@@ -217,9 +218,9 @@ function plugins(directive: Value): Action[] {
 }
 
 /** An entry's option wins over the default, even when it is null. */
-function optionsOf(entry: Value, defaults: Value | undefined) {
+function optionsOf(entry: Value | undefined, defaults: Value | undefined) {
   const given = (name: string) => {
-    const value = entry.get(name) ?? defaults?.get(name);
+    const value = entry?.get(name) ?? defaults?.get(name);
     return value?.isEmpty ? undefined : value;
   };
   return { given, flag: (name: string) => given(name)?.flag() ?? false };

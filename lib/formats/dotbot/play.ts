@@ -109,7 +109,8 @@ class Play {
       case "create": {
         const path = context.path(expand(action.path, context));
         if (context.files.follow(path)) return [];
-        return making([{ kind: "folder", path, mode: action.mode, displace: "nothing" }]);
+        // Dotbot sets this mode after it makes the folder, so the umask has no say.
+        return making([{ kind: "folder", path, mode: action.mode ?? 0o777, displace: "nothing" }]);
       }
       case "shell":
         return [this.#script(action, span, context)];

@@ -76,7 +76,7 @@ export class Translator {
         ];
       case "env":
         this.#env.set(action.name, expandVariables(action.value, this.#context));
-        return [write.step("env", [action.name, piecesOf(action.value)])];
+        return [write.step("env", [action.name, this.#pieces(action.value)])];
       case "concat":
         return [this.#concat(action, span)];
       case "download":
@@ -145,9 +145,7 @@ export class Translator {
     if (
       paths.size === wanted.length && wanted.every(({ name }) => paths.has(absolute(folder, name)))
     ) {
-      const source = piecesOf(pattern, true).map((piece): write.Piece =>
-        typeof piece === "string" && hasMagic(piece) ? { kind: "glob", pattern: piece } : piece
-      );
+      const source = withWildcards(this.#text(pattern));
       const words = [this.#text(`${tidy(path)}/`), source];
       return [write.step("link", words, { ...flags, exclude: { each: exclude }, prefix })];
     }
@@ -172,12 +170,8 @@ export class Translator {
     if (names.some((name, index) => index > 0 && name <= names[index - 1]!)) {
       return this.#skip(`joining ${path}, whose fragments are not in order of name`, span);
     }
-    const words = sources.map((source) =>
-      this.#text(source).map((piece): write.Piece =>
-        glob && typeof piece === "string" && hasMagic(piece)
-          ? { kind: "glob", pattern: piece }
-          : piece
-      )
+    const words = sources.map((source) => this.#text(source)).map((text) =>
+      glob ? withWildcards(text) : text
     );
     const exclude = glob && sources.some(hasMagic) ? ".*" : undefined;
     return write.step("concat", [this.#text(path), ...words], { exclude });
@@ -204,8 +198,19 @@ export class Translator {
     return `( ${command.includes(";") ? "set +e; " : ""}${command} )`;
   }
 
+  /** A path, with its `~` and its variables left for the Dmkfile to expand. */
   #text(path: string): write.Piece[] {
-    return piecesOf(/^~[^/]/.test(path) ? expandUser(path, this.#context) : path, true);
+    if (/^~(\/|$)/.test(path)) return [write.HOME, ...this.#pieces(path.slice(1))];
+    return this.#pieces(expandUser(path, this.#context));
+  }
+
+  /** A variable that is not set would be an error in a Dmkfile, where Dotbot leaves it be. */
+  #pieces(text: string): write.Piece[] {
+    return text.split(/(\$[A-Za-z_]\w*|\$\{[A-Za-z_]\w*\})/).map((piece, index) => {
+      if (index % 2 === 0) return piece;
+      const name = piece.replace(/\W/g, "");
+      return { kind: "environment", name, fallback: this.#env.has(name) ? undefined : piece };
+    });
   }
 
   #skip(what: string, span: Span | undefined): string {
@@ -219,11 +224,9 @@ export class Translator {
   }
 }
 
-/** Text with its variables, and in a path a leading `~`, left for the Dmkfile to expand. */
-function piecesOf(text: string, isPath = false): write.Piece[] {
-  if (isPath && /^~(\/|$)/.test(text)) return [write.HOME, ...piecesOf(text.slice(1))];
-  return text.split(/(\$[A-Za-z_]\w*|\$\{[A-Za-z_]\w*\})/).map((piece, index) =>
-    index % 2 === 0 ? piece : { kind: "environment", name: piece.replace(/\W/g, "") }
+function withWildcards(pieces: readonly write.Piece[]): write.Piece[] {
+  return pieces.map((piece) =>
+    typeof piece === "string" && hasMagic(piece) ? { kind: "glob", pattern: piece } : piece
   );
 }
 
