@@ -48,7 +48,8 @@ export async function tryOut(executable: string): Promise<void> {
     Deno.writeTextFileSync(join(cwd, name), text);
   }
   // No Deno, no Node and no cache of modules: the file has to bring everything.
-  const env = { HOME: home, PATH: home, SYSTEMROOT: Deno.env.get("SYSTEMROOT") ?? "" };
+  const forWindows = { USERPROFILE: home, SYSTEMROOT: Deno.env.get("SYSTEMROOT") ?? "" };
+  const env = { HOME: home, PATH: home, ...forWindows };
   const dmk = (...args: string[]) => run([executable, ...args], { cwd, env, clearEnv: true });
 
   try {
