@@ -87,6 +87,7 @@ Deno.test("odd names read back as themselves", async () => {
   assert.deepEqual(moved, files);
 
   const other = join(box.dir, "other");
+  Deno.mkdirSync(other);
   await box.ok(["--home", other], { env: { DMK_STATE_DIR: join(box.dir, "other-state") } });
   const links = Object.fromEntries(names.map((name) => [name, `-> $BOX/repo/${name}`]));
   assert.deepEqual([box.tree(), box.tree(other)], [links, links]);
@@ -337,6 +338,21 @@ Deno.test("an undo keeps what was written through the link since", async () => {
   box.writeHome({ ".vimrc": "new work" });
   assert.match(await box.fails(1, "--undo"), /vimrc has been changed since/);
   assert.deepEqual(both(box), [{ ".vimrc": "old" }, { Dmkfile: "default:\n", vimrc: "new work" }]);
+});
+
+Deno.test("a shell that stands in the folder is told to follow it", async () => {
+  using box = new Sandbox({ Dmkfile: "default:\n" }, { ".app/a": "a" });
+  await box.ok();
+  const { code, stderr } = await box.dmk("--adopt .", { cwd: join(box.home, ".app") });
+  assert.deepEqual([code, box.tree()], [0, { ".app": "-> $BOX/repo/app" }]);
+  assert.match(stderr, /the working folder has moved into the repository\n.*cd "\$PWD"/);
+});
+
+Deno.test("the first file under a glob makes the glob's folder", async () => {
+  using box = new Sandbox({ Dmkfile: "all:\n  .link ~/ home/**\n" }, { ".a": "a" });
+  await box.ok("--adopt ~/.a");
+  assert.deepEqual(box.tree(), { ".a": "-> $BOX/repo/home/.a" });
+  assert.equal(Dmkfile(box), "all:\n  .link ~/ home/**\n");
 });
 
 Deno.test("it works in a home that is a link, with the repository inside", async () => {

@@ -72,8 +72,8 @@ Deno.test("every host is checked, on each system and variant that a guard names"
     "8 error: unknown step `.lnik`",
   ]);
   assert.deepEqual((await checked(Dmkfile, "laptop OS=linux")).slice(1), [
-    "6 error: the source missing does not exist (on laptop & work)",
     "6 warning: unknown tag `work`",
+    "6 error: the source missing does not exist (on laptop & work)",
   ]);
 });
 

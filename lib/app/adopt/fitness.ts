@@ -42,7 +42,7 @@ export function checkMovable(workspace: Workspace, top: string, force: boolean):
   const paths = [top];
   for (const path of paths) {
     const { kind } = files.look(path)!;
-    if (kind === "folder") paths.push(...files.list(path).map((entry) => child(path, entry)));
+    for (const entry of kind === "folder" ? files.list(path) : []) paths.push(child(path, entry));
     if (kind === "other") {
       throw refuse(path, "is a socket, pipe or device", "adopt the plain files one by one");
     }

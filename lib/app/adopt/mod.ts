@@ -45,7 +45,13 @@ export async function adopt(
   if (rounds.every((round) => round.length === 0)) return;
   files.refresh();
   const title = [ADOPT, ...paths.map((path) => tilde(home, path))];
-  if (await runErrand(workspace, graph, { title, rounds })) rememberRuleFile(workspace, file);
+  const here = files.resolve(workspace.cwd);
+  if (!await runErrand(workspace, graph, { title, rounds })) return;
+  rememberRuleFile(workspace, file);
+  if (!workspace.dryRun && files.resolve(here) !== here) {
+    const hint = 'run `cd "$PWD"`, or your shell stays in its backup';
+    workspace.warn(new Problem("the working folder has moved into the repository", { hint }));
+  }
 }
 
 /** Writes the plan's links into the rules, and reads those again to be sure of what they say. */

@@ -28,6 +28,7 @@ export async function checkDmkfile(
   const linted = await lint(requestFor(workspace, file, options));
   const sightings = new Map<string, Sighting>();
   for (const trial of linted.trials) {
+    await new Promise((resolve) => setTimeout(resolve)); // For Ctrl-C.
     for (const finding of await findingsOf(workspace, file, trial, linted)) {
       const { message, details: { span } } = finding.problem;
       const key = JSON.stringify([span?.source.path, span?.offset, message]);
