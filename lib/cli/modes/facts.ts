@@ -4,7 +4,8 @@ import { findRuleFile, load, requestFor } from "../../app/project.ts";
 import type { Workspace } from "../../engine/workspace.ts";
 import { nativeFacts, nativeTags, overridden } from "../../formats/dmkfile/tags.ts";
 import { Problem } from "../../graph/problem.ts";
-import { print, printTable } from "../../report/output.ts";
+import { printJson } from "../../report/json.ts";
+import { printTable } from "../../report/output.ts";
 import { conduct } from "../conduct.ts";
 import type { Invocation } from "../invocation.ts";
 
@@ -15,7 +16,7 @@ export async function run(invocation: Invocation): Promise<number> {
     const native = overridden(workspace.facts(), invocation.variables ?? {});
     const facts = project?.facts ?? nativeFacts(native, workspace.home);
     const tags = project?.tags ?? [...nativeTags(native), ...invocation.variants ?? []];
-    if (invocation.json) return print(`${JSON.stringify({ type: "facts", facts, tags })}\n`);
+    if (invocation.json) return printJson([{ type: "facts", facts, tags }]);
     printTable([...Object.entries(facts), ["tags", tags.join(" ")]]);
   }, { style: "errors" });
   return exitCode;

@@ -2,6 +2,7 @@
 
 import { loadProject } from "../../app/project.ts";
 import type { Target } from "../../graph/project.ts";
+import { printJson } from "../../report/json.ts";
 import { print, printTable } from "../../report/output.ts";
 import { conduct } from "../conduct.ts";
 import type { Invocation } from "../invocation.ts";
@@ -12,9 +13,9 @@ export async function run(invocation: Invocation): Promise<number> {
   const { exitCode } = await conduct(invocation, async (workspace) => {
     const { targets } = await loadProject(workspace, invocation);
     if (!invocation.json) return show(targets);
-    for (const { name, kind, description } of targets) {
-      print(`${JSON.stringify({ type: "target", name, kind, description })}\n`);
-    }
+    printJson(
+      targets.map(({ name, kind, description }) => ({ type: "target", name, kind, description })),
+    );
   }, { style: "errors" });
   return exitCode;
 }
