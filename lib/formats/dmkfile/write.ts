@@ -31,7 +31,7 @@ export interface RuleText {
   readonly name: string;
   /** As it stands between the brackets. */
   readonly guard?: string;
-  readonly needs?: readonly string[];
+  readonly needs?: readonly Text[];
   /** What `--list` shows. */
   readonly description?: string;
   /** Results of `step`, `script`, `probe` and `comment`. */
@@ -54,7 +54,10 @@ const OWN_DOLLAR = /\$(?=[$@<^*]|\([A-Z\d_@<^*?+])/g;
 /** An absolute path as a Dmkfile in `root` would name it: from `root`, else from `~`. */
 export function pathText(path: string, { root, home }: { root: string; home: string }): Text {
   const homeIsNearer = within(root, home) && within(home, path);
-  if (within(root, path) && !homeIsNearer) return below(root, path) || ".";
+  if (within(root, path) && !homeIsNearer) {
+    // A step refuses a path that only looks as if it started from the home.
+    return below(root, path).replace(/^~/, "./~") || ".";
+  }
   if (!within(home, path)) return path;
   return [HOME, `/${below(home, path)}`];
 }
@@ -135,7 +138,15 @@ export function document(blocks: readonly string[]): string {
 }
 
 /** A target or prerequisite. One that holds `/` or `.` is a file unless `.PHONY` lists it. */
-export function target(name: string): string {
+export function target(name: Text): string {
+  if (typeof name !== "string") {
+    const pieces = piecesOf(name);
+    const spelled = pieces.map((piece) =>
+      typeof piece === "string" ? target(piece) : word([piece])
+    );
+    // Braces keep a variable's name apart from the text after it.
+    return spelled.map((part) => part.replace(/^\$(\w+)$/, "$${$1}")).join("");
+  }
   refuseBreaks(name);
   if (name.startsWith("~")) return `\\~${name.length > 1 ? quoted(name.slice(1), true) : ""}`;
   const isPlain = PLAIN_NAME.test(name) && reads(`${name} [x]: ${name}\n${name}:`)?.length === 2;
@@ -236,7 +247,9 @@ function isShellOnly(lines: string, isProbe: boolean): boolean {
   return (!isProbe || recipe.length === 1) &&
     recipe.every((line) =>
       (line.kind === "shell" ? !line.silent && !line.mayFail : isProbe && line.kind === "probe") &&
-      !line.guard && "command" in line && line.command.every((piece) => typeof piece === "string")
+      !line.guard && "command" in line && line.command.every((piece) =>
+        typeof piece === "string" || piece.quoting === undefined
+      )
     );
 }
 

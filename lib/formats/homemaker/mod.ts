@@ -1,14 +1,12 @@
 // The Homemaker format: tasks of links, templates and commands, in TOML, YAML or JSON.
 
-import { dirname } from "../../graph/paths.ts";
 import { Problem } from "../../graph/problem.ts";
 import type { Format, LoadRequest, Project, Target } from "../../graph/project.ts";
 import { type Config, readConfig } from "./config.ts";
 import { graphOf } from "./graph.ts";
-import type { Options } from "./options.ts";
+import { type Options, sourceFolder } from "./options.ts";
 import { families } from "./variants.ts";
 
-/** With dmk's own command line, sources start beside the configuration and links go in the home. */
 export const homemaker: Format = async (request) => {
   const { file, machine, amendment, variants = [] } = request;
   if (amendment) {
@@ -22,7 +20,7 @@ export const homemaker: Format = async (request) => {
   const variant = variants[0] ?? "";
   return await loadHomemaker(request, {
     config: file,
-    src: dirname(file),
+    src: sourceFolder(request),
     dest: machine.home,
     variant,
   });

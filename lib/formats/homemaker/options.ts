@@ -1,5 +1,8 @@
 // Homemaker's command line, as data.
 
+import { absolute, dirname } from "../../graph/paths.ts";
+import type { LoadRequest } from "../../graph/project.ts";
+
 export interface Options {
   /** The configuration as it was named, for `HM_CONFIG`. */
   readonly config: string;
@@ -19,4 +22,9 @@ export interface Options {
   };
   /** Decides whether a missing folder is made. Without it, each is. */
   readonly mayCreate?: (folder: string) => Promise<boolean>;
+}
+
+/** With dmk's own command line, sources start beside the configuration, or at `HM_SRC=DIR`. */
+export function sourceFolder({ file, variables }: LoadRequest): string {
+  return absolute(dirname(file), variables.HM_SRC ?? ".");
 }

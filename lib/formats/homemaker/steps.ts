@@ -102,9 +102,11 @@ const variable: Maker = ({ words, span }, env, setup) => {
   if (setting.kind !== "output") {
     return [{ kind: "env", span, name, value: setting.kind === "text" ? setting.text : undefined }];
   }
-  const { command, label } = resolve(setting.command, env, setup);
+  const { command, label, interactive } = resolve(setting.command, env, setup);
   return late(span, async ({ capture }) => {
-    const { code, stdout, stderr } = await capture(command);
+    const { code, stdout, stderr } = await capture(command, {
+      interactive: interactive || !setup.parallel,
+    });
     const said = stderr.trim();
     if (code !== 0) {
       throw new Missing(

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { build } from "../../../mod.ts";
 import { expandAll } from "../../../lib/formats/dmkfile/expand.ts";
 import { parse } from "../../../lib/formats/dmkfile/syntax/parse.ts";
+import { wordsOf } from "../../../lib/formats/dmkfile/syntax/recipe.ts";
 import * as write from "../../../lib/formats/dmkfile/write.ts";
 import { fc, seeded } from "../../support/property.ts";
 import { Sandbox, text } from "../../support/sandbox.ts";
@@ -24,7 +25,7 @@ const bindings = {
 };
 const read = (words) => expandAll(words, bindings).map(({ word }) => word);
 
-Deno.test("any word is read back as its text, never as a glob or an option", () => {
+Deno.test("any word is read back as its text, never as a glob or an option", async () => {
   const piece = fc.oneof(
     awkward.map((text) => [text, text]),
     fc.constant([write.HOME, "/h"]),
@@ -36,15 +37,15 @@ Deno.test("any word is read back as its text, never as a glob or an option", () 
   const property = fc.property(words, (words) => {
     const line = write.step("x", words.map((pieces) => pieces.map(([piece]) => piece)));
     const [rule] = parse({ path: "", text: write.rule({ name: "a", recipe: [line] }) });
-    const found = read(rule.recipe[0].words);
+    const found = read(wordsOf(rule.recipe[0]));
     const meant = words.map((pieces) => pieces.map(([, text]) => text).join(""));
     assert.deepEqual(found.map(({ text }) => text), meant);
     assert.ok(found.every(({ glob, option }) => !glob && !option));
   });
-  fc.assert(property, seeded(1500));
+  await fc.assert(property, seeded(1500));
 });
 
-Deno.test("any name is read back as that target and that prerequisite, never as a pattern", () => {
+Deno.test("any name is read back as that target and that prerequisite, never as a pattern", async () => {
   const property = fc.property(awkward.filter(Boolean), fc.boolean(), (name, guarded) => {
     const written = write.rule({ name, needs: [name, name], guard: guarded ? "linux" : undefined });
     const [rule] = parse({ path: "", text: written });
@@ -52,7 +53,7 @@ Deno.test("any name is read back as that target and that prerequisite, never as 
     assert.deepEqual(found.map(({ text }) => text), [name, name, name]);
     assert.ok(found.every(({ glob, percent }) => !glob && percent === undefined));
   });
-  fc.assert(property, seeded(1500));
+  await fc.assert(property, seeded(1500));
 });
 
 Deno.test("a script prints what the same text prints in a shell", async () => {
@@ -87,6 +88,7 @@ Deno.test("a rule is laid out as a person would write it", () => {
     write.step("link", [path("/h/.ssh/config"), path("/h/dots/ssh")], {
       "dir-mode": write.octal(0o700),
     }),
+    write.step("copy", [path("/etc/x"), path("/h/dots/~x")]),
     write.step("link", [path("/h/My Files"), path("/etc/x")], { relative: true, hard: false }),
     write.step("link", [path("/h"), [{ kind: "glob", pattern: "my home/**" }]], {
       exclude: { each: ["*.md", "bin"] },
@@ -108,6 +110,7 @@ Deno.test("a rule is laid out as a person would write it", () => {
       ssh [linux]:
           # keys
           .link ~/.ssh/config ssh --dir-mode 700
+          .copy /etc/x ./~x
           .link ~/"My Files" /etc/x --relative
           .link ~/ my\ home/** --exclude "*.md" --exclude bin
           echo "$HOME" $(uname -s)

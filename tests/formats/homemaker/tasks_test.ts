@@ -252,3 +252,19 @@ Deno.test("--list shows each task once, with its variants", async () => {
   using box = configured("[tasks.git]\n[tasks.vim]\n[tasks.vim__server]\n[tasks.brew__mac]");
   assert.match(await box.ok("--list"), /git\n +vim +variants: server\n +brew +only in: mac\n/);
 });
+
+Deno.test("with -j, a value set further down wins over one that another dependency passes on", async () => {
+  using box = configured(text`
+    [tasks.default]
+    deps = ["overrides", "inherits"]
+    cmds = [["echo", "$X"]]
+    [tasks.base]
+    envs = [["X", "base"]]
+    [tasks.overrides]
+    deps = ["base"]
+    envs = [["X", "overridden"]]
+    [tasks.inherits]
+    deps = ["base"]
+  `);
+  assert.equal((await run(box, { jobs: 4 })).printed, "overridden\n");
+});
