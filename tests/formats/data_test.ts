@@ -88,6 +88,8 @@ Deno.test("a syntax error gives its line and its cure", async () => {
     ["yaml", "- a: [x\n- b: c\n- d: e\n", /^1: .*still open/],
     ["yaml", "- a: 'x\n- b: c\n", /^1: .*still open/],
     ["yaml", "- a\n---\n- b\n", /^2: a second YAML document/],
+    ["yaml", "```yaml\n- a: b\n```\n", /^1: a Markdown fence/],
+    ["yaml", "- a:\n    b:\u00a0c\n    d: e\n", /^2: this is a no-break space/],
     ["yaml", "- &a [*a]\n", /^1: .*inside the value that it names/],
     ["json", "[1,\n2,\n]", /^2: JSON allows no comma before `]`/],
     ["json", "[\n// why\n1]", /^2: .*no comments/],

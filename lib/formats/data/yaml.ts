@@ -36,6 +36,12 @@ const HINTS: readonly (readonly [reason: RegExp, line: RegExp, hint: string])[] 
   ],
 ];
 
+/** What comes along from a web page. The parser stumbles only later, so the whole text is searched. */
+const PASTED: readonly (readonly [pattern: RegExp, message: string, hint: string])[] = [
+  [/^```/m, "a Markdown fence is not YAML", "remove this line, and the one that closes it"],
+  [/(?<=[:-])\u00a0/, "this is a no-break space", "type a plain space in its place"],
+];
+
 export function parseYaml(source: Source, { verbatim }: ParseOptions = {}): Document {
   const stream = new Stream(source);
   try {
@@ -121,6 +127,12 @@ function explain(reason: string, span: Span): Problem {
       span: { source, offset: start + stray[1]!.length, length: 1 },
       hint: "indent with plain spaces",
     });
+  }
+  for (const [pattern, message, hint] of PASTED) {
+    const found = pattern.exec(text);
+    if (found) {
+      return new Problem(message, { span: { source, offset: found.index, length: 1 }, hint });
+    }
   }
   const hint = HINTS.find(([cause, shape]) => cause.test(reason) && shape.test(line))?.[2];
   return new Problem(`this is not valid YAML: ${reason}`, {

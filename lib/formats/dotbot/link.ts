@@ -81,8 +81,11 @@ function placing(
   const spelled = isAbsolute(written) ? written : child(folder, written);
   const text = options.relative ? relativeText(files, path, source) : spelled;
   const present = files.linkTarget(path);
-  const relinks = options.relink && present !== undefined;
-  const displace = options.force ? "anything" : relinks ? "links" : "nothing";
+  // Leave to displace is given only for what is there, or it would reach to the parent folders.
+  const replaces = present === undefined
+    ? options.force && !!files.look(path)
+    : options.force || options.relink;
+  const displace = replaces ? "anything" : "nothing";
   const link: LinkChange = {
     kind: "link",
     path,

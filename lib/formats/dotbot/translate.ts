@@ -244,6 +244,7 @@ function previewContext(known: Pick<StepContext, "home" | "root" | "files" | "en
       dataVersion: "",
     },
     path: (text) => absolute(root, text),
+    environment: () => ({}),
     memo: () => Promise.resolve(undefined),
     holdsSecret: () => false,
     warn() {},

@@ -83,6 +83,14 @@ Deno.test("relink leaves a folder alone even if dmk made it", async () => {
   assert.deepEqual(box.tree(), { "d/a": "-> $BOX/repo/a" });
 });
 
+Deno.test("force does not clear the way for a parent folder", async () => {
+  using box = dotbotBox("- link: { ~/d: a, ~/d/a: { path: a, create: true, force: true } }", {
+    a: "",
+  });
+  assert.equal((await install(box)).exitCode, 1);
+  assert.deepEqual(box.tree(), { d: "-> $BOX/repo/a" });
+});
+
 Deno.test("parents are made only with create, even for a source that is missing or dead", async () => {
   using box = dotbotBox(
     text`
