@@ -14,6 +14,7 @@ const HINTS: readonly (readonly [reason: RegExp, line: RegExp, hint: string])[] 
     /[\u00a0\u2000-\u200b\u3000]/,
     "this line has an invisible character that is not a plain space",
   ],
+  [/key/, /^\s*```/, "remove this line, which is Markdown's"],
   [/leading zero/, /^/, 'put a mode in quotes: `"0700"`'],
   [/escape/, /^/, "use single quotes, in which a backslash is itself"],
   [/redefine/, /^/, "it is also set above; join the two"],

@@ -71,7 +71,7 @@ export function word(text: Text): string {
     const rest = piecesOf([first.slice(1), ...pieces.slice(1)]);
     return `\\~${spell(rest, false)}`;
   }
-  return spell(pieces, true);
+  return sentence(pieces) ?? spell(pieces, true);
 }
 
 /** `.NAME operands --options` */
@@ -140,12 +140,9 @@ export function document(blocks: readonly string[]): string {
 /** A target or prerequisite. One that holds `/` or `.` is a file unless `.PHONY` lists it. */
 export function target(name: Text): string {
   if (typeof name !== "string") {
-    const pieces = piecesOf(name);
-    const spelled = pieces.map((piece) =>
-      typeof piece === "string" ? target(piece) : word([piece])
-    );
-    // Braces keep a variable's name apart from the text after it.
-    return spelled.map((part) => part.replace(/^\$(\w+)$/, "$${$1}")).join("");
+    return piecesOf(name).map((piece) =>
+      typeof piece === "string" ? target(piece) : enclosed(piece)
+    ).join("");
   }
   refuseBreaks(name);
   if (name.startsWith("~")) return `\\~${name.length > 1 ? quoted(name.slice(1), true) : ""}`;
@@ -166,6 +163,27 @@ function piecesOf(text: Text): Piece[] {
     else if (piece !== "") pieces.push(piece);
   }
   return pieces;
+}
+
+/** Text with spaces and variables in it reads best in one pair of quotes. */
+function sentence(pieces: readonly Piece[]): string | undefined {
+  const [first] = pieces;
+  if (typeof first !== "string" || !first.includes(" ")) return undefined;
+  const parts: string[] = [];
+  for (const piece of pieces) {
+    if (typeof piece === "string") {
+      refuseBreaks(piece);
+      parts.push(quoted(piece).slice(1, -1));
+    } else if (piece.kind === "glob" || (piece.kind === "environment" && piece.fallback?.length)) {
+      return undefined;
+    } else parts.push(enclosed(piece));
+  }
+  return `"${parts.join("")}"`;
+}
+
+/** A variable in a form that the text after it cannot run into. */
+function enclosed(piece: Exclude<Piece, string>): string {
+  return spell([piece, "_"], false).slice(0, -1);
 }
 
 function spell(pieces: readonly Piece[], atStart: boolean): string {

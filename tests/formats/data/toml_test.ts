@@ -48,6 +48,7 @@ Deno.test("invalid TOML is refused at its line, with the likely cause", () => {
     ["[a]\n\u00a0 b = 1", 2, /invisible character/],
     ["[a]\n[a]", 2, /also set above/],
     ['a = "x\nb = 1', 1, /quote is not closed/],
+    ["```toml\na = 1", 1, /Markdown/],
     ["a = [vim]", 1, /put text in quotes/],
   ];
   for (const [text, line, cause] of cases) {

@@ -263,3 +263,21 @@ Deno.test("HM_SRC names a source folder below the configuration, for a build and
     /\.link ~\/\.a home\/\.a\n +\.link ~\/\.b home\/\.a\n/,
   );
 });
+
+Deno.test("of two renderings to one path the last is kept, and a wider scope is warned about", async () => {
+  const { homes, stderr } = await sameHome(
+    text`
+    [tasks.default]
+    deps = ["first"]
+    envs = [["V", "last"], ["LATE", "x"]]
+    templates = [["out", "t"]]
+    [tasks.first]
+    envs = [["V", "first"]]
+    cmds = [["true"]]
+    templates = [["out", "t"]]
+  `,
+    { t: "{{.Env.V}}" },
+  );
+  assert.deepEqual(homes, [{ out: "last" }]);
+  assert.match(stderr, /not converted: the scope of LATE; more commands see it now/);
+});

@@ -63,6 +63,20 @@ export class Environments {
     return this.assigned.get(name)?.some((each) => !this.exported.has(each)) ?? false;
   }
 
+  /** The statements that some command would see in the Dmkfile, and did not under Homemaker. */
+  widened(): Statement[] {
+    const found = new Set<Statement>();
+    for (const [run, before] of this.#before) {
+      const exports = [...this.exported].filter(([, variants]) => variants.includes(run.variant));
+      for (const task of run.order.filter((task) => commandsOf(task).length > 0)) {
+        const had = new Set([...before.get(task)!, ...task.envs]);
+        const has = [...exports.map(([statement]) => statement), ...this.#inherited(task, run)];
+        for (const statement of has) if (!had.has(statement)) found.add(statement);
+      }
+    }
+    return [...found];
+  }
+
   /** What `task` has to set for itself in `run`: first what it inherits, then its own. */
   settings(task: Task, run: Run): { inherited: Statement[]; own: Statement[] } {
     const reads = this.#reads.get(task)!;

@@ -9,7 +9,7 @@ import { type Config, readConfig, type Statement, type Task } from "../config.ts
 import { expand } from "../expand.ts";
 import { sourceFolder } from "../options.ts";
 import { split } from "../variants.ts";
-import { commandsOf, Environments } from "./environment.ts";
+import { commandsOf, Environments, nameOf } from "./environment.ts";
 import { variantGuard } from "./guards.ts";
 import { Recipes } from "./recipes.ts";
 import { Rehearsal } from "./rehearsal.ts";
@@ -53,6 +53,7 @@ export async function convertHomemaker(request: LoadRequest): Promise<string> {
   const exports = exportLines(rehearsal.variants, recipes);
   const variables = [
     ...standardLines(request, tasks, rehearsal.variants, recipes),
+    ...widening(recipes),
     ...exports,
     ...recipes.outputs.values().map(({ line }) => line),
   ];
@@ -79,6 +80,16 @@ function exportLines(all: readonly string[], recipes: Recipes): string[] {
       return [write.assignment(head, [recipes.words.text(values.join(","))])];
     })
   );
+}
+
+function widening(recipes: Recipes): string[] {
+  const statements = recipes.environments.widened();
+  const names = [...new Set(statements.map(nameOf))];
+  const listed = names.length > 3 ? [...names.slice(0, 3), "and others"] : names;
+  const what = `the scope of ${listed.join(", ")}; more commands see ${
+    names.length > 1 ? "them" : "it"
+  } now`;
+  return names.length > 0 ? [recipes.omission(what, statements[0]!.span)] : [];
 }
 
 /** The `HM_` variables. Any program may read the commonest, so those are set unasked. */

@@ -34,8 +34,11 @@ export function overlapsIn({ order, variant }: Run): Overlaps {
   const last = new Map(wishes.map((wish) => [wish.path, wish]));
   const inLink = (path: string): boolean =>
     dirname(path) !== path && (!!last.get(dirname(path))?.isLink || inLink(dirname(path)));
-  const isReplaced = ({ path, source, isLink }: typeof wishes[number]) =>
-    last.get(path)!.source !== source || last.get(path)!.isLink !== isLink;
+  // Two links may agree. Two renderings of one template need not, if a variable changes between them.
+  const isReplaced = (wish: typeof wishes[number]) => {
+    const winner = last.get(wish.path)!;
+    return wish !== winner && !(wish.isLink && winner.isLink && wish.source === winner.source);
+  };
   return {
     replaced: new Set(wishes.filter(isReplaced).map(({ statement }) => statement)),
     nested: new Set(wishes.filter(({ path }) => inLink(path)).map(({ statement }) => statement)),
