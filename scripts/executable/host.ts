@@ -19,6 +19,7 @@ export async function buildForHost(folder: string, options: FormOptions): Promis
   if (options.offline && options.strict) {
     throw new Problem("`--strict` forbids the form that `--offline` asks for");
   }
+  console.log(`building dmk for ${Deno.build.target}`);
   using scratch = scratchFolder();
   const file = join(scratch.path, FILE_NAME);
   const form = await build(file, options);

@@ -32,6 +32,7 @@ export async function buildRelease(
   const names = ["install.sh"];
   for (const target of TARGETS) {
     const name = `dmk-${target}${target.includes("windows") ? ".exe" : ""}`;
+    console.log(`building dmk for ${target}`);
     await build(staged(name), target);
     if (target === Deno.build.target) await tryOut(staged(name));
     names.push(name);

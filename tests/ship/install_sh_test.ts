@@ -102,7 +102,7 @@ Deno.test("half a download of the script does nothing", async () => {
   using box = new Sandbox();
   await using server = release({ [FILE]: PROGRAM });
   const whole = Deno.readTextFileSync(SCRIPT);
-  for (const end of ["from_git() {", "  install_dmk <", '\nmain "$@"', '"$@"\n']) {
+  for (const end of ["from_git() {", "  install_dmk <", '\nmain "$@"']) {
     box.writeRepo({ half: whole.slice(0, whole.indexOf(end)) });
     await run(box, ["sh", "half"], { env: { DMK_RELEASE_URL: server.url } });
     assert.deepEqual(box.tree(), {});

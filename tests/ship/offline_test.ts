@@ -35,7 +35,7 @@ function buildIn(cache: string): string {
 Deno.test("install replaces a link in ~/.local/bin, not its target, and mentions PATH", () => {
   assert.match(
     installation,
-    /^\$BOX\/home\/.local\/bin\/dmk: offline, \d+ MB\nadd .* to your PATH/,
+    /\n\$BOX\/home\/.local\/bin\/dmk: offline, \d+ MB\nadd .* to your PATH/,
   );
   assert.equal(Deno.readTextFileSync(join(installed.home, "mine")), "precious\n");
   assert.deepEqual(names(installed.home), [".local", "mine"]);
