@@ -22,7 +22,10 @@ const ATTRIBUTES = {
 export function mermaid(rules: readonly Drawn[]): string {
   // Inside quotes Mermaid still reads HTML, Markdown and its own `#name;` codes.
   const label = (name: string) =>
-    escapeControls(name).replace(/["#&<>`*\\$]|(?<![^\W_])_/g, (sign) => `#${sign.charCodeAt(0)};`);
+    escapeControls(name).replace(
+      /["#&<>`*\\$]|(?<![\p{L}\p{N}])_/gu,
+      (sign) => `#${sign.charCodeAt(0)};`,
+    );
   const lines = draw(
     rules,
     (id, name, shape) => `${id}${BRACKETS[shape][0]}"${label(name)}"${BRACKETS[shape][1]}`,

@@ -340,6 +340,23 @@ Deno.test("an undo keeps what was written through the link since", async () => {
   assert.deepEqual(both(box), [{ ".vimrc": "old" }, { Dmkfile: "default:\n", vimrc: "new work" }]);
 });
 
+Deno.test("what another repository made is refused, also behind its link", async () => {
+  using box = new Sandbox({
+    "Dmkfile": "default:\n",
+    "../work/Dmkfile": "all:\n  .link ~/.config/app app\n",
+    "../work/app/conf": "c",
+  }, { ".config/mine": "m" });
+  await box.ok("-C ../work");
+  for (const path of ["~/.config/app", "~/.config/app/conf"]) {
+    assert.match(await box.fails(2, ["--adopt", path]), /belongs to another repository, .*work/);
+  }
+  await box.ok("--adopt ~/.config");
+  assert.deepEqual(box.tree(), {
+    ".config/app": "-> $BOX/work/app",
+    ".config/mine": "-> $BOX/repo/config/mine",
+  });
+});
+
 Deno.test("a shell that stands in the folder is told to follow it", async () => {
   using box = new Sandbox({ Dmkfile: "default:\n" }, { ".app/a": "a" });
   await box.ok();

@@ -164,7 +164,7 @@ Deno.test("a file that only another system includes is read too", async () => {
 
 Deno.test("other tools' missing sources are found", async () => {
   const dotbot = "- link:\n    ~/.a:\n      path: gone\n      if: touch ~/tested\n";
-  const homemaker = '[tasks.default]\nlinks = [[".a", "gone"]]\n';
+  const homemaker = '[tasks.laptop]\nlinks = [[".a", "gone"]]\n[tasks.only__mac]\n';
   for (const repo of [{ "install.conf.yaml": dotbot }, { "homemaker.toml": homemaker }]) {
     assert.deepEqual(await checked(repo), [2, "2 error: the source gone does not exist"]);
   }

@@ -29,6 +29,8 @@ export class Plan {
   readonly #inventory: Inventory;
   readonly #force: boolean;
   readonly #owned: ReturnType<typeof ownedPaths>;
+  /** What other repositories have made, each with its rule file. */
+  readonly #rivals: readonly (readonly [path: string, file: string])[];
   readonly #show: (path: string) => string;
   readonly #folders = new Set<string>();
 
@@ -37,6 +39,10 @@ export class Plan {
     this.#inventory = inventory;
     this.#force = force;
     this.#owned = ownedPaths(workspace);
+    this.#rivals = [...this.#owned]
+      .filter(([, { file, made }]) => file !== inventory.graph.file && made.kind !== "folder")
+      .filter(([, { file }]) => workspace.files.look(file))
+      .map(([path, { file }]) => [path, file]);
     this.#show = namer(workspace, inventory.graph.root);
   }
 
@@ -44,8 +50,8 @@ export class Plan {
   async take(path: string, named = true): Promise<void> {
     const [workspace, inventory] = [this.#workspace, this.#inventory];
     const { files, home, outlet } = workspace;
-    const { root, file } = inventory.graph;
-    const real = files.place(path).path;
+    const { root } = inventory.graph;
+    const { path: real, via } = files.place(path);
     const leave = (why: string) => {
       const text = `${tilde(home, path)} ${why}`;
       outlet.emit({ type: "message", level: named ? "info" : "detail", text });
@@ -62,16 +68,15 @@ export class Plan {
       if (managed.path === real && await this.#takeBack(managed, path)) return;
       return leave(`is already managed by \`${managed.rule.name}\``);
     }
-    const isRival = (by: string) => by !== file && files.look(by) !== undefined;
-    const records = [...this.#owned].filter(([owned, { parent }]) =>
-      within(real, owned) && !parent
-    );
-    const rival = records.find(([, record]) => isRival(record.file));
-    if (rival?.[0] === real) {
-      const message = `${tilde(home, path)} belongs to another repository, `;
-      throw new Problem(message + tilde(home, rival[1].file));
+    const [, owner] = this.#rivals.find(([it]) => within(it, real) || via.includes(it)) ?? [];
+    if (owner) {
+      if (!named) return;
+      throw new Problem(
+        `${tilde(home, path)} belongs to another repository, ${tilde(home, owner)}`,
+      );
     }
-    if (entry.kind === "folder" && (rival || inventory.reachesInto(real))) {
+    const holdsRivals = this.#rivals.some(([owned]) => within(real, owned));
+    if (entry.kind === "folder" && (holdsRivals || inventory.reachesInto(real))) {
       for (const name of files.list(path)) await this.take(child(path, name), false);
       return;
     }

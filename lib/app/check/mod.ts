@@ -4,6 +4,7 @@ import { rehearsal, UNKNOWN } from "../../engine/rehearsal.ts";
 import type { Workspace } from "../../engine/workspace.ts";
 import { formatOf } from "../../formats/detect.ts";
 import { diagnose, Problem } from "../../graph/problem.ts";
+import type { Target } from "../../graph/project.ts";
 import { findRuleFile, load, type ProjectOptions, requestFor } from "../project.ts";
 import { checkPaths, type Finding } from "./paths.ts";
 
@@ -46,17 +47,24 @@ async function checkOther(
 ): Promise<{ hosts: readonly string[]; findings: Finding[] }> {
   const request = requestFor(reader, file, options);
   const { targets } = await load(request);
-  const hosts = request.targets.length > 0
-    ? []
-    : targets.filter(({ kind }) => kind === "host").map(({ name }) => name);
+  const named = (wanted: Target["kind"]) =>
+    request.targets.length > 0
+      ? []
+      : targets.filter(({ kind }) => kind === wanted).map(({ name }) => name);
+  const [hosts, tasks] = [named("host"), named("task")];
+  // Homemaker has no hosts. Without a default, any task may be the one that builds a machine.
+  const guessing = formatOf(reader.files, file) === "homemaker" && tasks.length > 0 &&
+    !tasks.includes("default");
+  const each = guessing ? tasks : hosts;
   const findings: Finding[] = [];
-  for (const goals of hosts.length > 0 ? hosts.map((host) => [host]) : [request.targets]) {
+  for (const goals of each.length > 0 ? each.map((goal) => [goal]) : [request.targets]) {
     try {
       const graph = await (await load({ ...request, targets: goals })).graph();
       findings.push(...await checkPaths(idle, graph, true));
     } catch (problem) {
       if (!(problem instanceof Problem)) throw problem;
-      findings.push({ severity: "error", problem });
+      // What has no place in the file is about the goal, such as one that needs a variant.
+      if (problem.details.span || !guessing) findings.push({ severity: "error", problem });
     }
   }
   return { hosts, findings };
