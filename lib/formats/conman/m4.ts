@@ -31,7 +31,8 @@ export interface Expansion {
   readonly failure?: Problem;
 }
 
-const CANNOT_START = 127;
+/** What `capture` gives for a command that could not start, or that it had to end. */
+const NO_STATUS = 127;
 const REPORT = new RegExp(`\\(${REPORT_MARK}([^${REPORT_MARK}]*)${REPORT_MARK}\\)`, "g");
 const TRACE = new RegExp(`m4trace:.* (?:${UNRULY.join("|")})\\b.*\\n`, "g");
 const DIAGNOSTIC = /^\S*m4:(?:(.+?):(\d+):)? (?:ERROR: |Warning: )?(.*)$/;
@@ -64,7 +65,7 @@ export class M4 {
       dir,
       env: exports,
     });
-    if (code === CANNOT_START && stderr.startsWith("cannot start")) {
+    if (code === NO_STATUS && stderr.startsWith("cannot start")) {
       throw new Problem("ConMan's templates need GNU m4, which is not installed or not on PATH", {
         hint: "install the package `m4`, as with `sudo apt install m4` or `brew install m4`",
       });
@@ -112,11 +113,12 @@ export class M4 {
     const { home } = this.#machine;
     const where = template ? ` on ${tilde(home, absolute(this.#setup.dir, template))}` : "";
     const cause = remarks.findLast(({ level }) => level === "warning");
-    return new Problem(cause?.span ? cause.text : `m4 failed${where} with status ${code}`, {
+    const status = code === NO_STATUS ? "" : ` with status ${code}`;
+    return new Problem(cause?.span ? cause.text : `m4 failed${where}${status}`, {
       span: cause?.span,
       notes: remarks.filter((remark) => remark !== cause || !cause.span)
         .map(({ text, span }) => ({ message: text, span })),
-      hint: hintFor(cause?.text ?? ""),
+      hint: hintFor((cause ?? remarks.at(-1))?.text ?? ""),
     });
   }
 
@@ -143,5 +145,8 @@ function hintFor(cause: string): string | undefined {
   }
   if (cause.includes("in argument list")) return "close this macro's parenthesis";
   if (cause.includes("in comment")) return "end the file with a line break";
+  if (/stack overflow|printed more than/.test(cause)) {
+    return "look for a macro whose text holds its own name, and quote that name once more";
+  }
   return undefined;
 }

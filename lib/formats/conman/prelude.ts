@@ -54,7 +54,9 @@ function routing({ output }: PreludeOptions): string {
 export function prelude(options: PreludeOptions): string {
   const { computer } = options;
   const every = Array.from({ length: MOST_ARGUMENTS }, (_, index) => `$${index + 1}`);
-  const setComputer = computer?.binding ? "" : `define(${quote("COMPUTER")}, $1)`;
+  const assume = computer ? m4`define(«COMPUTER», «${computer.name}»)` : "";
+  const identify = computer?.binding ? assume : m4`ifdef(«COMPUTER», , «${assume}»)`;
+  const setComputer = computer?.binding ? assume : m4`define(«COMPUTER», $1)`;
   return m4`
     dnl Copies, so that a trace of these names shows only what a template does itself.
     define(«__dmk_divert», defn(«divert»))dnl
@@ -63,9 +65,8 @@ export function prelude(options: PreludeOptions): string {
     __dmk_divert(-1)
 
     define(«SET_COMPUTER», «${report("set", "«$1»")}${setComputer}»)
-    ${computer ? `define(«COMPUTER», «${computer.name}»)` : ""}
     define(«__dmk_name», «define(«$2», $3)${report("name", "$1", "«$2»", "$3")}»)
-    define(«DEFINE_COMPUTER», «__dmk_name(1, $1, ifelse(COMPUTER, $1, 1, 0))»)
+    define(«DEFINE_COMPUTER», «${identify}__dmk_name(1, $1, ifelse(COMPUTER, $1, 1, 0))»)
     define(«DEFINE_GROUP», «__dmk_name(0, $1, eval($2))»)
 
     define(«IF_COMPUTER», «ifelse(eval($1), 1, «$2», «$3»)»)

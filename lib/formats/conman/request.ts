@@ -40,6 +40,12 @@ export function requestOf(
   contents: Uint8Array[],
 ): Request | undefined {
   const [first = "", second = "", ...rest] = fields;
+  if (fields.some((field) => field.includes("\uFFFD"))) {
+    throw new Problem("an argument of this macro is not valid UTF-8 text", {
+      span,
+      hint: "save the file as UTF-8",
+    });
+  }
   if (kind === "call") {
     return callOf(caller, first, argumentsOf(second, rest, span), template, span);
   }
@@ -60,7 +66,9 @@ export function requestOf(
       hint: "as in `CONFIG_FILE(my shell settings, ~/.bashrc)`",
     });
   }
-  const path = absolute(setup.dir, pathOf(caller, second, span));
+  const named = pathOf(caller, second, span);
+  if (named.endsWith("/")) throw new Problem(`${second} names a folder, not a file`, { span });
+  const path = absolute(setup.dir, named);
   return { kind: "file", path, content: contents.shift() ?? new Uint8Array(), span };
 }
 

@@ -47,6 +47,14 @@ Deno.test("a local file may name no defined computer, and a repository may defin
   assert.deepEqual(plain.tree(), { a: "LAPTOP DESKTOP SERVER GRAPHICAL HEADLESS\n" });
 });
 
+Deno.test("a local file may define COMPUTER itself, also once that computer is remembered", async () => {
+  using box = repository({ ...WHICH, "local_config.m4": "define(COMPUTER, DESKTOP)\n" });
+  for (const targets of [[], [], ["DESKTOP"]]) {
+    await built(box, { targets });
+    assert.deepEqual(box.tree(), { a: "0 1 0 1 0\n" });
+  }
+});
+
 Deno.test("a wrong target or a broken config.m4 is refused before any work", async () => {
   using box = repository(WHICH);
   const refusal = async (options) => {

@@ -253,6 +253,8 @@ Deno.test("each mistake in a template is named at its line, and nothing of it is
     "CONFIG_FILE(f, ~/$(touch ran))": /^a.m4:3:1: dmk does not expand `\$\(` in the path/,
     "CONFIG_FILE(f, ~/*.default/b)": /^a.m4:3:1: dmk does not expand `\*` in the path/,
     "CONFIG_FILE(f, ~other/b)": /^a.m4:3:1: dmk does not look up another user's home/,
+    "CONFIG_FILE(f, ~/b/)": /^a.m4:3:1: ~\/b\/ names a folder, not a file$/,
+    "CONFIG_FILE(f, ~/caf`'format(%c, 233))": /^a.m4:3:1: .* not valid UTF-8 text/,
     "GIT_REPO(~/clone)": /^a.m4:3:1: `GIT_REPO` is written `GIT_REPO\(FOLDER, URL\)`$/,
     "changequote([,])CONFIG_FILE(f, ~/b)": /ConMan's macros work only with m4's usual quotes/,
   };
