@@ -96,7 +96,10 @@ class Converter {
         return [[], [write.comment(`Another link for ${action.path} won over one that was here.`)]];
       }
       const rejects = tests.map((test) => translator.probe("reject", test!));
-      return [[...accept(action.options.test), ...rejects], await translator.lines(action)];
+      return [
+        [...accept(action.options.test), ...rejects, ...translator.sourceProbes(action)],
+        await translator.lines(action),
+      ];
     } catch (error) {
       if (error instanceof write.Unwritable) return [[], [skip(error.message)]];
       throw error;

@@ -12,11 +12,11 @@ import {
   tilde,
   within,
 } from "../../graph/paths.ts";
-import { Missing } from "../../graph/problem.ts";
+import { Missing, Problem } from "../../graph/problem.ts";
 import type { Step } from "../../graph/rule.ts";
 import type { StepContext } from "../../graph/step_definition.ts";
 import { expand, expandUser, expandVariables, glob, hasMagic, tidy } from "./python.ts";
-import type { Link, LinkOptions } from "./tree.ts";
+import type { Action, Link, LinkOptions } from "./tree.ts";
 
 /** The base folder. `named` is the way to it that the user gave, which may pass through links. */
 export interface Base {
@@ -24,11 +24,37 @@ export interface Base {
   readonly named: string;
 }
 
+/**
+ * The links at the head of `actions` that are right already. They change nothing, so they can be
+ * stated in one step, which is most of the work in a run with nothing to do.
+ */
+export function settledLinks(
+  actions: readonly Action[],
+  base: Base,
+  context: StepContext,
+): Change[] {
+  const { files } = context;
+  const settled: Change[] = [];
+  try {
+    for (const action of actions) {
+      if (action.kind !== "link" || action.options.test !== undefined) break;
+      const { options } = action;
+      const { path, source: written } = endsOf(action, base, context);
+      if (options.hard || (options.glob && hasMagic(written))) break;
+      const { source, text } = aim(path, written, options, base, files);
+      if (text === undefined || files.linkTarget(path) !== text || !files.follow(source)) break;
+      settled.push({ kind: "link", path, source, text, displace: "nothing", dangling: true });
+    }
+  } catch (error) {
+    // The link's own step meets it again, and reports it at the right line.
+    if (!(error instanceof Problem)) throw error;
+  }
+  return settled;
+}
+
 export function linkSteps(link: Link, base: Base, context: StepContext): Step[] {
   const { options, span } = link;
-  const name = expandVariables(link.path, context);
-  const path = absolute(base.real, expandUser(name, context));
-  const source = tidy(expand(link.source ?? impliedSource(name), context));
+  const { path, source } = endsOf(link, base, context);
   if (!options.glob || !hasMagic(source)) return placing(path, source, link, base, context);
 
   const matches = globMatches(context.files, base.real, source, options);
@@ -65,6 +91,24 @@ export function globMatches(
   });
 }
 
+/** Where the link goes, and its source or pattern, which may still be relative. */
+function endsOf(link: Link, base: Base, context: StepContext): { path: string; source: string } {
+  const name = expandVariables(link.path, context);
+  return {
+    path: absolute(base.real, expandUser(name, context)),
+    source: tidy(expand(link.source ?? impliedSource(name), context)),
+  };
+}
+
+/** The absolute source, and the link's text. */
+function aim(path: string, written: string, options: LinkOptions, base: Base, files: Files) {
+  const folder = options.canonicalize ? base.real : base.named;
+  const source = absolute(written.startsWith("..") ? base.real : folder, written);
+  // Dotbot keeps a leading `.` or `..`, and would call any other spelling a wrong link.
+  const spelled = isAbsolute(written) ? written : child(folder, written);
+  return { source, text: options.relative ? relativeText(files, path, source) : spelled };
+}
+
 function placing(
   path: string,
   written: string,
@@ -75,11 +119,7 @@ function placing(
   const { files } = context;
   const { create, hard } = options;
   const making = (...changes: Change[]): Step => ({ kind: "changes", span, changes });
-  const folder = options.canonicalize ? base.real : base.named;
-  const source = absolute(written.startsWith("..") ? base.real : folder, written);
-  // Dotbot keeps a leading `.` or `..`, and would call any other spelling a wrong link.
-  const spelled = isAbsolute(written) ? written : child(folder, written);
-  const text = options.relative ? relativeText(files, path, source) : spelled;
+  const { source, text } = aim(path, written, options, base, files);
   const present = files.linkTarget(path);
   // Leave to displace is given only for what is there, or it would reach to the parent folders.
   const replaces = present === undefined

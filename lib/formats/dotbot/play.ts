@@ -11,7 +11,7 @@ import type { Span } from "../../graph/span.ts";
 import type { StepDefinition } from "../../graph/step_definition.ts";
 import { didYouMean } from "../../graph/suggest.ts";
 import { cleanChanges, concatChanges, downloadChanges } from "./files.ts";
-import { type Base, linkSteps } from "./link.ts";
+import { type Base, linkSteps, settledLinks } from "./link.ts";
 import { expand, expandVariables } from "./python.ts";
 import { DIRECTIVES } from "./read.ts";
 import type { Action, Directive, Shell } from "./tree.ts";
@@ -68,7 +68,8 @@ class Play {
     return directives.map((directive) =>
       late(
         directive.span,
-        (context) => this.#options.exitOnFailure && context.failed ? [] : this.#handle(directive),
+        (context) =>
+          this.#options.exitOnFailure && context.failed ? [] : this.#handle(directive, context),
       )
     );
   }
@@ -85,7 +86,7 @@ class Play {
     return [];
   }
 
-  #handle({ name, span, data, actions }: Directive): Step[] {
+  #handle({ name, span, data, actions }: Directive, context: LateContext): Step[] {
     const definition = this.#plugins.get(name);
     if (definition) {
       const words = [data].flat();
@@ -96,7 +97,13 @@ class Play {
       throw new Problem(`nothing handles \`${name}\`, since the built-in plugins are disabled`);
     }
     if (!actions) throw unhandled(name, [...DIRECTIVES, ...this.#plugins.keys()]);
-    return actions.map((action) => late(action.span, (context) => this.#expand(action, context)));
+    const settled = settledLinks(actions, this.#options.base, context);
+    return [
+      { kind: "changes", span, changes: settled },
+      ...actions.slice(settled.length).map((action) =>
+        late(action.span, (context) => this.#expand(action, context))
+      ),
+    ];
   }
 
   #expand(action: Action, context: LateContext): Step[] | Promise<Step[]> {

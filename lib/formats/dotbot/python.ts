@@ -22,12 +22,12 @@ export function expandVariables(text: string, context: Pick<StepContext, "env">)
 
 export function expandUser(text: string, context: Surroundings): string {
   if (text[0] !== "~") return text;
-  const [prefix, user] = TILDE.exec(text)!;
+  const user = text[1] === "/" ? "" : TILDE.exec(text)![1]!;
   const home = user === "" || user === context.env("USER")
     ? context.env("HOME") || context.home
-    : homeOf(user!, context.files);
+    : homeOf(user, context.files);
   if (home === undefined) return text;
-  return (home.endsWith("/") ? home.slice(0, -1) : home) + text.slice(prefix.length) || "/";
+  return (home.endsWith("/") ? home.slice(0, -1) : home) + text.slice(user.length + 1) || "/";
 }
 
 /** For everything but a link's name, which Dotbot expands in the other order. */

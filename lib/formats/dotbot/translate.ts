@@ -55,6 +55,15 @@ export class Translator {
     return write.probe(name, this.#command(test));
   }
 
+  /** Dotbot goes on past a source that is missing, such as a submodule's. A recipe would end there. */
+  sourceProbes({ path, source, options }: Link): string[] {
+    const written = tidy(source ?? impliedSource(path));
+    const { files, path: locate } = this.#context;
+    const isPlain = !options.ignoreMissing && !/^~|[$*?[]/.test(written);
+    if (!isPlain || files.follow(locate(written))) return [];
+    return [write.probe("accept", `test -e ${write.shellWord(written)}`)];
+  }
+
   async lines(action: Exclude<Action, { kind: "tasks" }>): Promise<string[]> {
     const { span } = action;
     switch (action.kind) {

@@ -94,7 +94,8 @@ export class Value {
 
   /** Warns of each key of a mapping that is not in `known`. */
   checkOptions(directive: string, known: readonly string[]): void {
-    for (const key of isMapping(this.data) ? Object.keys(this.data) : []) {
+    if (!isMapping(this.data)) return;
+    for (const key of Object.keys(this.data)) {
       if (known.includes(key)) continue;
       this.#part(key).warn(
         `\`${directive}\` has no option \`${key}\`, so it is ignored`,
@@ -121,6 +122,6 @@ export class Value {
 
   #part(key: string): Value {
     const data = (this.data as Record<string, unknown>)[key] ?? null;
-    return new Value(this.#document, this.#warn, data, [...this.#trail, key]);
+    return new Value(this.#document, this.#warn, data, this.#trail.concat(key));
   }
 }

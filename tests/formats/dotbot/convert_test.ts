@@ -104,6 +104,10 @@ Deno.test("links that override or nest in others make the same home", async () =
   `);
 });
 
+Deno.test("a source that is missing does not end the recipe", async () => {
+  await convert("- link: { ~/absent: , ~/a: }\n- shell: [touch made]\n- link: { ~/made: }");
+});
+
 Deno.test("env, condition, defer and concat carry over", async () => {
   const { warnings } = await convert(text`
     - env: { parts: d/in, out: $HOME/joined }

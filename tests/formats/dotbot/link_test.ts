@@ -222,6 +222,14 @@ Deno.test("links that Dotbot made, today or with an older trailing slash, are ri
   assert.deepEqual(await install(box), { exitCode: 0, changed: 0, errors: [], warnings: [] });
 });
 
+Deno.test("a link that is right is taken over, but still fails if its source is gone", async () => {
+  using box = dotbotBox("- link:\n    ~/a:\n    ~/gone:", { a: "" });
+  box.writeHome({ a: `-> ${box.repo}/a`, gone: `-> ${box.repo}/gone` });
+  assert.match((await install(box)).errors.join(), /^3: the source .*gone does not exist/);
+  await box.ok("--unlink");
+  assert.deepEqual(box.tree(), { gone: "-> $BOX/repo/gone" });
+});
+
 Deno.test("a relative link works from a folder that is itself a link", async () => {
   using box = dotbotBox("- link: { ~/short/a: { path: a, relative: true } }", { a: "A" }, {
     "very/long/": "",
