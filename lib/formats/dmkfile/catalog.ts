@@ -83,7 +83,14 @@ export class Catalog {
     const first = all[0]!;
     // The usual case, without the lists that the others need.
     if (all.length === 1 && first.active && first.line.recipe.length > 0) {
-      return { key, target, dir: first.dir, recipe: first, lines: all, unavailable: false };
+      return {
+        key: mention.key,
+        target,
+        dir: first.dir,
+        recipe: first,
+        lines: all,
+        unavailable: false,
+      };
     }
     const extra = all.filter(({ active, line }) => active && line.recipe.length === 0);
     const recipes = all.filter(({ line }) => line.recipe.length > 0);

@@ -1,17 +1,17 @@
 // Turns a recipe's lines into steps, with its macros expanded.
 
-import { fingerprint } from "../../graph/fingerprint.ts";
 import { count, LIMITS } from "../../graph/limits.ts";
 import { dirname } from "../../graph/paths.ts";
 import { Problem } from "../../graph/problem.ts";
-import type { Step } from "../../graph/rule.ts";
+import type { Lazy, Step } from "../../graph/rule.ts";
 import type { Span } from "../../graph/span.ts";
 import { didYouMean } from "../../graph/suggest.ts";
 import { callOf, checkCount, type Defaults } from "./call.ts";
 import { expandAll } from "./expand.ts";
 import { type Automatic, Level } from "./level.ts";
 import { NONE, trimmed } from "./lists.ts";
-import { bind, callsSudo, display, type Runner, type Script, toCommand } from "./script.ts";
+import { fingerprinter, type Saying } from "./recipe_fingerprint.ts";
+import { bind, callsSudo, display, type Runner, toCommand } from "./script.ts";
 import { type ShellLine, ShellStep } from "./script_step.ts";
 import { warnOfSlips } from "./script_warnings.ts";
 import { wordsOf } from "./syntax/recipe.ts";
@@ -29,11 +29,8 @@ export interface MacroNeeds {
 export interface Compiled {
   readonly steps: readonly Step[];
   readonly macroNeeds: readonly MacroNeeds[];
-  readonly fingerprint: () => Promise<string>;
+  readonly fingerprint: Lazy<string>;
 }
-
-/** Something that a recipe says. */
-type Saying = string | Word | Script;
 
 const STEERING = {
   env: { usage: ".env NAME [VALUE]", fewest: 1, most: Infinity },
@@ -51,26 +48,7 @@ export function compile(
   const compiler = new Compiler(vocabulary, defaults);
   const steps = compiler.steps(lines, new Level(vocabulary.variables, automatic));
   const { said, macroNeeds } = compiler;
-  return { steps, macroNeeds, fingerprint: fingerprinter(trimmed(said), vocabulary) };
-}
-
-/** Secrets are left out: a fresh rule must not ask for them, and the state must not hold them. */
-function fingerprinter(said: readonly Saying[], { variables }: Vocabulary): () => Promise<string> {
-  return async () => {
-    const texts: string[] = [];
-    for (const part of [...variables.shell, ...said.flatMap(partsOf)]) {
-      if (typeof part === "string") texts.push(part);
-      else texts.push(part.pending ? (await settle(part, { secrets: false })).text : part.text);
-    }
-    return fingerprint(texts);
-  };
-}
-
-function partsOf(saying: Saying): readonly (string | Word)[] {
-  if (typeof saying === "string" || "text" in saying) return [saying];
-  return saying.flatMap((piece): readonly (string | Word)[] =>
-    typeof piece === "string" ? [piece] : piece.words
-  );
+  return { steps, macroNeeds, fingerprint: fingerprinter(trimmed(said), vocabulary.runner.shell) };
 }
 
 class Compiler {
@@ -111,7 +89,7 @@ class Compiler {
       const script = (lines.length > 1 ? lines.slice(first, index + 1) : lines) as ShellLine[];
       warnOfSlips(script, lines[index + 1], level, vocabulary);
       const step = new ShellStep(script, level, this.#runner(level));
-      for (const command of step.commands) this.#say(command);
+      this.#say(step);
       steps.push(step);
     }
     this.#watches = outerWatches;
@@ -176,7 +154,7 @@ class Compiler {
         // What stands above it counts only if it set the environment.
         const watch: Saying[] = [...level.env ?? []].flatMap(([name, word]) => [name, word ?? ""]);
         this.#watches = [...this.#watches, watch];
-        const recipe = fingerprinter(watch, this.#vocabulary);
+        const recipe = fingerprinter(watch, this.#vocabulary.runner.shell);
         return { kind: "onchange", span, key: `onchange ${++this.#onchanges}`, recipe };
       }
       case "env": {
@@ -210,7 +188,9 @@ class Compiler {
     const macro = this.#vocabulary.macro(name, span);
     try {
       const [needs, orderOnly] = [expandAll(macro.needs, level), expandAll(macro.orderOnly, level)];
-      this.macroNeeds.push({ dir: dirname(macro.span.source.path), needs, orderOnly });
+      if (needs.length + orderOnly.length > 0) {
+        this.macroNeeds.push({ dir: dirname(macro.span.source.path), needs, orderOnly });
+      }
       return { kind: "group", span, steps: this.steps(macro.recipe, level) };
     } catch (error) {
       if (!(error instanceof Problem) || calls.length > 1) throw error;

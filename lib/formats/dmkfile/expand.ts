@@ -5,7 +5,8 @@ import { count, LIMITS } from "../../graph/limits.ts";
 import { Missing } from "../../graph/problem.ts";
 import type { Span } from "../../graph/span.ts";
 import { didYouMean } from "../../graph/suggest.ts";
-import { NONE, trimmed } from "./lists.ts";
+import { trimmed } from "./lists.ts";
+import { PlainWord } from "./syntax/plain_word.ts";
 import type { WordPart, WordSyntax } from "./syntax/tree.ts";
 import { concatenate, joined, type Placed, tooLarge, type Word } from "./word.ts";
 
@@ -33,12 +34,17 @@ const HINTS: Readonly<Record<string, string>> = {
 };
 
 export function expandAll(syntax: readonly WordSyntax[], bindings: Bindings): readonly Placed[] {
-  if (syntax.length === 0) return NONE;
+  if (syntax.length <= LIMITS.wordsPerValue && syntax.every(isPlain)) {
+    for (let index = 0; index < syntax.length; index++) syntax[index]!.atHome(bindings.home);
+    return syntax;
+  }
   const placed: Placed[] = [];
   for (const span of syntax) {
-    const { parts } = span;
-    if (typeof parts === "string") placed.push({ word: plainWord(parts, bindings), span });
-    else for (const word of expandParts(parts, span, bindings)) placed.push({ word, span });
+    if (isPlain(span)) placed.push(span.atHome(bindings.home));
+    else {
+      const parts = span.parts as readonly WordPart[];
+      for (const word of expandParts(parts, span, bindings)) placed.push({ word, span });
+    }
     if (placed.length > LIMITS.wordsPerValue) {
       throw tooLarge(count(LIMITS.wordsPerValue, "word"), span);
     }
@@ -46,8 +52,8 @@ export function expandAll(syntax: readonly WordSyntax[], bindings: Bindings): re
   return trimmed(placed);
 }
 
-function plainWord(text: string, { home }: Bindings): Word {
-  return { text: text[0] === "~" ? home + text.slice(1) : text };
+function isPlain(word: WordSyntax): word is PlainWord {
+  return word instanceof PlainWord;
 }
 
 export function lookUp(name: string, span: Span, bindings: Bindings): readonly Word[] {

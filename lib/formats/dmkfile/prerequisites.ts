@@ -22,7 +22,7 @@ export interface Prerequisite {
   readonly orderOnly: boolean;
 }
 
-type Line = Pick<Header, "dir" | "needs" | "orderOnly">;
+export type Line = Pick<Header, "dir" | "needs" | "orderOnly">;
 
 /** After this many questions about one folder, listing it is cheaper than going on asking. */
 const WORTH_LISTING = 32;

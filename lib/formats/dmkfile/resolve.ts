@@ -6,9 +6,15 @@ import type { Machine } from "../../graph/project.ts";
 import type { Rule } from "../../graph/rule.ts";
 import type { Span } from "../../graph/span.ts";
 import type { Catalog, Plan } from "./catalog.ts";
-import { compile } from "./compile.ts";
+import { compile, type Compiled } from "./compile.ts";
 import { NONE, trimmed } from "./lists.ts";
-import { asOperand, mustWait, type Prerequisite, Prerequisites } from "./prerequisites.ts";
+import {
+  asOperand,
+  type Line,
+  mustWait,
+  type Prerequisite,
+  Prerequisites,
+} from "./prerequisites.ts";
 import type { Vocabulary } from "./vocabulary.ts";
 import type { Word } from "./word.ts";
 
@@ -53,8 +59,12 @@ export class Resolver {
       const { id } = plan.key;
       if (open.has(id)) throw loop(stack.slice(stack.findIndex((outer) => outer.id === id)), span);
       if (!this.#rules.has(id)) {
-        stack.push(await this.#instantiate(plan));
-        open.add(id);
+        const started = this.#instantiate(plan);
+        const next = started instanceof Promise ? await started : started;
+        if (next.prerequisites.some(({ plan }) => plan)) {
+          stack.push(next);
+          open.add(id);
+        }
       }
       visit.rule.needs.push(this.#rules.get(id)!);
     }
@@ -66,29 +76,41 @@ export class Resolver {
     return this.#prerequisites.unknown(text, dir, span);
   }
 
-  async #instantiate(plan: Plan): Promise<Visit> {
-    const { key, dir, target: { word, span }, recipe, stem } = plan;
+  /** Most rules wait for no glob or `!=`, and a promise for each would show in a large build. */
+  #instantiate(plan: Plan): Visit | Promise<Visit> {
     if (this.#rules.size >= LIMITS.rulesPerBuild) {
       const message = `this build has more than ${count(LIMITS.rulesPerBuild, "rule")}, the limit`;
-      throw new Problem(message, { span });
+      throw new Problem(message, { span: plan.target.span });
     }
+    if (!plan.lines.some(mustWait)) return this.#compile(plan, plan.lines);
+    return this.#prerequisites.spellOut(plan, plan.lines).then((lines) =>
+      this.#compile(plan, lines)
+    );
+  }
+
+  #compile(plan: Plan, lines: readonly Line[]): Visit | Promise<Visit> {
+    const { key, target: { word }, recipe, stem } = plan;
     const prerequisites: Prerequisite[] = [];
     const finder = this.#prerequisites;
-    const lines = plan.lines.some(mustWait) ? await finder.spellOut(plan, plan.lines) : plan.lines;
     finder.collect(plan, lines, prerequisites);
 
     const target = key.isFile ? asOperand(word) : word;
     const listed = listedWords(prerequisites, key.isFile);
-    const { steps, macroNeeds, fingerprint } = compile(
+    const compiled = compile(
       recipe?.line.recipe ?? NONE,
       this.#vocabulary,
       { target, prerequisites: listed, stem },
       key.isFile ? { target, source: listed[0] } : {},
     );
-    if (macroNeeds.length > 0) {
-      finder.collect(plan, await finder.spellOut(plan, macroNeeds), prerequisites);
-    }
+    if (compiled.macroNeeds.length === 0) return this.#define(plan, compiled, prerequisites);
+    return finder.spellOut(plan, compiled.macroNeeds).then((lines) => {
+      finder.collect(plan, lines, prerequisites);
+      return this.#define(plan, compiled, prerequisites);
+    });
+  }
 
+  #define(plan: Plan, { steps, fingerprint }: Compiled, prerequisites: Prerequisite[]): Visit {
+    const { key, dir, target: { span }, recipe } = plan;
     const name = this.#catalog.nameOf(key);
     const nothingMakesIt = key.isFile && !recipe && !plan.unavailable &&
       !prerequisites.some(({ plan }) => plan);
@@ -115,11 +137,12 @@ export class Resolver {
 }
 
 /** `$^`: each once, and in a file rule only files. */
-function listedWords(prerequisites: readonly Prerequisite[], onlyFiles: boolean): Word[] {
-  const words = prerequisites
-    .filter(({ path, orderOnly }) => !orderOnly && (path !== undefined || !onlyFiles))
-    .map(({ word }) => word);
-  if (words.length < 2) return words;
+function listedWords(prerequisites: readonly Prerequisite[], onlyFiles: boolean): readonly Word[] {
+  const words: Word[] = [];
+  for (const { path, orderOnly, word } of prerequisites) {
+    if (!orderOnly && (path !== undefined || !onlyFiles)) words.push(word);
+  }
+  if (words.length < 2) return trimmed(words);
   const seen = new Set<string>();
   return words.filter(({ text }) => !seen.has(text) && seen.add(text));
 }

@@ -13,6 +13,7 @@ import {
   type Script,
   toCommand,
 } from "./script.ts";
+import { PlainLine } from "./syntax/plain_line.ts";
 import type { RecipeLine } from "./syntax/tree.ts";
 
 export type ShellLine = RecipeLine & { readonly kind: "shell" };
@@ -23,21 +24,17 @@ const CLOSES = /(?:^|;\s*)(?:fi|done|esac)\b|^[})]/g;
 /** A class, so that its text is put together only if it is shown or run. */
 export class ShellStep implements ScriptStep {
   readonly kind = "script";
-  readonly span: Span;
-  readonly silent: boolean;
-  readonly interactive: boolean;
-  /** Each line with its variables looked up. */
-  readonly commands: readonly Script[];
+  /** The commands, or for plain ones, which cannot fail to bind, what to bind them with. */
+  readonly #bound: readonly Script[] | Bindings;
   readonly #lines: readonly ShellLine[];
   readonly #runner: Runner;
 
   constructor(lines: readonly ShellLine[], bindings: Bindings, runner: Runner) {
     this.#lines = lines;
     this.#runner = runner;
-    this.commands = lines.map(({ command }) => bind(command, bindings));
-    this.span = lines[0]!.span;
-    this.silent = lines.every(({ silent }) => silent);
-    this.interactive = this.commands.some(callsSudo);
+    this.#bound = lines.every((line) => line instanceof PlainLine)
+      ? bindings
+      : bindAll(lines, bindings);
     const lenient = lines.find(({ mayFail }) => mayFail);
     if (lenient && !isPosix(runner.shell) && !runner.shell.some(({ pending }) => pending)) {
       throw new Problem("the `-` prefix needs a shell that has `set +e`", {
@@ -47,8 +44,26 @@ export class ShellStep implements ScriptStep {
     }
   }
 
+  /** Each line with its variables looked up. */
+  get commands(): readonly Script[] {
+    return "home" in this.#bound ? bindAll(this.#lines, this.#bound) : this.#bound;
+  }
+
+  get span(): Span {
+    return this.#lines[0]!.span;
+  }
+
+  get silent(): boolean {
+    return this.#lines.every(({ silent }) => silent);
+  }
+
+  get interactive(): boolean {
+    return this.commands.some(callsSudo);
+  }
+
   get label(): string {
-    const shown = this.commands.filter((_, index) => this.silent || !this.#lines[index]!.silent);
+    const { silent } = this;
+    const shown = this.commands.filter((_, index) => silent || !this.#lines[index]!.silent);
     return display(shown.flatMap((command) => [...command, "\n"]));
   }
 
@@ -69,9 +84,13 @@ export class ShellStep implements ScriptStep {
   }
 }
 
+function bindAll(lines: readonly ShellLine[], bindings: Bindings): Script[] {
+  return lines.map((line) => bind(line.command, bindings));
+}
+
 /** How many more blocks a line opens than it closes, as far as its keywords show. */
-export function blocksOpenedBy({ command }: ShellLine): number {
-  const [first = ""] = command.map((piece) => typeof piece === "string" ? piece : "x").join("")
+export function blocksOpenedBy(line: ShellLine): number {
+  const [first = ""] = line.command.map((piece) => typeof piece === "string" ? piece : "x").join("")
     .replace(/\\\n/g, " ").replace(/'[^']*'|"(?:[^"\\]|\\.)*"/g, "x").trim().split("\n");
   return (first.trim().match(OPENS)?.length ?? 0) - (first.match(CLOSES)?.length ?? 0);
 }

@@ -2,6 +2,7 @@
 
 import type { Level } from "./level.ts";
 import { blocksOpenedBy, type ShellLine } from "./script_step.ts";
+import { PlainLine } from "./syntax/plain_line.ts";
 import type { RecipeLine } from "./syntax/tree.ts";
 import type { Vocabulary } from "./vocabulary.ts";
 
@@ -15,7 +16,9 @@ export function warnOfSlips(
   level: Level,
   vocabulary: Vocabulary,
 ): void {
-  for (const { command, span } of lines) {
+  for (const line of lines) {
+    if (line instanceof PlainLine) continue;
+    const { command, span } = line;
     INDENTED_STEP.lastIndex = span.offset;
     const step = INDENTED_STEP.exec(span.source.text)?.[1];
     if (step !== undefined && vocabulary.overrides(step)) {
@@ -50,7 +53,7 @@ export function warnOfSlips(
 /** Whether the script has the name other than after a `$`, as `for`, `read` and `=` do. */
 function sets(lines: readonly ShellLine[], name: string): boolean {
   const bare = new RegExp(`(?<![\\w$\{])${name}\\b`);
-  return lines.some(({ command }) =>
-    command.some((piece) => typeof piece === "string" && bare.test(piece))
+  return lines.some((line) =>
+    line.command.some((piece) => typeof piece === "string" && bare.test(piece))
   );
 }

@@ -8,6 +8,9 @@ export const CONTINUATION = /\\[ \t]*(?:\n|$)/y;
 const BLANKS = /(?:[ \t]+|\\[ \t]*(?:\n|$))*/y;
 const REST_OF_LINE = /[^\n]*\n?/y;
 
+/** Text copied from a web page often has these, and they look like spaces. */
+export const ODD_SPACES = "\u00a0\u2002\u2003\u2007\u2009\u200a\u200b\u202f\u3000\ufeff";
+
 export class Cursor {
   readonly source: Source;
   readonly text: string;
@@ -68,6 +71,15 @@ export class Cursor {
   /** From `start` to here, or the one character at `start`. */
   span(start: number = this.offset): Span {
     return { source: this.source, offset: start, length: Math.max(1, this.offset - start) };
+  }
+
+  refuseOddSpace(): void {
+    if (this.next < "\x7f" || !ODD_SPACES.includes(this.next)) return;
+    const code = this.next.charCodeAt(0).toString(16).toUpperCase().padStart(4, "0");
+    throw this.problem(
+      `this is U+${code}, an invisible character that is not a plain space`,
+      "type a space in its place; if it is part of a name, quote the name",
+    );
   }
 
   problem(message: string, hint?: string, start: number = this.offset): Problem {

@@ -30,6 +30,7 @@ function parseOperand(cursor: Cursor, depth: number): Guard {
     throw cursor.problem(`a guard may nest ${LIMITS.nesting} deep at most`);
   }
   cursor.skipBlanks();
+  cursor.refuseOddSpace();
   const start = cursor.offset;
   let guard: Guard;
   if (cursor.take(/!/y)) {
@@ -43,5 +44,6 @@ function parseOperand(cursor: Cursor, depth: number): Guard {
     guard = { kind: "tag", name, span: cursor.span(start) };
   }
   cursor.skipBlanks();
+  cursor.refuseOddSpace();
   return guard;
 }

@@ -6,7 +6,7 @@ import { NONE } from "../lists.ts";
 import { Cursor } from "./cursor.ts";
 import { parseExpression, parseGuard } from "./guard.ts";
 import { lacks, refuseDirective } from "./make_features.ts";
-import { parseRecipe, refuseOddSpace } from "./recipe.ts";
+import { parseRecipe } from "./recipe.ts";
 import { parseCommand } from "./shell.ts";
 import type { Guard, Prerequisites, Statement, WordSyntax } from "./tree.ts";
 import { parseWords, upperCase } from "./words.ts";
@@ -17,6 +17,8 @@ const ASSIGNMENT =
 /** A keyword that is followed by `:` or by a guard is a rule's name, as is `data` in `data a:`. */
 const KEYWORD =
   /((?:-?include|data|plugin)(?![^\n"'#$]*:\s)|group|host|macro|export|secret)[ \t]+(?![:\s]|\[[^\]\n]*\][ \t]*:)/y;
+/** The commonest line, which can be nothing else. */
+const ONE_TARGET = /[\w~][\w./~-]*:\s/y;
 const SUFFIX_RULE = /^\.(?:c|cc|cpp|s|y|l)\.[oc]$/;
 const KEYWORDS = ["include", "data", "plugin", "group", "host", "macro", "export", "secret"];
 
@@ -27,7 +29,7 @@ export function parse(source: Source): Statement[] {
   while (cursor.next !== "") {
     const comment = cursor.match(/[ \t]*(?:#([^\n]*))?(?:\n|$)/y);
     if (comment) {
-      const text = /^#[ \t]+(.*\S)/.exec(comment[1] ?? "")?.[1];
+      const text = /^#[ \t]/.test(comment[1] ?? "") && comment[1]!.slice(1).trim();
       if (text) description = description ? `${description} ${text}` : text;
       else if (comment[1] === undefined) description = undefined;
       continue;
@@ -39,7 +41,7 @@ export function parse(source: Source): Statement[] {
         hint,
       );
     }
-    refuseOddSpace(cursor);
+
     const statement = parseStatement(cursor, description);
     statements.push(statement);
     // `.PHONY` often stands between a description and its rule.
@@ -50,6 +52,7 @@ export function parse(source: Source): Statement[] {
 
 function parseStatement(cursor: Cursor, description: string | undefined): Statement {
   const start = cursor.offset;
+  if (cursor.sees(ONE_TARGET)) return parseRule(cursor, "rule", description);
   refuseDirective(cursor);
   if (cursor.sees(/\[[^\]\n]*\][ \t]+[^\s:]/y)) return parseGuarded(cursor);
   const keyword = cursor.sees(ASSIGNMENT) ? "=" : cursor.match(KEYWORD)?.[1];
@@ -210,6 +213,7 @@ function optionalGuard(cursor: Cursor): Guard | undefined {
 
 function endLine(cursor: Cursor, hint = "quote it if it is part of a name"): void {
   cursor.skipBlanks();
+  cursor.refuseOddSpace();
   if (!cursor.atLineEnd && cursor.next !== "#") {
     throw cursor.problem(`unexpected \`${cursor.next}\``, hint);
   }

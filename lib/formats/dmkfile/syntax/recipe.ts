@@ -4,6 +4,7 @@ import { trimmed } from "../lists.ts";
 import { Cursor } from "./cursor.ts";
 import { parseGuard } from "./guard.ts";
 import { lacks } from "./make_features.ts";
+import { PlainLine } from "./plain_line.ts";
 import { parseCommand } from "./shell.ts";
 import type { RecipeLine, WordSyntax } from "./tree.ts";
 import { parseWords, skipWords } from "./words.ts";
@@ -28,7 +29,7 @@ export function parseRecipe(cursor: Cursor): readonly RecipeLine[] {
       cursor.offset = end;
       return trimmed(lines);
     }
-    refuseOddSpace(cursor);
+    cursor.refuseOddSpace();
     own ??= indent;
     // A mix of tabs and spaces counts as the recipe's own indentation, unless it extends it.
     lines.push(parseLine(cursor, own, indent.startsWith(own) ? indent.slice(own.length) : ""));
@@ -45,17 +46,18 @@ function parseLine(cursor: Cursor, own: string, deeper: string): RecipeLine {
   if (guard) cursor.skipBlanks();
   const start = cursor.offset;
   const name = deeper ? undefined : cursor.take(STEP)?.slice(1);
-  const span = cursor.span(start);
-
-  if (name === "accept" || name === "reject") {
-    cursor.skipBlanks();
-    return { kind: "probe", name, command: parseCommand(cursor, own), guard, span };
-  }
   if (name !== undefined) {
+    const span = cursor.span(start);
+    if (name === "accept" || name === "reject") {
+      cursor.skipBlanks();
+      return { kind: "probe", name, command: parseCommand(cursor, own), guard, span };
+    }
     skipWords(cursor);
     return { kind: "step", name, guard, span };
   }
 
+  const plain = deeper ? undefined : PlainLine.take(cursor, guard);
+  if (plain) return plain;
   const prefix = deeper ? "" : cursor.take(/(?:[@+-][ \t]*)*/y)!;
   if (prefix.includes("+")) {
     throw lacks(cursor, "the `+` prefix", "only probes run under `-n`", start);
@@ -77,14 +79,4 @@ function parseLine(cursor: Cursor, own: string, deeper: string): RecipeLine {
       length: (lineEnd === -1 ? cursor.offset : lineEnd) - start,
     },
   };
-}
-
-/** Text copied from a web page is often indented with these, and they look like spaces. */
-export function refuseOddSpace(cursor: Cursor): void {
-  if (cursor.next < "\x7f" || !cursor.sees(/[\u00a0\u2000-\u200b\u202f\u3000\ufeff]/y)) return;
-  const code = cursor.next.charCodeAt(0).toString(16).toUpperCase().padStart(4, "0");
-  throw cursor.problem(
-    `this line starts with U+${code}, an invisible character that is not a plain space`,
-    "indent with spaces or a tab",
-  );
 }

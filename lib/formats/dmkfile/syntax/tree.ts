@@ -72,7 +72,7 @@ export type Guard =
 
 /** A word is its own span, which saves an object for each of perhaps a million. */
 export interface WordSyntax extends Span {
-  /** Most words are plain: their text, in which only a leading `~/` means anything. */
+  /** For a PlainWord, its text as written. */
   readonly parts: string | readonly WordPart[];
 }
 

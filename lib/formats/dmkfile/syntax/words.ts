@@ -2,8 +2,9 @@
 
 import { LIMITS } from "../../../graph/limits.ts";
 import { trimmed } from "../lists.ts";
-import { CONTINUATION, type Cursor } from "./cursor.ts";
+import { CONTINUATION, Cursor, ODD_SPACES } from "./cursor.ts";
 import { refuseExpansion } from "./make_features.ts";
+import { PlainWord } from "./plain_word.ts";
 import type { WordPart, WordSyntax } from "./tree.ts";
 
 /** What may end a word, besides white space. A rule line has punctuation that a value lacks. */
@@ -16,18 +17,18 @@ const BARE: Readonly<Record<Setting, RegExp>> = {
   fallback: /[^\n"'\\$}]+/y,
 };
 
-/** A word with no quote, variable, wildcard or option, which is its own text. */
 const PLAIN = String.raw`(?:~/|[\w./@+])[\w./@+=,~-]*`;
 const PLAIN_WORD: Readonly<Record<Exclude<Setting, "fallback">, RegExp>> = {
   value: new RegExp(String.raw`${PLAIN}(?=[ \t\n]|$)`, "y"),
   header: new RegExp(String.raw`${PLAIN}(?=[ \t\n]|:\s|$)`, "y"),
 };
 /** The rest of a line that can hold no mistake. */
-const HARMLESS = /[^\n"'\\$]*(?:\n|$)/y;
+const HARMLESS = new RegExp(String.raw`[^\n"'\\$${ODD_SPACES}]*(?:\n|$)`, "y");
 
 /** `$(NAME)`, `$(1)` and the automatic variables. */
 export const VARIABLE = /\$(?:\(([A-Z_][A-Z0-9_]*|[1-9]\d*)\)|([@<^*]))/y;
 
+const ODD_SPACE = new RegExp(`[${ODD_SPACES}]`);
 const HOME = /~(?=[/ \t\n:|"'}]|$)/y;
 const QUOTED_HOME = /["']~(?=[/"'])/y;
 /** Before any other character, as in a Windows path, a backslash is itself. */
@@ -39,7 +40,13 @@ export function parseWords(cursor: Cursor, setting: "value" | "header"): readonl
   const words: WordSyntax[] = [];
   for (cursor.skipBlanks(); !cursor.atLineEnd && cursor.next !== "#"; cursor.skipBlanks()) {
     const { source, offset } = cursor;
-    const parts = cursor.take(PLAIN_WORD[setting]) ?? parseParts(cursor, setting, 0);
+    const text = cursor.take(PLAIN_WORD[setting]);
+    if (text !== undefined) {
+      words.push(new PlainWord(source, offset, text));
+      continue;
+    }
+    if (setting === "header" && ":|;".includes(cursor.next)) break;
+    const parts = parseParts(cursor, setting, 0);
     if (cursor.offset === offset) break;
     words.push({ source, offset, length: cursor.offset - offset, parts });
   }
@@ -58,7 +65,11 @@ function parseParts(cursor: Cursor, setting: Setting, depth: number): WordPart[]
   if (cursor.take(HOME)) parts.push(HOME_PART);
   while (true) {
     const text = cursor.take(BARE[setting]);
-    if (text !== undefined) parts.push({ kind: "bare", text });
+    if (text !== undefined) {
+      const odd = text.search(ODD_SPACE);
+      if (odd !== -1) new Cursor(cursor.source, cursor.offset - text.length + odd).refuseOddSpace();
+      parts.push({ kind: "bare", text });
+    }
     const { next } = cursor;
     if (next === "$") parts.push(parseDollar(cursor, "", depth));
     else if (next === '"' || next === "'") parseQuoted(cursor, parts, depth);
