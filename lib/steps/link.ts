@@ -21,8 +21,11 @@ export const link: StepDefinition = {
       if (!hard) refuseReversed(path, source, context);
       return { kind: "link", path, source, relative, hard };
     };
-    if (call.globs?.[1] === undefined) return [change(pairOf(call, context))];
-    return pairsOf(call, context).then((pairs) => pairs.map(change));
+    if (call.globs?.[1] !== undefined) return pairsOf(call, context).then((all) => all.map(change));
+    if (call.options.exclude) {
+      context.warn("`--exclude` does nothing without a glob, as in `dir/**`");
+    }
+    return [change(pairOf(call, context))];
   },
 };
 

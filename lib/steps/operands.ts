@@ -32,8 +32,9 @@ export async function matchesOf(
 }
 
 /** `DEST SOURCE` with no glob. */
-export function pairOf({ args }: StepCall, context: StepContext): Pair {
+export function pairOf({ args, options }: StepCall, context: StepContext): Pair {
   const { dir, root, files } = context;
+  if (options.prefix !== undefined) context.warn("`--prefix` does nothing without a glob");
   const path = absolute(dir, args[0]!);
   const source = absolute(dir, args[1]!);
   if (within(root, path) && !within(root, source) && files.look(path) && !files.look(source)) {

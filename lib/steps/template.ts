@@ -15,7 +15,10 @@ export const template: StepDefinition = {
   async plan(call, context) {
     const { path, source } = pairOf(call, context);
     const entry = context.files.follow(source);
-    if (!entry) throw new Missing(`the template ${source} does not exist`);
+    if (!entry) {
+      const hint = call.globs?.[1] && "`.template` takes one file; for many, write a pattern rule";
+      throw new Missing(`the template ${source} does not exist`, { hint });
+    }
     const mode = modeOf(call) ?? entry.mode;
     const memoFor = (inputs: readonly Input[], values: readonly string[]) =>
       JSON.stringify([fingerprint([source, String(mode), ...values]), inputs]);

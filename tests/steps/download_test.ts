@@ -116,3 +116,13 @@ Deno.test("an archive arrives as it is served, not unpacked", async () => {
   await built(box);
   assert.deepEqual(Deno.readFileSync(`${box.home}/a/file`), new Uint8Array(packed));
 });
+
+Deno.test("a secret in a URL stays out of the events and the state", async () => {
+  await using server = serve(reply("no", "403 Forbidden"), reply("1"));
+  using box = new Sandbox({
+    Dmkfile: `secret KEY != cat ~/vault\nall:\n  .download ~/a ${server.url}?key=$(KEY)\n`,
+  }, { vault: "hunter2" });
+  const events = JSON.stringify([await buildIn(box), await built(box)]);
+  assert.match(events, /key=\*\*\*: the server answered 403/);
+  assert.doesNotMatch(events + box.sh("grep -r '' .", box.state), /hunter2/);
+});

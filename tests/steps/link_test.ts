@@ -101,6 +101,10 @@ Deno.test("a missing source or glob folder fails, and a glob with no match warns
   };
   assert.match(await outcome(".link ~/a no"), /^1 Dmkfile:2:3: the source \S+no does not exist/);
   assert.match(await outcome(".link ~/ no/*"), /^1 Dmkfile:2:3: the folder of `no\/\*` does not/);
+  assert.match(
+    await outcome(".link ~/a no --exclude b"),
+    /`--exclude` does nothing without a glob/,
+  );
   assert.equal(await outcome(".link ~/ home/*.x"), "0 Dmkfile:2:3: `home/*.x` matches nothing");
 });
 

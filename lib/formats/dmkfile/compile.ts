@@ -17,7 +17,7 @@ import { warnOfSlips } from "./script_warnings.ts";
 import { wordsOf } from "./syntax/recipe.ts";
 import type { RecipeLine } from "./syntax/tree.ts";
 import type { Vocabulary } from "./vocabulary.ts";
-import { joined, type Placed, settle, type Word } from "./word.ts";
+import { joined, type Placed, settle } from "./word.ts";
 
 /** The prerequisites that a macro brings, with the folder that they start from. */
 export interface MacroNeeds {

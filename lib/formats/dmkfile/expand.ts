@@ -29,6 +29,7 @@ const HINTS: Readonly<Record<string, string>> = {
   "^": AUTOMATIC_HINT,
   "*": "it has a value only in a pattern rule's recipe",
   ARGS: "it has a value only in a macro",
+  NF: "for awk's own, write `$$(NF)`",
   MAKE: "call `dmk` by name, or better, make the other target a prerequisite",
   CURDIR: "the repository is `$(ROOT)`",
 };

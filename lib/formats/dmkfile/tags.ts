@@ -28,15 +28,16 @@ const FAMILIES: Readonly<Record<string, readonly string[]>> = {
 export function overridden(facts: Facts, variables: Readonly<Record<string, string>>): Facts {
   const { OS: os = facts.os, ARCH: arch = facts.arch } = variables;
   const { DISTRO: distro = os === facts.os ? facts.distro : "" } = variables;
+  // Some systems name only their parent: one that is like Ubuntu is like Debian too.
+  const parents = distro === facts.distro ? facts.like : [];
+  const family = [distro, ...parents].flatMap((name) =>
+    Object.hasOwn(FAMILIES, name) ? FAMILIES[name]! : []
+  );
   return {
     os,
     arch,
     distro,
-    like: distro === facts.distro
-      ? facts.like
-      : Object.hasOwn(FAMILIES, distro)
-      ? FAMILIES[distro]!
-      : [],
+    like: [...new Set([...parents, ...family])],
     wsl: facts.wsl && os === facts.os,
     hostname: variables.HOSTNAME ?? facts.hostname,
     user: variables.USER ?? facts.user,

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { nativeTags, overridden } from "../../../lib/formats/dmkfile/tags.ts";
 import { built, printed } from "../../support/in_process.ts";
 import { Sandbox, text } from "../../support/sandbox.ts";
 
@@ -198,4 +199,12 @@ Deno.test("a macro passes on globs and options, and wins over a built-in step", 
   });
   assert.equal((await built(box)).output, "git hello\nreject a b\n");
   assert.deepEqual(box.tree(), { a: "-> $BOX/repo/home/a" });
+});
+
+Deno.test("a distribution that names only Ubuntu as its parent is also `debian`", () => {
+  const facts = { os: "linux", arch: "x86_64", distro: "elementary", like: ["ubuntu"], wsl: true };
+  assert.equal(
+    nativeTags(overridden(facts, {})).join(" "),
+    "linux x86_64 elementary ubuntu debian wsl",
+  );
 });

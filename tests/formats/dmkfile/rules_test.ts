@@ -149,7 +149,8 @@ Deno.test("`--list` groups the targets, with their descriptions", async () => {
       host laptop: vim
       ## Not a description: a blank line follows
 
-      vim:
+vim:
+      git: vim ## Git
       ## The shell
       .PHONY: shell
       shell:
@@ -159,7 +160,7 @@ Deno.test("`--list` groups the targets, with their descriptions", async () => {
     `,
   });
   assert.deepEqual((await box.ok("--list")).split("\n").map((line) => line.replace(/ +/g, " ")), [
-    ...["Hosts:", " laptop My laptop", "Tasks:", " vim", " shell The shell"],
+    ...["Hosts:", " laptop My laptop", "Tasks:", " vim", " git Git", " shell The shell"],
     ...["Files:", " ~/.vimrc", "Patterns:", " ~/.%", ""],
   ]);
   const [first] = (await box.ok("--list --json")).split("\n");

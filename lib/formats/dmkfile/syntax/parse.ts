@@ -170,8 +170,15 @@ function parseRule(cursor: Cursor, kind: "rule" | "host", description?: string):
 
   const { needs, orderOnly } = parsePrerequisites(cursor);
   if (written === ".PHONY") return { kind: "phony", words: needs, guard, span: first };
+  description ??= trailingDescription(cursor, orderOnly.at(-1) ?? needs.at(-1) ?? targets.at(-1)!);
   const recipe = parseRecipe(cursor);
   return { kind, targets, guard, needs, orderOnly, recipe, description, span: first };
+}
+
+/** `target: ## text`, as many Makefiles have it. The cursor is just past the rule's line. */
+function trailingDescription({ text, offset }: Cursor, last: WordSyntax): string | undefined {
+  const rest = text.slice(last.offset + last.length, offset);
+  return rest.includes("##") ? /^[^#]*##[ \t]+(\S.*)/.exec(rest)?.[1]!.trim() : undefined;
 }
 
 function parsePrerequisites(cursor: Cursor): Prerequisites {
