@@ -18,6 +18,13 @@ const REPO = {
   };`,
 };
 
+/** With the checkout's lock file, Deno finds the libraries in its cache and asks no registry. */
+function denoRun(box: Sandbox): string[] {
+  const lock = join(box.dir, "deno.lock");
+  Deno.copyFileSync(join(CHECKOUT, "deno.lock"), lock);
+  return [Deno.execPath(), "run", "-A", `--lock=${lock}`];
+}
+
 Deno.test("`deno task dmk` keeps the caller's folder, arguments and exit code", async () => {
   using box = new Sandbox({ "sub/Dmkfile": "all:\n\techo $(WORD) > ~/word\nbad:\n\tfalse\n" });
   const options = { cwd: join(box.repo, "sub"), env: { PATH: only(box, "sh") } };
@@ -54,7 +61,7 @@ Deno.test("it runs by URL from another folder", async () => {
   using box = new Sandbox(REPO);
   await using server = serve(filesIn(CHECKOUT));
   const env = { DENO_DIR: cacheWithoutRuntime(box) };
-  await ok(box, [Deno.execPath(), "run", "-A", `${server.url}/cli.ts`, "laptop"], { env });
+  await ok(box, [...denoRun(box), `${server.url}/cli.ts`, "laptop"], { env });
   assert.deepEqual(box.tree(), { sum: "2", said: "hi" });
 });
 
@@ -79,7 +86,7 @@ Deno.test("the files that would be published run as jsr:@dmk/dmk and its /cli", 
   served.set(`${name}/meta.json`, JSON.stringify({ versions: { [version]: {} } }));
   served.set(`${name}/${version}_meta.json`, JSON.stringify({ manifest: files, exports }));
 
-  const deno = [Deno.execPath(), "run", "-A"];
+  const deno = denoRun(box);
   await ok(box, [...deno, `jsr:${name}/cli`, "laptop"], { env });
   assert.deepEqual(box.tree(), { sum: "2", said: "hi" });
   assert.equal(await ok(box, [...deno, `jsr:${name}`, "--version"], { env }), `dmk ${version}\n`);

@@ -14,9 +14,11 @@ const DENO_DIR = Deno.env.get("DENO_DIR") ?? JSON.parse(
   ),
 ).denoDir;
 
-/** What Deno needs to run and to reach its registry. Nothing else of the caller's gets through. */
-const INHERITED =
-  /^(PATH|PATHEXT|SYSTEMROOT|TE?MP|TMPDIR|NPM_CONFIG_REGISTRY|DENO_(CERT|TLS_CA_STORE))$/i;
+/** What Deno needs to run and to fill its cache. Nothing else of the caller's gets through. */
+const INHERITED = [
+  ...["PATH", "PATHEXT", "SYSTEMROOT", "TEMP", "TMP", "TMPDIR"],
+  ...["NPM_CONFIG_REGISTRY", "DENO_CERT", "DENO_TLS_CA_STORE", "NODE_EXTRA_CA_CERTS"],
+];
 
 /**
  * Files by relative path. A string is a file's text; `"-> TARGET"` is a link; a path that ends in
@@ -45,7 +47,7 @@ export class Sandbox {
   readonly state = join(this.dir, "state");
   env: Record<string, string> = {
     ...Object.fromEntries(
-      Object.entries(Deno.env.toObject()).filter(([name]) => INHERITED.test(name)),
+      Object.entries(Deno.env.toObject()).filter(([name]) => INHERITED.includes(name.toUpperCase())),
     ),
     HOME: this.home,
     USER: "tester",
