@@ -39,7 +39,11 @@ export async function lockHome(
       return {
         nested: depth > 0,
         token: `${depth}:${folder}`,
-        [Symbol.dispose]: () => file.close(),
+        [Symbol.dispose]() {
+          // Closing alone would leave it held by any process that is between fork and exec.
+          file.unlockSync();
+          file.close();
+        },
       };
     }
     if (!waited) onWait();

@@ -28,6 +28,10 @@ const LARGEST_INLINE = 32 * 1024;
 /** How long to keep reading after the exit. A daemon may hold the pipes open for good. */
 const DRAIN_MILLISECONDS = 100;
 
+/** How long a command that died of Ctrl-C leaves dmk to hear the same key. */
+const ECHO_MILLISECONDS = 500;
+const INTERRUPTED = 130;
+
 /** Resolves to the exit status, and throws a Problem if the command cannot start. */
 export async function runProcess(command: Command, options: ProcessOptions): Promise<number> {
   options.signal.throwIfAborted();
@@ -120,8 +124,20 @@ async function spawn(
   signal.addEventListener("abort", end);
   const { code } = await running.status;
   signal.removeEventListener("abort", end);
+  if (foreground && code === INTERRUPTED) await abortOrTimeOut(signal, ECHO_MILLISECONDS);
   await Promise.all([ending, ...pumps.map((finish) => finish())]);
   return code;
+}
+
+function abortOrTimeOut(signal: AbortSignal, milliseconds: number): Promise<void> {
+  const { promise, resolve } = Promise.withResolvers<void>();
+  const finish = () => resolve();
+  const timer = setTimeout(finish, signal.aborted ? 0 : milliseconds);
+  signal.addEventListener("abort", finish);
+  return promise.finally(() => {
+    clearTimeout(timer);
+    signal.removeEventListener("abort", finish);
+  });
 }
 
 /** Feeds `sink` from `stream`. The result waits for the last of it once the command has exited. */

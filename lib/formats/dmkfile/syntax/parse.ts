@@ -178,7 +178,7 @@ function parseRule(cursor: Cursor, kind: "rule" | "host", description?: string):
 /** `target: ## text`, as many Makefiles have it. The cursor is just past the rule's line. */
 function trailingDescription({ text, offset }: Cursor, last: WordSyntax): string | undefined {
   const rest = text.slice(last.offset + last.length, offset);
-  return rest.includes("##") ? /^[^#]*##[ \t]+(\S.*)/.exec(rest)?.[1]!.trim() : undefined;
+  return rest.includes("##") ? /^[^#]*##[ \t]+(\S.*)/.exec(rest)?.[1]?.trim() : undefined;
 }
 
 function parsePrerequisites(cursor: Cursor): Prerequisites {
