@@ -1,11 +1,11 @@
 // Reads the command line.
 
-import { parseArgs } from "node:util";
 import type { BuildOptions } from "../app/build.ts";
 import { absolute } from "../graph/paths.ts";
 import { Problem } from "../graph/problem.ts";
 import { didYouMean } from "../graph/suggest.ts";
 import { type Flag, type FlagName, FLAGS, type ModeName, MODES } from "./flags.ts";
+import { misfit, tokensOf } from "./tokens.ts";
 
 export interface Invocation extends BuildOptions {
   readonly mode?: ModeName;
@@ -65,32 +65,25 @@ export function wholeNumber(flag: string, text: string, least: number): number {
 }
 
 function scan(args: readonly string[]): { given: Map<FlagName, string[]>; words: string[] } {
-  const options = Object.fromEntries(
-    Object.entries(FLAGS).map(([name, { short, value }]) => [
-      name,
-      { type: value ? "string" as const : "boolean" as const, ...(short && { short }) },
-    ]),
-  );
   const given = new Map<FlagName, string[]>();
   const words: string[] = [];
-  for (const token of parseArgs({ args: [...args], options, strict: false, tokens: true }).tokens) {
-    if (token.kind === "positional") words.push(token.value);
-    if (token.kind !== "option") continue;
-    const { name, rawName, value, inlineValue } = token;
-    const whole = args[token.index]!;
-    // `-force` is not `-f orce`.
-    if (Object.hasOwn(FLAGS, whole.slice(1))) throw unknownOption(whole);
-    if (!Object.hasOwn(FLAGS, name)) throw unknownOption(rawName);
-    const flag: Flag = FLAGS[name as FlagName];
-    const isEmpty = value === undefined || (value === "" && name !== "variant"); // That means none.
-    // `--home -n` has lost its value; it must not build into a folder called `-n`.
-    if (flag.value && (isEmpty || (!inlineValue && /^-./.test(value!)))) {
-      throw new Problem(`\`${rawName}\` needs a value: \`${rawName} ${flag.value}\``);
+  for (const token of tokensOf(args, FLAGS)) {
+    if (token.kind === "word") {
+      words.push(token.value);
+      continue;
     }
-    if (!flag.value && value !== undefined) throw new Problem(`\`${rawName}\` takes no value`);
+    const { name, written, argument, value } = token;
+    // `-force` is not `-f orce`.
+    if (Object.hasOwn(FLAGS, argument.slice(1))) throw unknownOption(argument);
+    if (!Object.hasOwn(FLAGS, name)) throw unknownOption(written);
+    const flag: Flag = FLAGS[name as FlagName];
+    // An empty value is a missing one, but an empty variant means none.
+    const isEmpty = flag.value && value === "" && name !== "variant";
+    const fault = misfit(isEmpty ? { ...token, value: undefined } : token, flag);
+    if (fault) throw new Problem(fault);
     const earlier = given.get(name as FlagName) ?? [];
     if (earlier.length > 0 && !flag.repeats && Object.hasOwn(MODES, name)) {
-      throw new Problem(`\`${rawName}\` can be given only once`);
+      throw new Problem(`\`${written}\` can be given only once`);
     }
     given.set(name as FlagName, value === undefined ? earlier : [...earlier, value]);
   }

@@ -3,6 +3,7 @@
 import type { Graph } from "../graph/graph.ts";
 import { below, child, tilde, within } from "../graph/paths.ts";
 import type { Span } from "../graph/span.ts";
+import { nextTurn } from "../graph/turn.ts";
 import { Claims } from "./claims.ts";
 import { Locks } from "./locks.ts";
 import type { Voice } from "./outlet.ts";
@@ -95,17 +96,17 @@ export function startRun(session: Session, graph: Graph, options: RunOptions): R
     remade: new Set(),
     replaceAll: false,
     breathe: breather(),
-    commitSoon: nextTurn(() => system.commit()),
+    commitSoon: oncePerTurn(() => system.commit()),
     familiar,
     show,
   };
 }
 
 /** However often it is called in one turn of the event loop, `work` runs once, in the next. */
-function nextTurn(work: () => void): () => Promise<void> {
+function oncePerTurn(work: () => void): () => Promise<void> {
   let turn: Promise<void> | undefined;
   return () =>
-    turn ??= new Promise((resolve) => setTimeout(resolve)).then(() => {
+    turn ??= nextTurn().then(() => {
       turn = undefined;
       work();
     });
@@ -116,8 +117,6 @@ function breather(): Run["breathe"] {
   let pause: Promise<void> | undefined;
   return () => {
     if (++calls % CALLS_PER_BREATH !== 0) return pause;
-    return pause ??= new Promise<void>((resolve) => setTimeout(resolve)).then(() =>
-      pause = undefined
-    );
+    return pause ??= nextTurn().then(() => pause = undefined);
   };
 }

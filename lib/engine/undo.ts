@@ -2,6 +2,7 @@
 
 import { dirname, tilde } from "../graph/paths.ts";
 import { diagnose } from "../graph/problem.ts";
+import { nextTurn } from "../graph/turn.ts";
 import type { Intent } from "../state/journal.ts";
 import { updateMemory } from "../state/memory.ts";
 import { type PastRun, pastRuns } from "../state/past_run.ts";
@@ -27,7 +28,7 @@ export async function undo(workspace: Workspace, force: boolean): Promise<void> 
     const left: number[] = [];
     for (const [index, intent] of [...run.intents].reverse()) {
       if (run.reverted.has(index)) continue;
-      if (index % 1024 === 0) await new Promise((resolve) => setTimeout(resolve)); // For Ctrl-C.
+      if (index % 1024 === 0) await nextTurn();
       workspace.signal.throwIfAborted();
       const outcome = await revert(session, run, index, intent, force);
       if (outcome === "failed") return false; // Earlier changes may depend on this one.

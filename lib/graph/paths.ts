@@ -1,17 +1,26 @@
 // Path arithmetic. Nothing here looks at the disk.
 
-import { isAbsolute, resolve, sep } from "node:path";
+import * as posix from "./posix_paths.ts";
 
-export { basename, delimiter, dirname, extname, isAbsolute, relative, sep } from "node:path";
+type Flavor = Omit<typeof posix, "sep" | "delimiter"> & { sep: string; delimiter: string };
+
+const flavor: Flavor = Deno.build.os === "windows" ? process.getBuiltinModule("node:path") : posix;
+
+export const { basename, delimiter, dirname, extname, isAbsolute, normalize, relative, sep } =
+  flavor;
 
 /** What makes a POSIX path need normalizing: `//`, `.`, `..`, or a slash at its end. */
 const UNTIDY = /\/\/|(?:^|\/)\.\.?(?:\/|$)|\/$|^$/;
 
 /** `path` made absolute from the absolute `folder`, with no `.`, `..` or trailing slash. */
 export function absolute(folder: string, path: string): string {
-  // `resolve` walks each character, which shows at 10,000 links.
-  if (sep !== "/" || UNTIDY.test(path)) return resolve(folder, path);
+  if (!isTidy(path)) return flavor.resolve(folder, path);
   return isAbsolute(path) ? path : child(folder, path);
+}
+
+/** Whether `path` is known to need no normalizing, as most do not. */
+export function isTidy(path: string): boolean {
+  return sep === "/" && !UNTIDY.test(path);
 }
 
 /** The entry called `name` in `folder`. */

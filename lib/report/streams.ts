@@ -4,6 +4,7 @@
 // batches, but never past a write to the other stream, a script, or a turn of the event loop.
 
 import type { Problem } from "../graph/problem.ts";
+import { nextTurn } from "../graph/turn.ts";
 import { printError, type Stream, write } from "./output.ts";
 
 /** Lines that stay below everything else on a terminal. */
@@ -13,7 +14,7 @@ export interface Footer {
   readonly erase: string;
 }
 
-/** This many writes in one turn of the event loop are a flood. */
+/** This many writes without a pause are a flood. */
 const FLOOD = 64;
 const LARGEST_BATCH = 64 * 1024;
 const LONGEST_HOLD_MILLISECONDS = 25;
@@ -28,8 +29,8 @@ export class Streams {
   /** Whether the last line has no end yet. On one screen, `stdout` stands for both. */
   readonly #open = { stdout: false, stderr: false };
   #held: { stream: Stream; text: string; since: number } | undefined;
-  #turn: { writes: number; timer: ReturnType<typeof setTimeout> } | undefined;
-  #lastTurnFlooded = false;
+  #burst = { latest: 0, writes: 0 };
+  #turn: Promise<void> | undefined;
   #erase = "";
 
   /** Without `batches`, nothing is held, so that direct prints keep their place. */
@@ -55,9 +56,10 @@ export class Streams {
     const now = performance.now();
     const held = this.#held ??= { stream, text: "", since: now };
     held.text += text;
-    const mayWait = this.#isFlood() && held.text.length < LARGEST_BATCH &&
+    const mayWait = this.#isFlood(now) && held.text.length < LARGEST_BATCH &&
       now - held.since < LONGEST_HOLD_MILLISECONDS;
-    if (!mayWait) this.flush();
+    if (mayWait) this.#flushSoon();
+    else this.flush();
   }
 
   /** Writes a control sequence that leaves the cursor at the margin. */
@@ -88,21 +90,19 @@ export class Streams {
   close(): void {
     this.footer = undefined;
     this.refresh();
-    clearTimeout(this.#turn?.timer);
-    this.#turn = undefined;
   }
 
-  #isFlood(): boolean {
-    if (!this.#batches) return false;
-    this.#turn ??= {
-      writes: 0,
-      timer: setTimeout(() => {
-        this.#lastTurnFlooded = this.#turn!.writes > FLOOD;
-        this.#turn = undefined;
-        this.flush();
-      }),
-    };
-    return ++this.#turn.writes > FLOOD || this.#lastTurnFlooded;
+  #isFlood(now: number): boolean {
+    const writes = now - this.#burst.latest < LONGEST_HOLD_MILLISECONDS ? this.#burst.writes : 0;
+    this.#burst = { latest: now, writes: writes + 1 };
+    return this.#batches && writes >= FLOOD;
+  }
+
+  #flushSoon(): void {
+    this.#turn ??= nextTurn().then(() => {
+      this.#turn = undefined;
+      this.flush();
+    });
   }
 
   /** A throw from here would land in the middle of the engine's work, so it is kept for the end. */

@@ -47,7 +47,9 @@ export class Sandbox {
   readonly state = join(this.dir, "state");
   env: Record<string, string> = {
     ...Object.fromEntries(
-      Object.entries(Deno.env.toObject()).filter(([name]) => INHERITED.includes(name.toUpperCase())),
+      Object.entries(Deno.env.toObject()).filter(([name]) =>
+        INHERITED.includes(name.toUpperCase())
+      ),
     ),
     HOME: this.home,
     USER: "tester",

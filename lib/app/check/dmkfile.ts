@@ -9,6 +9,7 @@ import { Problem } from "../../graph/problem.ts";
 import type { Span } from "../../graph/span.ts";
 import type { Scope } from "../../graph/step_definition.ts";
 import { didYouMean } from "../../graph/suggest.ts";
+import { nextTurn } from "../../graph/turn.ts";
 import { type ProjectOptions, requestFor } from "../project.ts";
 import { checkPaths, type Finding } from "./paths.ts";
 
@@ -28,7 +29,7 @@ export async function checkDmkfile(
   const linted = await lint(requestFor(workspace, file, options));
   const sightings = new Map<string, Sighting>();
   for (const trial of linted.trials) {
-    await new Promise((resolve) => setTimeout(resolve)); // For Ctrl-C.
+    await nextTurn();
     for (const finding of await findingsOf(workspace, file, trial, linted)) {
       const { message, details: { span } } = finding.problem;
       const key = JSON.stringify([span?.source.path, span?.offset, message]);

@@ -1,6 +1,5 @@
 // `--as dotbot`: Dotbot's own arguments and exit statuses.
 
-import { parseArgs } from "node:util";
 import { requestFor } from "../../app/project.ts";
 import { buildGraph } from "../../engine/build.ts";
 import type { Workspace } from "../../engine/workspace.ts";
@@ -17,6 +16,7 @@ import { conduct } from "../conduct.ts";
 import type { Flag } from "../flags.ts";
 import type { Invocation } from "../invocation.ts";
 import type { ToolCall } from "../main.ts";
+import { misfit, tokensOf } from "../tokens.ts";
 
 /** A `value` that ends in dots takes all the words after it. */
 const FLAGS = {
@@ -113,39 +113,25 @@ function read({ files }: Workspace, path: string): Source {
 
 /** As Python's argparse reads them: a later list replaces an earlier, and names may be cut short. */
 function scan(args: readonly string[]): Given {
-  const options = Object.fromEntries(
-    Object.entries<Flag>(FLAGS).map(([name, { short, value }]) => [
-      name,
-      { type: value ? "string" as const : "boolean" as const, ...(short && { short }) },
-    ]),
-  );
   const given = new Map<Name, string[]>();
   let open: string[] | undefined;
-  const { tokens } = parseArgs({
-    args: args.map(spelledOut),
-    options,
-    strict: false,
-    tokens: true,
-  });
-  for (const token of tokens) {
-    if (token.kind === "positional") {
+  for (const token of tokensOf(args.map(spelledOut), FLAGS)) {
+    if (token.kind === "word") {
       if (!open) throw misuse(`\`${token.value}\` follows no option that takes it`);
       open.push(token.value);
+      continue;
     }
-    if (token.kind !== "option") continue;
-    const { name, rawName, value, inlineValue } = token;
+    const { name, written, value, inline } = token;
     if (!Object.hasOwn(FLAGS, name)) {
       const hint = didYouMean(name, Object.keys(FLAGS), (name) => `--${name}`);
-      throw misuse(`Dotbot has no option \`${rawName}\``, hint);
+      throw misuse(`Dotbot has no option \`${written}\``, hint);
     }
     const flag: Flag = FLAGS[name as Name];
-    if (flag.value && (value === undefined || (!inlineValue && /^-./.test(value)))) {
-      throw misuse(`\`${rawName}\` needs a value: \`${rawName} ${flag.value}\``);
-    }
-    if (!flag.value && value !== undefined) throw misuse(`\`${rawName}\` takes no value`);
+    const fault = misfit(token, flag);
+    if (fault) throw misuse(fault);
     open = flag.value?.endsWith("...") ? [] : undefined;
     const values = open ?? given.get(name as Name) ?? [];
-    values.push(rawName.length === 2 && inlineValue ? value!.replace(/^=/, "") : value ?? "");
+    values.push(written.length === 2 && inline ? value!.replace(/^=/, "") : value ?? "");
     given.set(name as Name, values);
   }
   return given;

@@ -1,9 +1,8 @@
 // Paths as Dotbot reads them: by Python's rules for `~`, `$NAME` and wildcards, which are not a
 // shell's or dmk's own. Results stay text, since Dotbot compares and joins them as text.
 
-import { normalize } from "node:path";
 import type { Files } from "../../graph/files.ts";
-import { absolute, dirname, sep } from "../../graph/paths.ts";
+import { absolute, dirname, isTidy, normalize, sep } from "../../graph/paths.ts";
 import type { StepContext } from "../../graph/step_definition.ts";
 
 type Surroundings = Pick<StepContext, "env" | "home" | "files">;
@@ -43,7 +42,7 @@ function homeOf(user: string, files: Files): string | undefined {
 
 /** With no `.`, inner `..` or trailing slash. An empty path is `.`. */
 export function tidy(path: string): string {
-  if (sep === "/" && !/\/\/|(?:^|\/)\.\.?(?:\/|$)|\/$|^$/.test(path)) return path;
+  if (isTidy(path)) return path;
   const normal = normalize(path);
   return normal.endsWith(sep) && dirname(normal) !== normal ? normal.slice(0, -1) : normal;
 }
