@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { encodeAs } from "../../lib/graph/encode_as.ts";
 import { diagnose } from "../../lib/graph/problem.ts";
 import { render } from "../../lib/steps/gotemplate/render.ts";
 import { Sandbox, text } from "../support/sandbox.ts";
@@ -128,4 +129,15 @@ Deno.test("a diff does not show a template that a secret went into, however disg
   const { stdout } = await box.dmk("--diff");
   assert.match(stdout, /\.netrc/);
   assert.doesNotMatch(stdout, /p%40ss/);
+});
+
+Deno.test("a UTF-16 template is rendered in UTF-16, and bytes that only start like it are kept", () => {
+  for (const encoding of ["utf-16le", "utf-16be"] as const) {
+    for (const mark of ["\uFEFF", ""]) {
+      const { content } = render("/t", encodeAs(encoding, `${mark}a={{.Env.WIDE}}😀\r\n`), ENV);
+      assert.deepEqual(content, encodeAs(encoding, `${mark}a=${ENV.WIDE}😀\r\n`));
+    }
+  }
+  assert.equal(rendered("a\0{{.Env.A}}"), "a\0one");
+  assert.equal(rendered("a\0{{.Env.A}}b"), "a\0oneb");
 });

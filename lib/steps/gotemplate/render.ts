@@ -1,7 +1,9 @@
 // Renders a Go template (text/template) whose data is the environment, as `.Env`.
 
+import { encodeAs } from "../../graph/encode_as.ts";
 import { count, LIMITS } from "../../graph/limits.ts";
 import { Problem } from "../../graph/problem.ts";
+import { encodingOf } from "../../graph/read_source.ts";
 import { fromBytes, fromUnicode, toBytes, toUnicode } from "./bytes.ts";
 import { FUNCTIONS, isTrue, Refusal, show, TOP, type Value } from "./functions.ts";
 import { type Expression, type Node, parse, type Pipeline, type Template } from "./parse.ts";
@@ -25,9 +27,13 @@ export function render(
   bytes: Uint8Array,
   env: Readonly<Record<string, string>>,
 ): Rendered {
-  const text = fromBytes(bytes);
+  const wide = wideText(bytes);
+  const text = wide === undefined ? fromBytes(bytes) : fromUnicode(wide);
   try {
-    return new Renderer(parse(text), env).render();
+    const rendered = new Renderer(parse(text), env).render();
+    if (wide === undefined) return rendered;
+    const result = toUnicode(fromBytes(rendered.content));
+    return { ...rendered, content: encodeAs(encodingOf(bytes), result) };
   } catch (error) {
     if (!(error instanceof Mistake)) throw error;
     const shown = (part: string) => toUnicode(part).replaceAll("\r\n", "\n");
@@ -35,6 +41,19 @@ export function render(
     const source = { path, text: shown(text) };
     const span = { source, offset: shown(text.slice(0, offset)).length, length };
     throw new Problem(toUnicode(error.message), { span, hint: error.hint });
+  }
+}
+
+/** The text of a UTF-16 template, in whose bytes no `{{` would be found. */
+function wideText(bytes: Uint8Array): string | undefined {
+  const encoding = encodingOf(bytes);
+  if (encoding === "utf-8") return undefined;
+  try {
+    const text = new TextDecoder(encoding, { fatal: true, ignoreBOM: true }).decode(bytes);
+    return text.includes("{{") ? text : undefined;
+  } catch {
+    // Other bytes can start as UTF-16 does.
+    return undefined;
   }
 }
 
