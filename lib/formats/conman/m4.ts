@@ -33,6 +33,7 @@ export interface Expansion {
 
 /** What `capture` gives for a command that could not start, or that it had to end. */
 const NO_STATUS = 127;
+const [LF, CR] = [0x0a, 0x0d];
 const REPORT = new RegExp(`\\(${REPORT_MARK}([^${REPORT_MARK}]*)${REPORT_MARK}\\)`, "g");
 const TRACE = new RegExp(`m4trace:.* (?:${UNRULY.join("|")})\\b.*\\n`, "g");
 const DIAGNOSTIC = /^\S*m4:(?:(.+?):(\d+):)? (?:ERROR: |Warning: )?(.*)$/;
@@ -95,12 +96,18 @@ export class M4 {
   /** What m4 takes without complaint, and yet cannot have read as its author meant. */
   #misread(inputs: readonly string[], reports: readonly Report[]): Problem | undefined {
     const { files, home } = this.#machine;
-    const wide = inputs.map((input) => absolute(this.#setup.dir, input))
-      .find((path) => encodingOf(files.read(path)) !== "utf-8");
-    if (wide) {
-      return new Problem(`${tilde(home, wide)} is UTF-16 text, in which m4 finds no macros`, {
-        hint: "save the file as UTF-8",
-      });
+    for (const path of inputs.map((input) => absolute(this.#setup.dir, input))) {
+      const bytes = files.read(path);
+      if (encodingOf(bytes) !== "utf-8") {
+        return new Problem(`${tilde(home, path)} is UTF-16 text, in which m4 finds no macros`, {
+          hint: "save the file as UTF-8",
+        });
+      }
+      if (!bytes.includes(LF) && bytes.subarray(0, -1).includes(CR)) {
+        return new Problem(`${tilde(home, path)} has CR line ends, so m4 reads it as one line`, {
+          hint: "save the file with LF line ends",
+        });
+      }
     }
     const unquoted = reports.find(({ kind }) => kind.startsWith("`"));
     return unquoted && new Problem("ConMan's macros work only with m4's usual quotes", {

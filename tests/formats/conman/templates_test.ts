@@ -286,6 +286,14 @@ Deno.test("a UTF-16 template is refused by name, where m4 would silently make no
   ]);
 });
 
+Deno.test("CR line ends are refused by name, where m4 would make an empty file", async () => {
+  using box = repository({ "configs/a.m4": "CONFIG_FILE(f, ~/a)\rtext\r" });
+  assert.deepEqual((await buildIn(box)).errors, [
+    "$BOX/repo/configs/a.m4 has CR line ends, so m4 reads it as one line | save the file with LF line ends",
+  ]);
+  assert.deepEqual(box.tree(), {});
+});
+
 Deno.test("a mistyped condition is false with a warning, and what a template prints is shown", async () => {
   using box = repository({
     "configs/a.m4": m4`
