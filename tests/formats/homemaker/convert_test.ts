@@ -281,3 +281,30 @@ Deno.test("of two renderings to one path the last is kept, and a wider scope is 
   assert.deepEqual(homes, [{ out: "last" }]);
   assert.match(stderr, /not converted: the scope of LATE; more commands see it now/);
 });
+
+Deno.test("a variant that is asked for replaces one that is named like the system", async () => {
+  const { homes } = await sameHome(
+    text`
+    [tasks.default__linux]
+    deps = ["a"]
+    [tasks.default__work]
+    deps = ["b"]
+    [tasks.a]
+    links = [["a"]]
+    [tasks.b]
+    links = [["b"]]
+  `,
+    {},
+    ["work", "linux"].map((variant) => ({ variants: [variant], variables: { OS: "linux" } })),
+  );
+  assert.deepEqual(homes.map(Object.keys), [["b"], ["a"]]);
+});
+
+Deno.test("a captured command with a line break is left out, and the Dmkfile still reads", async () => {
+  const { stderr } = await sameHome(text`
+    [tasks.default]
+    envs = [["V", "!printf", "one\ntwo"]]
+    cmds = [["touch", "ran"]]
+  `);
+  assert.match(stderr, /2:9: warning: not converted: .*cannot hold a line break/);
+});

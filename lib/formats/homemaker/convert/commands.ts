@@ -63,6 +63,9 @@ export class Commands {
 
   /** `NAME != command` */
   output(name: string, statement: Statement): string {
+    if (statement.words.some((word) => word.includes("\n"))) {
+      throw new write.Unwritable("the command of a `!=` cannot hold a line break");
+    }
     return `${name} != ${write.script(`${ENTER_HOME} && ${this.#words.command(statement.words)}`)}`;
   }
 

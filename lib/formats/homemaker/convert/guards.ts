@@ -1,5 +1,6 @@
 // Guards for lines that hold in only some variants, or under only some roots.
 
+import { WELL_KNOWN_TAGS } from "../../dmkfile/tags.ts";
 import type { Run } from "./rehearsal.ts";
 
 type Case = Pick<Run, "root" | "variant">;
@@ -10,6 +11,12 @@ export function variantGuard(
   all: readonly string[],
 ): string | undefined {
   return oneOf(chosen, all, "");
+}
+
+/** A system's own tag holds unasked, so it has to give way to the `stronger` variants by name. */
+export function yieldingGuard(variant: string, stronger: readonly string[]): string {
+  if (stronger.length === 0 || !WELL_KNOWN_TAGS.includes(variant)) return variant;
+  return `${variant} & !${grouped(stronger.join(" | "))}`;
 }
 
 export class Guards {

@@ -4,7 +4,7 @@ import * as write from "../../dmkfile/write.ts";
 import type { Config, Task } from "../config.ts";
 import { families, notFound, split } from "../variants.ts";
 import { namesIn } from "./environment.ts";
-import { variantGuard } from "./guards.ts";
+import { variantGuard, yieldingGuard } from "./guards.ts";
 import type { Recipes } from "./recipes.ts";
 import type { Edge, Rehearsal } from "./rehearsal.ts";
 
@@ -51,11 +51,17 @@ export class Rules {
       this.#drafts.get(task)!.recipe.some((line) => !line.startsWith("#"));
     // A line with no recipe would add to the other variants, where it has to replace them.
     const filler = members.some(hasRecipe) ? ["@true"] : [];
-    return members.flatMap((task) => {
+    return members.flatMap((task, index) => {
       const own = split(task.name).variant || undefined;
       const all = this.#rehearsal.variants;
       const active = own ? [own] : all.filter((variant) => !variants.includes(variant));
-      const guard = own ?? (filler.length > 0 ? undefined : variantGuard(active, all));
+      const stronger = members.slice(0, index).flatMap(({ name }) => split(name).variant || []);
+      // Recipes exclude each other by their order; bare prerequisites only by their guards.
+      const guard = filler.length > 0
+        ? own
+        : own
+        ? yieldingGuard(own, stronger)
+        : variantGuard(active, all);
       const head = { keyword, name, guard, recipe: hasRecipe(task) ? [] : filler } as const;
       if (!this.#pinned.has(task)) return [this.#rule(task, head, active)];
       return [
