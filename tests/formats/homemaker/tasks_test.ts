@@ -268,3 +268,34 @@ Deno.test("with -j, a value set further down wins over one that another dependen
   `);
   assert.equal((await run(box, { jobs: 4 })).printed, "overridden\n");
 });
+
+Deno.test("with -j, each side of a diamond sees the base and itself, and the top sees both", async () => {
+  const show = (name: string) => `cmds = [["touch", "${name}:$BASE,$GONE,$LEFT,$RIGHT"]]`;
+  using box = configured(text`
+    [tasks.default]
+    deps = ["left", "right"]
+    ${show("top")}
+    [tasks.left]
+    deps = ["base"]
+    envs = [["LEFT", "l"], ["GONE"]]
+    ${show("left")}
+    [tasks.right]
+    deps = ["base", "after-left"]
+    envs = [["RIGHT", "r"]]
+    ${show("right")}
+    [tasks.base]
+    envs = [["BASE", "b"], ["GONE", "g"]]
+    ${show("base")}
+
+    # Holds the right side back until a leak from the left would show.
+    [tasks.after-left]
+    cmds = [["sh", "-c", "for _ in $(seq 600); do ls left:* && exit; sleep 0.1; done >/dev/null 2>&1; exit 1"]]
+  `);
+  assert.deepEqual((await run(box, { jobs: 4 })).problems, []);
+  assert.deepEqual(Object.keys(box.tree()).sort(), [
+    "base:b,g,,",
+    "left:b,,l,",
+    "right:b,g,,r",
+    "top:b,,l,r",
+  ]);
+});
