@@ -2,7 +2,8 @@
 
 import { child } from "../graph/paths.ts";
 import { Log } from "./log.ts";
-import { isSnapshot, type Snapshot } from "./snapshot.ts";
+import type { Snapshot } from "./snapshot.ts";
+import { isUpdate, pack, unpack, type Update } from "./update.ts";
 
 export interface Ownership {
   /** The rule file and the rule that declared the path. */
@@ -32,12 +33,6 @@ export interface Feed {
 
 /** Stands for a recipe's fingerprint from when it starts until it succeeds. */
 export const UNFINISHED = "unfinished";
-
-/** `null` deletes. */
-interface Update {
-  readonly owned: readonly (readonly [path: string, ownership: Ownership | null])[];
-  readonly recipes: readonly (readonly [key: string, fingerprint: string])[];
-}
 
 const CURE = "move it away and run dmk again: what is already right is taken over, " +
   "and your files and backups are not affected";
@@ -89,10 +84,7 @@ export class Records {
     if (paths.length + this.#unsavedRecipes.size === 0) return;
     if (!this.#exists) this.#log.rewrite({}, []);
     this.#exists = true;
-    this.#log.append([{
-      owned: paths.map((path) => [path, this.#owned.get(path) ?? null]),
-      recipes: [...this.#unsavedRecipes].map((key) => [key, this.#recipes.get(key)!]),
-    }]);
+    this.#log.append([this.#update(paths, this.#unsavedRecipes)]);
     this.#logged += paths.length + this.#unsavedRecipes.size;
     this.#written = true;
     for (const path of paths) this.#unsavedPaths.delete(path);
@@ -105,33 +97,24 @@ export class Records {
       return;
     }
     this.#load(); // A dmk that a recipe called may have added to the log.
-    this.#log.rewrite({}, [{ owned: [...this.#owned], recipes: [...this.#recipes] }]);
+    this.#log.rewrite({}, [this.#update(this.#owned.keys(), this.#recipes.keys())]);
   }
 
   close(): void {
     this.#log.close();
   }
 
+  #update(paths: Iterable<string>, keys: Iterable<string>): Update {
+    const recipes = Array.from(keys, (key) => [key, this.#recipes.get(key)!] as const);
+    return { ...pack(paths, this.#owned), recipes };
+  }
+
   #load(): void {
     const contents = this.#log.read(isUpdate);
     this.#exists = contents !== undefined;
-    for (const { owned, recipes } of contents?.lines ?? []) {
-      for (const [path, ownership] of owned) {
-        if (ownership) this.#owned.set(path, ownership);
-        else this.#owned.delete(path);
-      }
-      for (const [key, fingerprint] of recipes) this.#recipes.set(key, fingerprint);
-      this.#logged += owned.length + recipes.length;
+    for (const update of contents?.lines ?? []) {
+      this.#logged += unpack(update, this.#owned) + update.recipes.length;
+      for (const [key, fingerprint] of update.recipes) this.#recipes.set(key, fingerprint);
     }
   }
-}
-
-function isUpdate(value: unknown): boolean {
-  const { owned, recipes } = (value ?? {}) as Partial<Update>;
-  const isPair = (pair: unknown) => Array.isArray(pair) && typeof pair[0] === "string";
-  return Array.isArray(recipes) && recipes.every(isPair) && Array.isArray(owned) &&
-    owned.every((pair) =>
-      isPair(pair) &&
-      (pair[1] === null || (typeof pair[1]?.file === "string" && isSnapshot(pair[1].made)))
-    );
 }
