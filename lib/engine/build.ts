@@ -1,5 +1,6 @@
 // Builds a graph: remembers the machine, runs the rules, then prunes.
 
+import { after } from "../graph/eventually.ts";
 import type { Graph } from "../graph/graph.ts";
 import { diagnose, Problem } from "../graph/problem.ts";
 import type { Rule } from "../graph/rule.ts";
@@ -95,18 +96,19 @@ function worker(run: Run, alone: boolean): Worker {
       }
     },
 
-    async perform(rule, needs, slot) {
+    perform(rule, needs, slot) {
       const voice = begin(rule);
       const recipe = new Recipe(run, rule, voice, slot);
       const env = environments.after(needs);
-      recipe.unsure = needs.some((need) => unsure.has(need)) || (alone && unsure.size > 0);
-      await run.breathe();
-      await recipe.perform(env);
-      if (recipe.unsure) unsure.add(rule);
-      environments.leave(rule, needs, env);
-      if (recipe.complete && !recipe.failed) run.owners.completed.add(rule.name);
-      end(voice, recipe, rule.unavailable);
-      return !recipe.failed;
+      recipe.unsure = unsure.size > 0 && (alone || needs.some((need) => unsure.has(need)));
+      const performed = after(run.breathe(), () => recipe.perform(env));
+      return after(performed, () => {
+        if (recipe.unsure) unsure.add(rule);
+        environments.leave(rule, needs, env);
+        if (recipe.complete && !recipe.failed) run.owners.completed.add(rule.name);
+        end(voice, recipe, rule.unavailable);
+        return !recipe.failed;
+      });
     },
   };
 }

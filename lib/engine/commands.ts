@@ -5,7 +5,7 @@ import { Problem } from "../graph/problem.ts";
 import { force, type ProbeStep, type Rule, type ScriptStep } from "../graph/rule.ts";
 import { runProcess, type Sink } from "../system/process.ts";
 import { makeFolder } from "./changes/install.ts";
-import type { Site } from "./run.ts";
+import { environmentAt, type Site } from "./run.ts";
 
 export async function runScript(site: Site, rule: Rule, step: ScriptStep): Promise<void> {
   const { run: { system, workspace, remade }, voice, recipe } = site;
@@ -33,7 +33,7 @@ export async function probeSkips(site: Site, rule: Rule, step: ProbeStep): Promi
   const { system, workspace: { signal } } = site.run;
   const command = await force(step.command);
   const foreground = step.interactive || site.interactive;
-  const options = { dir: rule.dir, env: site.environment(), signal, foreground };
+  const options = { dir: rule.dir, env: environmentAt(site), signal, foreground };
   const work = () => runProcess(command, { ...options, stdout: "null", stderr: "null" });
   const code = await (foreground ? site.voice.exclusively(work) : work()).catch(() => 127);
   signal.throwIfAborted();
@@ -44,7 +44,7 @@ export async function probeSkips(site: Site, rule: Rule, step: ProbeStep): Promi
 async function start(site: Site, rule: Rule, step: ScriptStep): Promise<number> {
   const { run: { workspace: { signal, terminal } }, voice } = site;
   const command = await force(step.command);
-  const env = site.environment();
+  const env = environmentAt(site);
   const foreground = step.interactive || site.interactive;
   const sink = (stream: "stdout" | "stderr"): Sink => {
     if (step.mute?.includes(stream)) return "null";

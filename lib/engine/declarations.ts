@@ -8,10 +8,11 @@ import { Problem } from "../graph/problem.ts";
 import { reachable } from "../graph/reachable.ts";
 import { type CallStep, force, type LateContext, type Rule, type Step } from "../graph/rule.ts";
 import type { Span } from "../graph/span.ts";
-import type { Scope, StepCall, StepDefinition } from "../graph/step_definition.ts";
+import type { StepCall, StepDefinition } from "../graph/step_definition.ts";
 import { decrypt } from "../steps/decrypt.ts";
 import { template } from "../steps/template.ts";
 import { overlaid, type Overlay } from "./environment.ts";
+import { EMPTY_SCOPE } from "./step_context.ts";
 import type { Workspace } from "./workspace.ts";
 
 /** One step, and what it wants. */
@@ -42,13 +43,6 @@ interface Standing {
   conditional: boolean;
   afterScript: boolean;
 }
-
-const NO_SCOPE: Scope = {
-  variable: () => Promise.resolve(undefined),
-  tag: () => undefined,
-  data: () => Promise.resolve({}),
-  dataVersion: "",
-};
 
 /** A template's content is left empty unless `render` is set; a decrypted file's always is. */
 export async function declarationsOf(
@@ -185,7 +179,7 @@ async function planned(
 
 function contextOf(
   { home, state, files, capture }: Workspace,
-  { root, scope = NO_SCOPE }: Graph,
+  { root, scope = EMPTY_SCOPE }: Graph,
   dir: string,
   env: Record<string, string>,
   warn: (message: string) => void,

@@ -2,6 +2,7 @@
 // home's lock, and is journalled, previewed and undone like a build. It prunes nothing.
 
 import type { Change, FileChange } from "../graph/change.ts";
+import { attempt, type Eventually } from "../graph/eventually.ts";
 import type { Graph } from "../graph/graph.ts";
 import { diagnose, Problem } from "../graph/problem.ts";
 import { updateMemory } from "../state/memory.ts";
@@ -24,7 +25,7 @@ export interface Errand {
 export interface Chore {
   /** The rule that is to own what it makes. */
   readonly rule: string;
-  perform(site: Site): Promise<void>;
+  perform(site: Site): Eventually<void>;
 }
 
 /** For an errand that comes before the rule file can be read. */
@@ -74,7 +75,7 @@ export async function runErrand(
         const voice = new Voice(outlet, rule, true);
         await run.breathe();
         signal.throwIfAborted();
-        await perform(frame.site(run, recipe, voice, undefined)).catch(recipe.fail);
+        await attempt(() => perform(frame.site(run, recipe, voice, undefined)), recipe.fail);
         voice.close();
       }
       run.system.commit();
@@ -119,8 +120,7 @@ export function recopying(rule: string, change: FileChange, source: string): Cho
       if (await files.digest(path) !== hash) return; // It has been edited again meanwhile.
       if (change.sudo && !dry) await superuser.admit(site.voice);
       const mode = change.mode ?? files.follow(source)!.mode;
-      stage(site, {
-        path,
+      stage(site, path, {
         before,
         displaced: "edited",
         put: { kind: "file", content: { copyOf: source }, mode },

@@ -2,7 +2,7 @@
 
 import type { Step } from "../graph/rule.ts";
 import type { Span } from "../graph/span.ts";
-import { overlaid, type Overlay } from "./environment.ts";
+import type { Overlay } from "./environment.ts";
 import type { Locks } from "./locks.ts";
 import type { Voice } from "./outlet.ts";
 import type { Progress, Run, Site } from "./run.ts";
@@ -44,16 +44,7 @@ export class Frame {
   }
 
   site(run: Run, recipe: Progress, voice: Voice, span: Span | undefined): Site {
-    const { env, interactive } = this;
-    return {
-      run,
-      recipe,
-      voice,
-      span,
-      interactive,
-      environment: () => overlaid(run.env, env),
-      variable: (name) => env.has(name) ? env.get(name) : own(run.env, name),
-    };
+    return { run, recipe, voice, span, interactive: this.interactive, env: this.env };
   }
 }
 
@@ -66,8 +57,4 @@ function lockNames(steps: readonly Step[]): string[] {
       ? [INTERACTIVE_LOCK]
       : [];
   });
-}
-
-function own(env: Readonly<Record<string, string>>, name: string): string | undefined {
-  return Object.hasOwn(env, name) ? env[name] : undefined;
 }

@@ -1,5 +1,6 @@
 // Whether a file rule's scripts, or the steps after `.onchange`, have to run.
 
+import { after, type Eventually } from "../graph/eventually.ts";
 import { fingerprint } from "../graph/fingerprint.ts";
 import { child } from "../graph/paths.ts";
 import { Missing } from "../graph/problem.ts";
@@ -21,7 +22,7 @@ export function isRecipeOf(key: string, file: string, rules: ReadonlySet<string>
 }
 
 /** Why the target must be made, or nothing if it is fresh. */
-export async function staleness(run: Run, rule: Rule, target: string): Promise<string | undefined> {
+export function staleness(run: Run, rule: Rule, target: string): Eventually<string | undefined> {
   const { files, records } = run.system;
   if (run.options.rebuild) return "-B was given";
   const made = files.follow(target);
@@ -30,12 +31,15 @@ export async function staleness(run: Run, rule: Rule, target: string): Promise<s
   if (recorded === UNFINISHED) return "its last run did not finish, or was undone";
   for (const input of rule.inputs ?? []) {
     if (run.remade.has(input)) return `${run.show(input)} was remade`;
-    const modified = files.follow(input)?.modified;
+    const modified = files.modified(input);
     if (modified === undefined) return `${run.show(input)} is missing`;
     if (modified > made.modified) return `${run.show(input)} is newer`;
   }
-  const changed = recorded !== undefined && recorded !== await force(rule.recipe ?? "");
-  return changed ? "its recipe has changed" : undefined;
+  if (recorded === undefined) return undefined;
+  return after(
+    force(rule.recipe ?? ""),
+    (now) => now === recorded ? undefined : "its recipe has changed",
+  );
 }
 
 /** Covers a recipe's text and the contents of its rule's prerequisites, folders included. */

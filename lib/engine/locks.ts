@@ -1,5 +1,7 @@
 // Named locks inside one run.
 
+import type { Eventually } from "../graph/eventually.ts";
+
 export class Locks {
   /** For each name in use, the promise that its last claimant resolves. */
   readonly #last = new Map<string, Promise<void>>();
@@ -20,8 +22,19 @@ export class Locks {
     };
   }
 
-  async holding<T>(name: string, work: () => Promise<T>): Promise<T> {
+  holding<T>(name: string, work: () => Eventually<T>): Eventually<T> {
+    if (this.isHeld(name)) return this.#inTurn(name, work);
+    // Nothing can come between the steps of work that does not wait, so that needs no lock.
+    const result = work();
+    return result instanceof Promise ? this.#inTurn(name, () => result) : result;
+  }
+
+  async #inTurn<T>(name: string, work: () => Eventually<T>): Promise<T> {
     const release = await this.acquire([name]);
-    return await work().finally(release);
+    try {
+      return await work();
+    } finally {
+      release();
+    }
   }
 }

@@ -63,13 +63,12 @@ export async function pullRepository(workspace: Workspace, file: string): Promis
   const forward: Chore = {
     rule,
     perform: (site) =>
-      Promise.resolve(stage(site, {
-        path,
+      stage(site, path, {
         before: site.run.system.files.look(path),
         put: { kind: "commit", from, to },
         deed: { made: { kind: "clone", commit: to } },
         action: "pull",
-      }, { owned: false })),
+      }, { owned: false }),
   };
   return await runErrand(workspace, emptyGraph(file, dirname(file)), {
     title: [rule],

@@ -1,9 +1,17 @@
 // Walks the steps of one rule.
 
 import type { Change } from "../graph/change.ts";
+import { after, attempt, type Eventually } from "../graph/eventually.ts";
 import type { Outcome } from "../graph/events.ts";
 import { Conflict, diagnose, messageOf, Missing } from "../graph/problem.ts";
-import { force, type Rule, type ScriptStep, type Step } from "../graph/rule.ts";
+import {
+  force,
+  type Lazy,
+  type ProbeStep,
+  type Rule,
+  type ScriptStep,
+  type Step,
+} from "../graph/rule.ts";
 import type { Span } from "../graph/span.ts";
 import { UNFINISHED } from "../state/records.ts";
 import { applyChange } from "./changes/apply.ts";
@@ -18,6 +26,8 @@ import { Context, planCall } from "./step_context.ts";
 
 /** After a step: go on, skip the rest of this group, or end the rule. */
 type Flow = "next" | "skip" | "stop";
+
+type Work = () => Eventually<Flow | void>;
 
 export class Recipe implements Progress {
   checkingOnly = false;
@@ -58,21 +68,11 @@ export class Recipe implements Progress {
     return await this.#group(this.#rule.gate ?? [], new Frame(env)) === "next" && !this.failed;
   }
 
-  async perform(env: Overlay): Promise<void> {
-    const [run, rule] = [this.#run, this.#rule];
-    try {
-      if (rule.target !== undefined && rule.steps.some(mayRunCommands)) {
-        this.reason = await staleness(run, rule, rule.target);
-        this.#stale = this.reason !== undefined;
-        if (!this.#stale && !rule.steps.some(mayChangeFiles)) return;
-      }
-      await this.#group(rule.steps, new Frame(env));
-      if (this.#scriptsBegun && !this.failed) {
-        run.system.recordRecipe(recipeKey(run, rule), await force(rule.recipe ?? ""));
-      }
-    } catch (error) {
-      this.fail(error, rule.span);
-    }
+  perform(env: Overlay): Eventually<void> {
+    return attempt(
+      () => after(this.#hasWork(), (hasWork) => hasWork ? this.#work(env) : undefined),
+      (error) => this.fail(error, this.#rule.span),
+    );
   }
 
   fail(error: unknown, span?: Span): void {
@@ -86,6 +86,25 @@ export class Recipe implements Progress {
     if (signal.aborted || repeats) return;
     reported.set(message, span);
     this.#voice.emit({ type: "error", rule: this.#rule.name, ...diagnose(error, span) });
+  }
+
+  /** Steps compare for themselves. Scripts go by the target's freshness. */
+  #hasWork(): Eventually<boolean> {
+    const { target, steps } = this.#rule;
+    if (target === undefined || !steps.some(mayRunCommands)) return true;
+    return after(staleness(this.#run, this.#rule, target), (reason) => {
+      this.reason = reason;
+      this.#stale = reason !== undefined;
+      return this.#stale || steps.some(mayChangeFiles);
+    });
+  }
+
+  async #work(env: Overlay): Promise<void> {
+    const [run, rule] = [this.#run, this.#rule];
+    await this.#group(rule.steps, new Frame(env));
+    if (this.#scriptsBegun && !this.failed) {
+      run.system.recordRecipe(recipeKey(run, rule), await force(rule.recipe ?? ""));
+    }
   }
 
   async #group(steps: readonly Step[], frame: Frame): Promise<Flow> {
@@ -103,55 +122,51 @@ export class Recipe implements Progress {
     }
   }
 
-  async #steps(steps: readonly Step[], frame: Frame): Promise<Flow> {
-    const run = this.#run;
-    for (let index = 0; index < steps.length; index++) {
-      const step = steps[index]!;
-      const site = frame.site(run, this, this.#voice, step.span);
-      if (step.kind === "lock" || step.kind === "interactive") {
-        await frame.lock(run.locks, steps.slice(index), this.#slot);
-      }
-      const flow = await this.#attempt(site, () => this.#step(step, site, frame));
-      if (flow !== "next") return flow;
-    }
-    return "next";
+  #steps(steps: readonly Step[], frame: Frame): Promise<Flow> {
+    return inTurn(steps, (step, index) => {
+      const site = frame.site(this.#run, this, this.#voice, step.span);
+      const locking = step.kind === "lock" || step.kind === "interactive"
+        ? frame.lock(this.#run.locks, steps.slice(index), this.#slot)
+        : undefined;
+      return after(locking, () => this.#attempt(site, () => this.#step(step, site, frame)));
+    });
   }
 
   /** Runs `work` under the format's policy for failures. */
-  async #attempt(site: Site, work: () => Promise<Flow | void>): Promise<Flow> {
+  #attempt(site: Site, work: Work): Eventually<Flow> {
+    const { graph: { policy }, workspace: { signal }, breathe } = this.#run;
+    const start = () => (signal.throwIfAborted(), work());
+    const proceed = (flow: Flow | void): Flow =>
+      this.#broken && policy.onFailure !== "continue" ? "stop" : flow ?? "next";
+    return attempt(
+      () => after(after(breathe(), start), proceed),
+      (error) => this.#recover(error, site, work),
+    );
+  }
+
+  async #recover(error: unknown, site: Site, work: Work): Promise<Flow> {
     const { graph: { policy }, workspace: { signal, terminal, secrets }, system } = this.#run;
-    try {
-      await this.#run.breathe();
-      signal.throwIfAborted();
-      const flow = await work() ?? "next";
-      return this.#broken && policy.onFailure !== "continue" ? "stop" : flow;
-    } catch (error) {
-      if (signal.aborted) return this.#giveUp(error, site);
-      if (this.checkingOnly && !(error instanceof Conflict)) return "next";
-      if (error instanceof Missing && this.unsure) {
-        this.complete = false;
-        const message =
-          `cannot preview this step until the scripts before it have run: ${error.message}`;
-        this.#voice.emit({
-          type: "warning",
-          rule: this.#rule.name,
-          ...diagnose(message, site.span),
-        });
-        return "next";
-      }
-      system.commit(); // So that earlier changes are reported first.
-      if (policy.onFailure === "ask" && terminal && !system.dry) {
-        const answer = await this.#voice.exclusively(() =>
-          terminal.choose(secrets.mask(messageOf(error)), ["abort", "retry", "cancel"])
-        );
-        if (answer === "retry") return await this.#attempt(site, work);
-        if (answer === "cancel") return "next";
-      }
-      const goesOn = policy.onFailure === "continue" ||
-        (error instanceof Conflict && policy.claims === "exclusive");
-      const flow = this.#giveUp(error, site);
-      return goesOn ? "next" : flow;
+    if (signal.aborted) return this.#giveUp(error, site);
+    if (this.checkingOnly && !(error instanceof Conflict)) return "next";
+    if (error instanceof Missing && this.unsure) {
+      this.complete = false;
+      const message =
+        `cannot preview this step until the scripts before it have run: ${error.message}`;
+      this.#voice.emit({ type: "warning", rule: this.#rule.name, ...diagnose(message, site.span) });
+      return "next";
     }
+    system.commit(); // So that earlier changes are reported first.
+    if (policy.onFailure === "ask" && terminal && !system.dry) {
+      const answer = await this.#voice.exclusively(() =>
+        terminal.choose(secrets.mask(messageOf(error)), ["abort", "retry", "cancel"])
+      );
+      if (answer === "retry") return await this.#attempt(site, work);
+      if (answer === "cancel") return "next";
+    }
+    const goesOn = policy.onFailure === "continue" ||
+      (error instanceof Conflict && policy.claims === "exclusive");
+    const flow = this.#giveUp(error, site);
+    return goesOn ? "next" : flow;
   }
 
   #giveUp(error: unknown, site: Site): Flow {
@@ -159,40 +174,33 @@ export class Recipe implements Progress {
     return "stop";
   }
 
-  async #step(step: Step, site: Site, frame: Frame): Promise<Flow | void> {
+  #step(step: Step, site: Site, frame: Frame): Eventually<Flow | void> {
     const [run, rule] = [this.#run, this.#rule];
     switch (step.kind) {
       case "call":
-        return await this.#apply(await planCall(site, step, rule.dir), site);
+        return after(planCall(site, step, rule.dir), (changes) => this.#apply(changes, site));
       case "changes":
-        return await this.#apply(step.changes, site);
+        return this.#apply(step.changes, site);
       case "script":
-        return await this.#script(step, site);
+        return this.#script(step, site);
       case "probe":
-        if (!this.#mayRunCommand()) return "stop";
-        if (!await probeSkips(site, rule, step)) return "next";
-        return this.#skip(
-          `\`${step.label}\` ${step.skipOn === "success" ? "succeeded" : "failed"}`,
-        );
-      case "onchange": {
-        const key = recipeKey(run, rule, step.key);
-        const now = await contentFingerprint(run, rule, await force(step.recipe));
-        const same = run.system.records.recipe(key) === now && !run.options.rebuild;
-        if (same) return this.#skip("nothing has changed since it last succeeded");
-        // A failure must not leave the old fingerprint to match once the edit is taken back.
-        if (run.system.records.recipe(key)) run.system.recordRecipe(key, UNFINISHED);
-        return void frame.marks.push([key, now]);
-      }
+        return this.#probe(step, site);
+      case "onchange":
+        return this.#onchange(recipeKey(run, rule, step.key), step.recipe, frame);
       case "env":
-        return void frame.env.set(step.name, await force(step.value));
+        return after(force(step.value), (value) => void frame.env.set(step.name, value));
       case "lock":
         return "next";
       case "interactive":
         return void (frame.interactive = true);
       case "group":
-        return await this.#group(step.steps, frame.nested()) === "stop" ? "stop" : "next";
+        return this.#group(step.steps, frame.nested())
+          .then((flow) => flow === "stop" ? "stop" : "next");
       case "late":
-        return await this.#steps(await step.expand(new Context(site, rule.dir)), frame);
+        return after(
+          step.expand(new Context(site, rule.dir)),
+          (steps) => this.#steps(steps, frame),
+        );
       case "say": {
         const { level, text } = step;
         run.system.commit();
@@ -205,11 +213,28 @@ export class Recipe implements Progress {
     }
   }
 
-  async #apply(changes: readonly Change[], site: Site): Promise<Flow | void> {
-    if (changes.length === 1) return await applyChange(site, changes[0]!);
-    for (const change of changes) {
-      if (await this.#attempt(site, () => applyChange(site, change)) === "stop") return "stop";
+  #apply(changes: readonly Change[], site: Site): Eventually<Flow | void> {
+    if (changes.length === 1) return applyChange(site, changes[0]!);
+    return inTurn(changes, (change) => this.#attempt(site, () => applyChange(site, change)));
+  }
+
+  async #probe(step: ProbeStep, site: Site): Promise<Flow> {
+    if (!this.#mayRunCommand()) return "stop";
+    if (!await probeSkips(site, this.#rule, step)) return "next";
+    return this.#skip(`\`${step.label}\` ${step.skipOn === "success" ? "succeeded" : "failed"}`);
+  }
+
+  async #onchange(key: string, recipe: Lazy<string>, frame: Frame): Promise<Flow> {
+    const { system, options } = this.#run;
+    const now = await contentFingerprint(this.#run, this.#rule, await force(recipe));
+    const recorded = system.records.recipe(key);
+    if (recorded === now && !options.rebuild) {
+      return this.#skip("nothing has changed since it last succeeded");
     }
+    // A failure must not leave the old fingerprint to match once the edit is taken back.
+    if (recorded) system.recordRecipe(key, UNFINISHED);
+    frame.marks.push([key, now]);
+    return "next";
   }
 
   async #script(step: ScriptStep, site: Site): Promise<void> {
@@ -235,6 +260,19 @@ export class Recipe implements Progress {
     this.reason = reason;
     return "skip";
   }
+}
+
+/** Goes through `items` for as long as the flow says so. */
+async function inTurn<T>(
+  items: readonly T[],
+  each: (item: T, index: number) => Eventually<Flow>,
+): Promise<Flow> {
+  for (let index = 0; index < items.length; index++) {
+    const result = each(items[index]!, index);
+    const flow = result instanceof Promise ? await result : result;
+    if (flow !== "next") return flow;
+  }
+  return "next";
 }
 
 function mayRunCommands(step: Step): boolean {

@@ -94,5 +94,5 @@ async function retireOne(
     : { put: { kind: isFolder ? "no folder" : "nothing" }, action: "remove" };
   if (sudo && !system.dry) await superuser.admit(voice);
   await showDiff(site, path, wanted);
-  stage(site, { ...wanted, path, before, displaced: "own" }, { sudo, owned: false });
+  stage(site, path, { ...wanted, before, displaced: "own" }, { sudo, owned: false });
 }

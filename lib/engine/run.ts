@@ -5,6 +5,7 @@ import { below, child, tilde, within } from "../graph/paths.ts";
 import type { Span } from "../graph/span.ts";
 import { nextTurn } from "../graph/turn.ts";
 import { Claims } from "./claims.ts";
+import { overlaid, type Overlay } from "./environment.ts";
 import { Locks } from "./locks.ts";
 import type { Voice } from "./outlet.ts";
 import { OffLimits } from "./off_limits.ts";
@@ -59,8 +60,12 @@ export interface Site {
   readonly recipe: Progress;
   /** Whether a command may use the terminal. */
   readonly interactive: boolean;
-  environment(): Record<string, string>;
-  variable(name: string): string | undefined;
+  /** What the recipe has changed in the run's environment. */
+  readonly env: Overlay;
+}
+
+export function environmentAt({ run, env }: Site): Record<string, string> {
+  return overlaid(run.env, env);
 }
 
 /** What a change needs to know and tell about the recipe that it is part of. */

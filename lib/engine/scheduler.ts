@@ -1,10 +1,12 @@
 // Runs rules after their prerequisites, each once, a limited number at a time. It knows nothing
 // of syntax, files or terminals.
 //
-// A rule passes through: gate -> prerequisites -> a job slot -> its recipe. Each rule has one
-// promise that all of its dependents wait on, so the work is linear in rules and edges.
+// Each rule has one job, which is looked at again only when the last thing that it waits for ends.
+// So the work is linear in rules and edges, and nothing recurses, however deep a chain is.
 
+import { after, type Eventually } from "../graph/eventually.ts";
 import type { LateNeed, Rule } from "../graph/rule.ts";
+import { Queue } from "./queue.ts";
 
 export interface Worker {
   /** Runs the rule's gate. */
@@ -12,7 +14,7 @@ export interface Worker {
   /** Names a late prerequisite, once the `earlier` ones are done. Nothing means failure. */
   resolve(rule: Rule, need: LateNeed, earlier: readonly Rule[]): Rule | undefined;
   /** Runs the recipe, and tells whether it succeeded. */
-  perform(rule: Rule, needs: readonly Rule[], slot: Slot): Promise<boolean>;
+  perform(rule: Rule, needs: readonly Rule[], slot: Slot): Eventually<boolean>;
 }
 
 /** A running rule's place among the `jobs`. */
@@ -32,122 +34,166 @@ export interface ScheduleOptions {
   readonly signal: AbortSignal;
 }
 
+interface Job {
+  readonly rule: Rule;
+  /**
+   * In order. `gate` and `recipe` wait for a slot or hold one; `needs` waits for other jobs. A job
+   * that is not `ok` goes straight to `done`.
+   */
+  stage: "gate" | "needs" | "recipe" | "done";
+  ok: boolean;
+  /** How many of the rule's `needs` have been asked for, and the rules that they stand for. */
+  asked: number;
+  readonly reached: Rule[];
+  /** How many of those are not done. */
+  awaited: number;
+  readonly dependents: Job[];
+}
+
 /** Resolves, once nothing is running, to whether every goal was reached. */
 export function schedule(
   goals: readonly Rule[],
   worker: Worker,
-  { jobs, keepGoing, loops, signal }: ScheduleOptions,
+  { jobs: slots, keepGoing, loops, signal }: ScheduleOptions,
 ): Promise<boolean> {
-  const outcomes = new Map<Rule, Promise<boolean>>();
-  /** Kept only where loops can occur: the prerequisites that each unfinished rule has asked for. */
-  const waitsFor = new Map<Rule, Rule[]>();
-  const slots = new Slots(jobs);
+  const { promise, resolve, reject } = Promise.withResolvers<boolean>();
+  const all = jobOf({ name: "", dir: "", needs: goals, steps: [] }, []);
+  const jobs = new Map<Rule, Job>();
+  /** The jobs that can go on with their needs, and the work that waits for a slot. */
+  const agenda = new Queue<Job>();
+  const line = new Queue<() => void>();
+  let free = slots;
   let stopped = false;
+  let moving = false;
 
-  function reach(rule: Rule): Promise<boolean> {
-    let outcome = outcomes.get(rule);
-    // Starting from a fresh stack lets a chain be as deep as it likes.
-    if (!outcome) outcomes.set(rule, outcome = Promise.resolve(rule).then(visit));
-    return outcome;
-  }
-
-  async function visit(rule: Rule): Promise<boolean> {
-    if (rule.gate?.length) {
-      const verdict = await inSlot(
-        (slot) => worker.admit(rule, slot),
-        (verdict) => verdict === "failed",
-      );
-      // In listed order the answer may change, so the next rule that needs this one asks again.
-      if (verdict === "skipped" && jobs === 1) outcomes.delete(rule);
-      if (verdict !== "admitted") return verdict === "skipped";
-    }
-    const needs: Rule[] = [];
-    const ready = rule.needs.length === 0 || await reachAll(rule.needs, needs, rule);
-    waitsFor.delete(rule);
-    return ready && await inSlot((slot) => worker.perform(rule, needs, slot), (ok) => !ok) === true;
-  }
-
-  /** Fills `reached` with the rules behind `needs`. */
-  async function reachAll(needs: Rule["needs"], reached: Rule[], by?: Rule): Promise<boolean> {
-    const pending: Promise<boolean>[] = [];
-    let ok = true;
-    const finishPending = async () => {
-      for (const outcome of pending.splice(0)) ok = await outcome && ok;
-    };
-    if (loops && by) waitsFor.set(by, reached);
-    for (const need of needs) {
-      if (jobs === 1 || typeof need === "function") await finishPending();
-      if (typeof need === "function" && !ok) break;
-      const rule = typeof need === "function" ? worker.resolve(by!, need, reached) : need;
-      if (!rule) {
-        ok = false;
-        stopped ||= !keepGoing;
-      } else if (!(loops && by && leadsTo(rule, by))) {
-        reached.push(rule);
-        pending.push(reach(rule));
+  /** Does all that can be done without waiting. */
+  function move(): void {
+    if (moving) return;
+    moving = true;
+    try {
+      while (!agenda.isEmpty || (free > 0 && !line.isEmpty)) {
+        if (!agenda.isEmpty) askForNeeds(agenda.take());
+        else {
+          free--;
+          line.take()();
+        }
       }
+    } catch (error) {
+      abandon(error);
     }
-    await finishPending();
-    return ok;
+    moving = false;
+  }
+
+  function askForNeeds(job: Job): void {
+    const { rule, reached } = job;
+    for (; job.asked < rule.needs.length; job.asked++) {
+      const need = rule.needs[job.asked]!;
+      const isLate = typeof need === "function";
+      if (job.awaited > 0 && (isLate || slots === 1)) return;
+      if (isLate && !job.ok) break;
+      const named = isLate ? worker.resolve(rule, need, reached) : need;
+      if (!named) fail(job);
+      else if (!(loops && leadsTo(named, rule))) reach(named, job);
+    }
+    if (job.awaited > 0) return;
+    if (job === all) return resolve(job.ok);
+    if (!job.ok) return finish(job);
+    job.stage = "recipe";
+    line.add(() => inSlot(job, (slot) => runRecipe(job, slot)));
+  }
+
+  function reach(rule: Rule, by: Job): void {
+    by.reached.push(rule);
+    const known = jobs.get(rule);
+    if (known?.stage === "done") return void (by.ok &&= known.ok);
+    by.awaited++;
+    if (known) return void known.dependents.push(by);
+    const job = jobOf(rule, [by]);
+    jobs.set(rule, job);
+    if (job.stage === "needs") agenda.add(job);
+    else line.add(() => inSlot(job, (slot) => runGate(job, slot)));
   }
 
   function leadsTo(from: Rule, to: Rule): boolean {
     const seen = new Set([from]);
-    for (const rule of seen) waitsFor.get(rule)?.forEach((next) => seen.add(next));
+    for (const rule of seen) {
+      const job = jobs.get(rule);
+      if (job?.stage === "needs") job.reached.forEach((next) => seen.add(next));
+    }
     return seen.has(to);
   }
 
-  /** Yields nothing if the build has stopped by the time a slot is free. */
-  async function inSlot<T>(
-    work: (slot: Slot) => Promise<T>,
-    isFailure: (result: T) => boolean,
-  ): Promise<T | undefined> {
-    await slots.take();
-    let left = false;
-    const leave = () => left = slots.handOn();
-    try {
-      if (stopped || signal.aborted) return undefined;
-      const result = await work({ idle, leave });
-      stopped ||= isFailure(result) && !keepGoing;
-      return result;
-    } finally {
-      if (!left) slots.give();
+  async function runGate(job: Job, slot: Slot): Promise<void> {
+    const verdict = await worker.admit(job.rule, slot);
+    if (verdict === "admitted") {
+      job.stage = "needs";
+      return agenda.add(job);
     }
+    if (verdict === "failed") fail(job);
+    // In listed order the answer may change, so the next rule that needs this one asks again.
+    else if (slots === 1) jobs.delete(job.rule);
+    finish(job);
+  }
+
+  function runRecipe(job: Job, slot: Slot): Eventually<void> {
+    return after(worker.perform(job.rule, job.reached, slot), (succeeded) => {
+      if (!succeeded) fail(job);
+      finish(job);
+    });
+  }
+
+  /** A slot has been taken for `work`, which is left out if the build has stopped meanwhile. */
+  function inSlot(job: Job, work: (slot: Slot) => Eventually<void>): void {
+    if (stopped || signal.aborted) {
+      job.ok = false;
+      finish(job);
+      return release();
+    }
+    let left = false;
+    const leave = () => (left = !line.isEmpty) && (release(), true);
+    after(work({ idle, leave }), () => left ? move() : release())?.catch(abandon);
   }
 
   async function idle<T>(waiting: Promise<T>): Promise<T> {
-    slots.give();
-    return await waiting.finally(() => slots.take());
+    release();
+    return await waiting.finally(() =>
+      new Promise<void>((resume) => {
+        line.add(resume);
+        move();
+      })
+    );
   }
 
-  return reachAll(goals, []);
+  function release(): void {
+    free++;
+    move();
+  }
+
+  function fail(job: Job): void {
+    job.ok = false;
+    stopped ||= !keepGoing;
+  }
+
+  function finish(job: Job): void {
+    job.stage = "done";
+    for (const dependent of job.dependents) {
+      dependent.ok &&= job.ok;
+      if (--dependent.awaited === 0) agenda.add(dependent);
+    }
+  }
+
+  /** A worker reports its own failures, so what it throws is a fault that ends the build. */
+  function abandon(error: unknown): void {
+    stopped = true;
+    reject(error);
+  }
+
+  agenda.add(all);
+  move();
+  return promise;
 }
 
-/** A first-come, first-served semaphore. */
-class Slots {
-  #free: number;
-  readonly #queue: (() => void)[] = [];
-  /** An index, since `shift` would make a long queue quadratic. */
-  #next = 0;
-
-  constructor(count: number) {
-    this.#free = count;
-  }
-
-  take(): Promise<void> | undefined {
-    if (this.#free === 0) return new Promise((resolve) => this.#queue.push(resolve));
-    this.#free--;
-    return undefined;
-  }
-
-  give(): void {
-    if (!this.handOn()) this.#free++;
-  }
-
-  /** Gives a slot to the first in the queue. False if nobody is waiting. */
-  handOn(): boolean {
-    if (this.#next === this.#queue.length) return false;
-    this.#queue[this.#next++]!();
-    return true;
-  }
+function jobOf(rule: Rule, dependents: Job[]): Job {
+  const stage = rule.gate?.length ? "gate" : "needs";
+  return { rule, stage, ok: true, asked: 0, reached: [], awaited: 0, dependents };
 }

@@ -1,5 +1,6 @@
 // Opens the home for work: its lock, and the real or the dry system over it.
 
+import type { Eventually } from "../graph/eventually.ts";
 import { isDenied } from "../graph/os_error.ts";
 import { Problem } from "../graph/problem.ts";
 import type { RunHeader } from "../state/journal.ts";
@@ -39,7 +40,9 @@ export async function inSession(
     signal,
     () => outlet.emit({ type: "warning", message: text }),
   );
-  files.refresh();
+  // Another run may have come between reading the rules and the lock, even without a wait.
+  if (lock?.waited) files.refresh();
+  else if (lock) files.retrace();
 
   const env = lock ? { ...workspace.env, [INSIDE_RUN]: lock.token } : workspace.env;
   const nested = lock?.nested ?? false;
@@ -89,7 +92,7 @@ export class Superuser {
   }
 
   /** Runs `work`, and again with root's eyes on `paths` if it is turned away. */
-  async reading<T>(voice: Voice, paths: readonly string[], work: () => Promise<T>): Promise<T> {
+  async reading<T>(voice: Voice, paths: readonly string[], work: () => Eventually<T>): Promise<T> {
     try {
       return await work();
     } catch (error) {

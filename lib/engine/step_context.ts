@@ -1,15 +1,16 @@
 // What a step sees, and the checks on what it returns.
 
 import type { Change } from "../graph/change.ts";
+import { after, attempt, type Eventually } from "../graph/eventually.ts";
 import { absolute, isAbsolute } from "../graph/paths.ts";
 import { diagnose, messageOf, Problem } from "../graph/problem.ts";
 import { type CallStep, force, type LateContext } from "../graph/rule.ts";
-import type { Scope } from "../graph/step_definition.ts";
+import type { Scope, StepCall } from "../graph/step_definition.ts";
 import { matches } from "../system/inspect.ts";
 import { capture } from "../system/process.ts";
-import type { Site } from "./run.ts";
+import { environmentAt, type Site } from "./run.ts";
 
-const EMPTY_SCOPE: Scope = {
+export const EMPTY_SCOPE: Scope = {
   variable: () => Promise.resolve(undefined),
   tag: () => undefined,
   data: () => Promise.resolve({}),
@@ -58,11 +59,13 @@ export class Context implements LateContext {
   }
 
   get env(): LateContext["env"] {
-    return (name) => this.#site.variable(name);
+    const { run: { env: base }, env } = this.#site;
+    return (name) =>
+      env.has(name) ? env.get(name) : Object.hasOwn(base, name) ? base[name] : undefined;
   }
 
   get environment(): LateContext["environment"] {
-    return () => this.#site.environment();
+    return () => environmentAt(this.#site);
   }
 
   get holdsSecret(): LateContext["holdsSecret"] {
@@ -94,7 +97,7 @@ export class Context implements LateContext {
     const { run: { system, workspace: { signal, terminal } }, voice } = this.#site;
     return async (command, { interactive: foreground = false } = {}) => {
       system.commit();
-      const options = { dir: this.dir, env: this.#site.environment(), signal, foreground };
+      const options = { dir: this.dir, env: environmentAt(this.#site), signal, foreground };
       const prompts = foreground && terminal ? { stderr: "inherit" } as const : {};
       const work = () => capture(command, { ...options, ...prompts });
       return await (foreground ? voice.exclusively(work) : work()).finally(() =>
@@ -105,34 +108,40 @@ export class Context implements LateContext {
 }
 
 /** Asks a built-in or plugin step for its changes. */
-export async function planCall(
-  site: Site,
-  step: CallStep,
+export function planCall(site: Site, step: CallStep, dir: string): Eventually<readonly Change[]> {
+  return after(force(step.call), (call) => {
+    const planned = attempt(
+      () => step.definition.plan(call, new Context(site, step.dir ?? dir)),
+      (error) => {
+        if (error instanceof Problem) throw error;
+        throw new Problem(`the step \`.${step.name}\` failed: ${messageOf(error)}`);
+      },
+    );
+    return after(planned, (changes) => vetted(changes, step, call, dir));
+  });
+}
+
+function vetted(
+  changes: readonly Change[],
+  { name, placement }: CallStep,
+  { options }: StepCall,
   dir: string,
-): Promise<readonly Change[]> {
-  const call = await force(step.call);
-  let changes: readonly Change[];
-  try {
-    changes = await step.definition.plan(call, new Context(site, step.dir ?? dir));
-  } catch (error) {
-    if (error instanceof Problem) throw error;
-    throw new Problem(`the step \`.${step.name}\` failed: ${messageOf(error)}`);
+): readonly Change[] {
+  if (!Array.isArray(changes)) {
+    throw new Problem(`the step \`.${name}\` returned no list of changes`);
   }
-  const flaw = Array.isArray(changes) ? changes.map(flawOf).find(Boolean) : "no list of changes";
-  if (flaw) throw new Problem(`the step \`.${step.name}\` returned ${flaw}`);
-  const { sudo, "dir-mode": dirMode } = call.options as { sudo?: boolean; "dir-mode"?: number };
+  const { sudo, "dir-mode": dirMode } = options as { sudo?: boolean; "dir-mode"?: number };
   return changes.map((change) => {
+    const flaw = flawOf(change);
+    if (flaw) throw new Problem(`the step \`.${name}\` returned ${flaw}`);
     const path = absolute(dir, change.path); // Drops a trailing slash or a `..`.
-    const asItIs = path === change.path && !sudo && dirMode === undefined && !step.placement;
-    return asItIs ? change : { sudo, dirMode, ...step.placement, ...change, path };
+    const asItIs = path === change.path && !sudo && dirMode === undefined && !placement;
+    return asItIs ? change : { sudo, dirMode, ...placement, ...change, path };
   });
 }
 
 /** Plugins may be untyped, so their changes are outside data. */
 function flawOf(change: Change): string | undefined {
-  const isPath = (value: unknown) => typeof value === "string" && isAbsolute(value);
-  const unless = (sound: boolean, need: string) =>
-    sound ? undefined : `a \`${change.kind}\` change without ${need}`;
   if (!isPath(change?.path)) return "a change without an absolute `path`";
   if ("mode" in change && change.mode !== undefined && change.mode !== (change.mode & 0o7777)) {
     return "a change whose `mode` is not a number such as 0o644";
@@ -140,17 +149,21 @@ function flawOf(change: Change): string | undefined {
   switch (change.kind) {
     case "link":
     case "replica":
-      return unless(isPath(change.source), "an absolute `source`");
+      return unless(change, isPath(change.source), "an absolute `source`");
     case "file": {
       const { content } = change;
       const inline = typeof content === "string" || content instanceof Uint8Array;
-      return unless(inline || isPath(content?.copyOf), "`content`");
+      return unless(change, inline || isPath(content?.copyOf), "`content`");
     }
     case "fragments":
-      return unless(Array.isArray(change.sources) && change.sources.every(isPath), "`sources`");
+      return unless(
+        change,
+        Array.isArray(change.sources) && change.sources.every(isPath),
+        "`sources`",
+      );
     case "download":
     case "clone":
-      return unless(typeof change.url === "string", "a `url`");
+      return unless(change, typeof change.url === "string", "a `url`");
     case "folder":
     case "remove":
     case "keep":
@@ -158,4 +171,12 @@ function flawOf(change: Change): string | undefined {
     default:
       return `a change of the unknown kind \`${(change as Change).kind}\``;
   }
+}
+
+function isPath(value: unknown): boolean {
+  return typeof value === "string" && isAbsolute(value);
+}
+
+function unless({ kind }: Change, sound: boolean, need: string): string | undefined {
+  return sound ? undefined : `a \`${kind}\` change without ${need}`;
 }

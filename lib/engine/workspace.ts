@@ -78,6 +78,7 @@ function openWorkspace(
     secrets,
     outlet,
     state: stateFolder(outer, cwd, home, options.home !== undefined),
+    modified: (path) => files.modified(path),
     facts: () => facts ??= readFacts(env),
     defaultShell: () => defaultShell(env),
     conceal: (value) => secrets.add(value),

@@ -36,6 +36,8 @@ export interface Machine {
   readonly cwd: string;
   readonly env: Readonly<Record<string, string>>;
   readonly files: Files;
+  /** When what `path` leads to was last written. The build will not have to ask the disk again. */
+  modified(path: string): number | undefined;
   facts(): Facts;
   /** The shell, with its options, for scripts that name none. */
   defaultShell(): readonly string[];

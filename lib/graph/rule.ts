@@ -1,6 +1,7 @@
 // Rules and their recipes: what every format is read into.
 
 import type { Change, Placement } from "./change.ts";
+import type { Eventually } from "./eventually.ts";
 import type { Span } from "./span.ts";
 import type { StepCall, StepContext, StepDefinition } from "./step_definition.ts";
 
@@ -29,10 +30,10 @@ export interface Rule {
 export type LateNeed = (env: (name: string) => string | undefined) => Rule;
 
 /** A value that may cost a process to find, and so is found only if it is needed. */
-export type Lazy<T> = T | (() => T | Promise<T>);
+export type Lazy<T> = T | (() => Eventually<T>);
 
-export function force<T extends object | string | undefined>(value: Lazy<T>): T | Promise<T> {
-  return typeof value === "function" ? (value as () => T | Promise<T>)() : value;
+export function force<T extends object | string | undefined>(value: Lazy<T>): Eventually<T> {
+  return typeof value === "function" ? (value as () => Eventually<T>)() : value;
 }
 
 export type Step =
@@ -110,7 +111,7 @@ export type Command =
     }
   );
 
-export type Expansion = (context: LateContext) => readonly Step[] | Promise<readonly Step[]>;
+export type Expansion = (context: LateContext) => Eventually<readonly Step[]>;
 
 export interface LateContext extends StepContext {
   /** Whether an earlier step of this rule has failed. */

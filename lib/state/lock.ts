@@ -10,6 +10,7 @@ export const INSIDE_RUN = "DMK_INSIDE_RUN";
 const POLL_MILLISECONDS = 50;
 
 export interface RunLock extends Disposable {
+  readonly waited: boolean;
   /** This run was started by a recipe of the run that holds the home. */
   readonly nested: boolean;
   /** The value of `INSIDE_RUN` for this run's scripts. */
@@ -37,6 +38,7 @@ export async function lockHome(
       const file = tryLock(child(folder, depth === 0 ? "lock" : `lock.${depth}`));
       if (!file) continue;
       return {
+        waited,
         nested: depth > 0,
         token: `${depth}:${folder}`,
         [Symbol.dispose]() {

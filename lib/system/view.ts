@@ -38,7 +38,10 @@ export class View implements Files {
   readonly #folders = new Map<string, Folder>();
   /** The resolved paths that `#folders` passes through. */
   readonly #passed = new Set<string>();
-  readonly #elevated = new Map<string, Disk>();
+  /** Those of them where the disk had nothing. Asking again would cost an exception each time. */
+  readonly #absent = new Set<string>();
+  readonly #times = new Map<string, number | undefined>();
+  readonly #elevated: { top: string; rootDisk: Disk }[] = [];
 
   look(path: string): Entry | undefined {
     return this.#look(this.#folder(dirname(path)), basename(path));
@@ -49,6 +52,13 @@ export class View implements Files {
     if (entry?.kind !== "link") return entry;
     const end = this.look(this.resolve(path));
     return end?.kind === "link" ? undefined : end;
+  }
+
+  /** When what `path` leads to was last written. The answer is kept until anything changes. */
+  modified(path: string): number | undefined {
+    let time = this.#times.get(path);
+    if (time === undefined) this.#times.set(path, time = this.follow(path)?.modified);
+    return time;
   }
 
   linkTarget(path: string): string | undefined {
@@ -62,8 +72,11 @@ export class View implements Files {
   }
 
   place(path: string): Place {
-    const folder = this.#folder(dirname(path));
-    return { path: child(folder.path, basename(path)), via: folder.via };
+    const { path: folder, via } = this.#folder(dirname(path));
+    return {
+      path: via.length === 0 && !path.endsWith(sep) ? path : child(folder, basename(path)),
+      via,
+    };
   }
 
   resolve(path: string): string {
@@ -114,6 +127,7 @@ export class View implements Files {
   pretend(path: string, put: Put): void {
     const next = this.#outcome(path, put);
     if (next === undefined) return;
+    if (this.#times.size > 0) this.#times.clear();
     const replacesFolder = put.kind !== "mode" && this.#pretended.has(path);
     if (replacesFolder) this.#forgetBelow(path);
     // A new folder where nothing was resolves as before, and that is the common case.
@@ -131,13 +145,20 @@ export class View implements Files {
 
   /** A process may have changed the disk. */
   refresh(): void {
+    this.#times.clear();
+    this.retrace();
+  }
+
+  /** Forgets where folders lead. */
+  retrace(): void {
     this.#folders.clear();
     this.#passed.clear();
+    this.#absent.clear();
   }
 
   /** Reads `path`, what is in it and the way to it through `disk`. */
   elevate(path: string, disk: Disk): void {
-    this.#elevated.set(path, disk);
+    this.#elevated.push({ top: path, rootDisk: disk });
   }
 
   #outcome(path: string, put: Put): Pretended | undefined {
@@ -195,6 +216,7 @@ export class View implements Files {
     const pretended = this.#pretended.get(folder.path)?.get(name);
     if (pretended || folder.onDisk === undefined) return pretended?.entry;
     const path = child(folder.onDisk, name);
+    if (this.#absent.size > 0 && this.#absent.has(path)) return undefined;
     return this.#ask(path, (disk) => disk.look(path));
   }
 
@@ -224,11 +246,15 @@ export class View implements Files {
     const name = basename(path);
     const here = child(parent.path, name);
     const kind = this.#look(parent, name)?.kind;
-    let folder: Folder = { path: here, via: parent.via };
-    if (kind === "folder") {
-      const pretended = this.#pretended.get(parent.path)?.get(name);
-      folder = { ...folder, onDisk: pretended ? pretended.onDisk : child(parent.onDisk!, name) };
-    } else if (kind === "link") {
+    const pretended = this.#pretended.get(parent.path)?.get(name);
+    const onDisk = pretended ? pretended.onDisk : parent.onDisk && child(parent.onDisk, name);
+    let folder: Folder = {
+      path: here,
+      via: parent.via,
+      onDisk: kind === "folder" ? onDisk : undefined,
+    };
+    if (kind === undefined && onDisk) this.#absent.add(onDisk);
+    if (kind === "link") {
       const end = this.trace(here, budget);
       if (
         this.#look(this.#folder(dirname(end.path), budget), basename(end.path))?.kind === "folder"
@@ -254,8 +280,8 @@ export class View implements Files {
 
   #ask<T>(path: string, question: (disk: Disk) => T): T {
     let disk = localDisk;
-    for (const [elevated, rootDisk] of this.#elevated) {
-      if (within(elevated, path) || within(path, elevated)) disk = rootDisk;
+    for (const { top, rootDisk } of this.#elevated) {
+      if (within(top, path) || within(path, top)) disk = rootDisk;
     }
     try {
       return question(disk);

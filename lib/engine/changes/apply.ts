@@ -1,18 +1,19 @@
 // Brings one path to what a step wants, by whichever operations that takes.
 
 import type { Change } from "../../graph/change.ts";
+import type { Eventually } from "../../graph/eventually.ts";
 import type { Site } from "../run.ts";
 import { claimDestination, isAbandonedLink } from "./destination.ts";
 import { applyFile, applyReplica } from "./file.ts";
 import { applyLink } from "./link.ts";
 import { applyFolder, applyKeep, applyRemove } from "./path.ts";
 
-export function applyChange(site: Site, change: Change): Promise<void> {
+export function applyChange(site: Site, change: Change): Eventually<void> {
   if (!change.sudo) return dispatch(site, change);
   return site.run.superuser.reading(site.voice, [change.path], () => dispatch(site, change));
 }
 
-function dispatch(site: Site, change: Change): Promise<void> {
+function dispatch(site: Site, change: Change): Eventually<void> {
   if (change.once && (change.kind === "file" || change.kind === "replica")) {
     return seed(site, change);
   }

@@ -6,7 +6,7 @@ import { fingerprint } from "../../graph/fingerprint.ts";
 import { child } from "../../graph/paths.ts";
 import { diagnose } from "../../graph/problem.ts";
 import { type Connection, fetchUpstream, hasEdits, head, isAncestor } from "../../system/git.ts";
-import type { Site } from "../run.ts";
+import { environmentAt, type Site } from "../run.ts";
 import { claimDestination, type Destination } from "./destination.ts";
 import { install } from "./install.ts";
 import { stage } from "./stage.ts";
@@ -50,7 +50,7 @@ async function cloneAfresh(
     ? undefined
     : await connected(site, (via) => system.clone(change, via));
   recipe.unsure ||= system.dry;
-  const commit = (from && head(from, site.environment())) ?? "";
+  const commit = (from && head(from, environmentAt(site))) ?? "";
   await install(site, destination, {
     put: { kind: "replica", from, move: true },
     deed: { made: { kind: "clone", commit }, memo },
@@ -62,7 +62,7 @@ async function cloneAfresh(
 async function fastForward(site: Site, path: string, change: CloneChange): Promise<void> {
   const { run, voice } = site;
   const { rule } = voice;
-  const env = site.environment();
+  const env = environmentAt(site);
   const leave = (why: string) => warn(site, `${run.show(path)} ${why}, so it was not updated`);
   if (site.recipe.checkingOnly) return;
   if (run.system.dry) {
@@ -81,8 +81,7 @@ async function fastForward(site: Site, path: string, change: CloneChange): Promi
   if (!isAncestor(path, from, to, env)) return leave("has diverged from its upstream");
 
   const record = run.owners.record(path);
-  stage(site, {
-    path,
+  stage(site, path, {
     before: run.system.files.look(path),
     put: { kind: "commit", from, to },
     deed: { made: { kind: "clone", commit: to }, memo: record?.memo },
@@ -107,6 +106,6 @@ function warn({ voice, span }: Site, message: string): void {
 
 function connected<T>(site: Site, work: (via: Connection) => Promise<T>): Promise<T> {
   const { run, voice, interactive } = site;
-  const via = { env: site.environment(), signal: run.workspace.signal, foreground: interactive };
+  const via = { env: environmentAt(site), signal: run.workspace.signal, foreground: interactive };
   return interactive ? voice.exclusively(() => work(via)) : work(via);
 }

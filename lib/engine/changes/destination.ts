@@ -1,6 +1,7 @@
 // Works out which path a change really names, and claims it.
 
 import type { Change, Placement } from "../../graph/change.ts";
+import { after, type Eventually } from "../../graph/eventually.ts";
 import { Problem } from "../../graph/problem.ts";
 import type { Ownership } from "../../state/records.ts";
 import type { Place } from "../../system/view.ts";
@@ -22,25 +23,33 @@ const MAY_ENTER_LINKS: readonly Change["kind"][] = [
   "remove",
 ];
 
-export async function claimDestination(
+export function claimDestination(
   site: Site,
   change: Change,
   kind: Claim["kind"],
   what?: string,
-): Promise<Destination> {
+): Eventually<Destination> {
   const { system, claims, graph } = site.run;
   const claim = { rule: site.voice.rule, span: site.span, kind, what };
-  let place = system.files.place(change.path);
-  if (place.via.length > 0 && graph.policy.claims === "exclusive") {
-    const guarded = !MAY_ENTER_LINKS.includes(change.kind);
-    for (let link; (link = place.via.find((link) => isAbandonedLink(site, link)));) {
-      if (change.kind === "keep" || !await unfold(site, change, link)) break;
-      place = system.files.place(change.path);
-    }
-    if (guarded && !site.recipe.checkingOnly) checkLinksOnTheWay(site, change, place, claim);
+  const place = system.files.place(change.path);
+  const isDirect = place.via.length === 0 || graph.policy.claims !== "exclusive";
+  return after(isDirect ? place : throughLinks(site, change, claim), ({ path, via }) => {
+    claims.add(path, claim);
+    return { path, via, change };
+  });
+}
+
+/** The place of a change whose way leads through links, once those that must give way have. */
+async function throughLinks(site: Site, change: Change, claim: Claim): Promise<Place> {
+  const { files } = site.run.system;
+  let place = files.place(change.path);
+  for (let link; (link = place.via.find((link) => isAbandonedLink(site, link)));) {
+    if (change.kind === "keep" || !await unfold(site, change, link)) break;
+    place = files.place(change.path);
   }
-  claims.add(place.path, claim);
-  return { path: place.path, via: place.via, change };
+  const guarded = !MAY_ENTER_LINKS.includes(change.kind);
+  if (guarded && !site.recipe.checkingOnly) checkLinksOnTheWay(site, change, place, claim);
+  return place;
 }
 
 /** Whether `path` is a link that dmk made, and that no rule wants any more. */
@@ -66,8 +75,7 @@ async function unfold(site: Site, change: Change, link: string): Promise<boolean
   const before = system.files.look(link);
   if (before?.kind !== "link") return true; // Another rule got here first.
   offLimits.check(link, undefined, true);
-  stage(site, {
-    path: link,
+  stage(site, link, {
     before,
     displaced: "own",
     put: { kind: "folder", mode: change.dirMode },

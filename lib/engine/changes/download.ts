@@ -3,7 +3,7 @@
 import type { DownloadChange } from "../../graph/change.ts";
 import { fingerprint } from "../../graph/fingerprint.ts";
 import { Problem } from "../../graph/problem.ts";
-import type { Site } from "../run.ts";
+import { environmentAt, type Site } from "../run.ts";
 import { claimDestination } from "./destination.ts";
 import { hashOf, putFile } from "./file.ts";
 
@@ -32,7 +32,7 @@ export async function applyDownload(site: Site, change: DownloadChange): Promise
     if (site.recipe.checkingOnly) return;
 
     const content = await system.download(url, {
-      env: site.environment(),
+      env: environmentAt(site),
       signal: run.workspace.signal,
       onProgress: (received, total) =>
         voice.progress(`${url} ${megabytes(received)}${total ? ` of ${megabytes(total)}` : ""} MB`),

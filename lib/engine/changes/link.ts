@@ -1,41 +1,56 @@
 // Symbolic and hard links.
 
 import type { LinkChange } from "../../graph/change.ts";
+import { after, type Eventually } from "../../graph/eventually.ts";
 import { absolute, below, dirname, relative, within } from "../../graph/paths.ts";
 import { Missing, Problem } from "../../graph/problem.ts";
 import type { View } from "../../system/view.ts";
 import type { Site } from "../run.ts";
-import { claimDestination } from "./destination.ts";
+import { claimDestination, type Destination } from "./destination.ts";
 import { install } from "./install.ts";
 
-export async function applyLink(site: Site, change: LinkChange): Promise<void> {
-  const { run, voice, recipe } = site;
-  const { files } = run.system;
+/** Only Windows has to be told whether a link is to a folder. */
+const LINKS_HAVE_KINDS = Deno.build.os === "windows";
+
+export function applyLink(site: Site, change: LinkChange): Eventually<void> {
+  const { run, recipe } = site;
   const { source } = change;
   if (run.options.noLinks) return;
-  if (!change.dangling && !files.look(source) && !recipe.unsure) {
+  if (!change.dangling && !run.system.files.look(source) && !recipe.unsure) {
     throw new Missing(`the source ${run.show(source)} does not exist`);
   }
-  if (change.hard) return await applyHardLink(site, change);
-
+  if (change.hard) return applyHardLink(site, change);
   const what = change.relative ? `relative ${source}` : source;
-  const destination = await claimDestination(site, change, "link", what);
+  return after(
+    claimDestination(site, change, "link", what),
+    (destination) => applySymbolicLink(site, change, destination),
+  );
+}
+
+function applySymbolicLink(
+  site: Site,
+  change: LinkChange,
+  destination: Destination,
+): Eventually<void> {
+  const { run, voice } = site;
+  const { files } = run.system;
+  const { source } = change;
   const { path } = destination;
   // The kernel starts from the link's real folder, so both ends are resolved.
   const target = change.text ??
     (change.relative ? relative(dirname(path), files.place(source).path) || "." : source);
   const deed = { made: { kind: "link", target } } as const;
-  const isRight = () => files.linkTarget(path) === target;
-  if (isRight()) {
+  if (files.linkTarget(path) === target) {
     return change.owned === false ? undefined : run.owners.retain(path, voice.rule, deed);
   }
 
   noticeMove(site, path, source);
-  const put = { kind: "link", target, toFolder: files.follow(source)?.kind === "folder" } as const;
-  await run.pathLocks.holding(path, async () => {
-    if (isRight()) return;
-    const wanted = { put, deed, action: "link", source } as const;
-    await install(site, destination, wanted, () => standsFor(files, path, source));
+  const toFolder = LINKS_HAVE_KINDS && files.follow(source)?.kind === "folder";
+  const wanted = { put: { kind: "link", target, toFolder }, deed, action: "link", source } as const;
+  const waits = run.pathLocks.isHeld(path);
+  return run.pathLocks.holding(path, () => {
+    if (waits && files.linkTarget(path) === target) return;
+    return install(site, destination, wanted, () => standsFor(files, path, source));
   });
 }
 

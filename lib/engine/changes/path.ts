@@ -32,7 +32,7 @@ export async function applyFolder(site: Site, change: FolderChange): Promise<voi
     if (change.sudo && !run.system.dry) await run.superuser.admit(voice);
     const wanted = { put: { kind: "mode", mode }, deed, action: "chmod" } as const;
     await showDiff(site, real, wanted);
-    stage(site, { ...wanted, path: real, before }, { ...change, owned });
+    stage(site, real, { ...wanted, before }, { ...change, owned });
   });
 }
 

@@ -18,16 +18,15 @@ export interface Wanted {
 }
 
 export interface Decision extends Wanted {
-  readonly path: string;
   readonly before?: Entry;
   readonly displaced?: "own" | "foreign" | "edited";
 }
 
-export function stage(site: Site, decision: Decision, placement: Placement): void {
+export function stage(site: Site, path: string, decision: Decision, placement: Placement): void {
   const { sudo, owned = true, bookkeeping } = placement;
   const { run, voice, recipe, span } = site;
   if (recipe.checkingOnly) return;
-  const { path, before, put, deed, action, source, displaced } = decision;
+  const { before, put, deed, action, source, displaced } = decision;
   const { rule } = voice;
   const was = displaced === "own" ? run.owners.record(path)?.made : undefined;
   const operation = {

@@ -1,8 +1,8 @@
 // What each word after a rule's colon stands for: a rule, a file, or both.
 
-import type { Files } from "../../graph/files.ts";
-import { absolute, below, sep, within } from "../../graph/paths.ts";
+import { absolute, below, within } from "../../graph/paths.ts";
 import { Problem } from "../../graph/problem.ts";
+import type { Machine } from "../../graph/project.ts";
 import type { Span } from "../../graph/span.ts";
 import { didYouMean } from "../../graph/suggest.ts";
 import type { Catalog, Plan } from "./catalog.ts";
@@ -24,9 +24,6 @@ export interface Prerequisite {
 
 export type Line = Pick<Header, "dir" | "needs" | "orderOnly">;
 
-/** After this many questions about one folder, listing it is cheaper than going on asking. */
-const WORTH_LISTING = 32;
-
 /** Whether a line has to go through `spellOut`. */
 export function mustWait({ needs, orderOnly }: Line): boolean {
   return needs.some(isOpen) || orderOnly.some(isOpen);
@@ -46,16 +43,14 @@ export function asOperand(word: Word): Word {
 export class Prerequisites {
   readonly #catalog: Catalog;
   readonly #vocabulary: Vocabulary;
-  readonly #files: Files;
+  readonly #machine: Machine;
   /** The pattern rules that led to each target. */
   readonly #chains = new Map<string, readonly Header[]>();
-  /** For each folder, how often it was asked about, and in the end its names. */
-  readonly #folders = new Map<string, number | ReadonlySet<string>>();
 
-  constructor(catalog: Catalog, vocabulary: Vocabulary, files: Files) {
+  constructor(catalog: Catalog, vocabulary: Vocabulary, machine: Machine) {
     this.#catalog = catalog;
     this.#vocabulary = vocabulary;
-    this.#files = files;
+    this.#machine = machine;
   }
 
   /** The lines with their `!=` commands run and their globs matched. */
@@ -93,7 +88,8 @@ export class Prerequisites {
     }
     return new Problem(`unknown target \`${name}\`: no rule makes it, and there is no such file`, {
       span,
-      hint: hint ?? nearbyFile(this.#files, dir, text) ?? "add a rule for it, or create the file",
+      hint: hint ?? nearbyFile(this.#machine.files, dir, text) ??
+        "add a rule for it, or create the file",
     });
   }
 
@@ -106,8 +102,8 @@ export class Prerequisites {
         matched.push({ word: { text }, span });
         continue;
       }
-      const { base, paths } = await this.#files.glob(dir, glob);
-      if (!this.#files.follow(base)) {
+      const { base, paths } = await this.#machine.files.glob(dir, glob);
+      if (!this.#machine.files.follow(base)) {
         throw new Problem(`the folder of \`${text}\` does not exist`, { span });
       }
       if (paths.length === 0) this.#vocabulary.warn(span, `\`${text}\` matches nothing`);
@@ -144,20 +140,7 @@ export class Prerequisites {
   }
 
   #exists(path: string): boolean {
-    const cut = path.lastIndexOf(sep) + 1;
-    const folder = path.slice(0, cut);
-    const known = this.#folders.get(folder) ?? 0;
-    if (typeof known === "number") {
-      this.#folders.set(folder, known < WORTH_LISTING ? known + 1 : this.#namesIn(folder));
-    } else if (known.has(path.slice(cut))) return true;
-    return this.#files.look(path) !== undefined;
-  }
-
-  #namesIn(folder: string): ReadonlySet<string> {
-    try {
-      return new Set(this.#files.list(absolute(folder, ".")));
-    } catch {
-      return new Set(); // A folder may let one in and not let one list it.
-    }
+    return this.#machine.modified(path) !== undefined ||
+      this.#machine.files.look(path) !== undefined;
   }
 }

@@ -39,7 +39,7 @@ export class Resolver {
     this.#catalog = catalog;
     this.#vocabulary = vocabulary;
     this.#machine = machine;
-    this.#prerequisites = new Prerequisites(catalog, vocabulary, machine.files);
+    this.#prerequisites = new Prerequisites(catalog, vocabulary, machine);
   }
 
   /** The stack is explicit, so that a chain can be as deep as it likes. */
