@@ -102,4 +102,4 @@ for dmk_setting in "HOME=$dmk_dir" "DENO_DIR=$dmk_dir/deno" \
 done
 
 exec "$dmk_dir/dmk" run -A --quiet --no-config --no-lock --unstable-lazy-dynamic-imports \
-  "$dmk_dir/dmk-main.js" "$@"
+  @TUNING@ "$dmk_dir/dmk-main.js" "$@"

@@ -1,14 +1,14 @@
 // Makes an executable with `deno compile`, which downloads a runtime for each target.
 
 import { messageOf, Problem } from "../../lib/graph/problem.ts";
-import { run } from "./workshop.ts";
+import { run, V8_FLAGS } from "./workshop.ts";
 
 export class RuntimeUnavailable extends Problem {}
 
 export async function buildNative(output: string, target = Deno.build.target): Promise<void> {
   const flags = ["-A", "--quiet", "--no-check", "--exclude-unused-npm", "--target", target];
   try {
-    await run([Deno.execPath(), "compile", ...flags, "--output", output, "cli.ts"]);
+    await run([Deno.execPath(), "compile", ...flags, V8_FLAGS, "--output", output, "cli.ts"]);
   } catch (error) {
     // These are Deno's words for the download, and its deepest cause comes last.
     const said = messageOf(error).trim();

@@ -4,7 +4,8 @@ import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import manifest from "../../deno.json" with { type: "json" };
 import { Problem } from "../../lib/graph/problem.ts";
-import { run, scratchFolder, sha256 } from "./workshop.ts";
+import { bundle } from "./bundle.ts";
+import { run, scratchFolder, sha256, V8_FLAGS } from "./workshop.ts";
 
 const HERE = import.meta.dirname!;
 
@@ -15,10 +16,7 @@ export async function buildOffline(output: string): Promise<void> {
     });
   }
   using payload = scratchFolder();
-  // Unsplit, the bundle would import every `node:` module on every run.
-  const flags = ["--quiet", "--code-splitting", "--minify", "--keep-names"];
-  const entry = join(HERE, "dmk-main.ts");
-  await run([Deno.execPath(), "bundle", ...flags, "--outdir", payload.path, entry]);
+  await bundle(payload.path);
   Deno.copyFileSync(Deno.execPath(), join(payload.path, "dmk"));
 
   const files = [...Deno.readDirSync(payload.path)].map(({ name }) => name).sort();
@@ -28,6 +26,7 @@ export async function buildOffline(output: string): Promise<void> {
     TARGET: Deno.build.target,
     UNAME: (await run(["uname", "-sm"])).trim(),
     BUILD: `build-${sha256(archive).slice(0, 16)}`,
+    TUNING: V8_FLAGS,
     FILES: files.join(" "),
   });
   Deno.writeTextFileSync(output, header, { mode: 0o755 });

@@ -11,6 +11,14 @@ export const CHECKOUT = fileURLToPath(new URL("../..", import.meta.url));
 /** What dmk is called on this machine. */
 export const FILE_NAME = Deno.build.os === "windows" ? "dmk.exe" : "dmk";
 
+/**
+ * A run is short, and touching new memory is much of its cost: a small nursery reuses its pages,
+ * and neither a full collection nor the top-tier compiler would pay for itself.
+ */
+export const V8_FLAGS = "--v8-flags=" +
+  ["--min-semi-space-size=2", "--max-semi-space-size=2", "--initial-old-space-size=256", "--no-opt"]
+    .join();
+
 export function scratchFolder(parent = tmpdir()): { readonly path: string } & Disposable {
   Deno.mkdirSync(parent, { recursive: true });
   const path = Deno.realPathSync(Deno.makeTempDirSync({ dir: parent, prefix: ".dmk-build-" }));
