@@ -3,6 +3,7 @@
 import type { Graph } from "../graph/graph.ts";
 import { child, dirname } from "../graph/paths.ts";
 import { reachable } from "../graph/reachable.ts";
+import type { Rule } from "../graph/rule.ts";
 import type { Ownership } from "../state/records.ts";
 import { matches } from "../system/inspect.ts";
 import type { Session } from "./session.ts";
@@ -15,7 +16,7 @@ export type Deed = Omit<Ownership, "file" | "rule" | "hosted">;
 
 export class Owners {
   /** The rules that the goals lead to. */
-  readonly reached: ReadonlySet<string>;
+  readonly reached: ReadonlySet<Rule>;
   /** The rules that ran to their end, and so have declared all that they want. */
   readonly completed = new Set<string>();
   /** Paths that the rule file is known to have had before the repository was moved. */
@@ -23,9 +24,10 @@ export class Owners {
   readonly #graph: Graph;
   readonly #session: Session;
   readonly #rivals = new Map<string, boolean>();
+  #reachedNames: ReadonlySet<string> | undefined;
 
   constructor(graph: Graph, session: Session) {
-    this.reached = new Set(Array.from(reachable(graph.goals), ({ name }) => name));
+    this.reached = reachable(graph.goals);
     this.#graph = graph;
     this.#session = session;
   }
@@ -51,7 +53,11 @@ export class Owners {
   hasSpoken({ rule, hosted }: Pick<Ownership, "rule" | "hosted">): boolean {
     const { pruning } = this.#graph;
     return this.completed.has(rule) || pruning === undefined || !pruning.defines(rule) ||
-      (pruning.whole === "machine" && hosted === true && !this.reached.has(rule));
+      (pruning.whole === "machine" && hosted === true && !this.#isReached(rule));
+  }
+
+  #isReached(rule: string): boolean {
+    return (this.#reachedNames ??= new Set(Array.from(this.reached, ({ name }) => name))).has(rule);
   }
 
   async standing(path: string): Promise<Standing> {

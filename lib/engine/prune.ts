@@ -1,6 +1,6 @@
 // After a successful run: removes what dmk made and the rules no longer declare.
 
-import type { Ownership } from "../state/records.ts";
+import type { Feed, Ownership } from "../state/records.ts";
 import type { Run } from "./run.ts";
 
 /** Tells whether it succeeded. */
@@ -11,24 +11,29 @@ export async function prune(run: Run): Promise<boolean> {
   const isSettled = (by: Pick<Ownership, "rule" | "hosted">) =>
     owners.completed.has(by.rule) || (pruning.whole !== undefined && owners.hasSpoken(by));
 
+  /** A joined file's feeds without the shares that are no longer declared, if there are such. */
+  function stillFed(path: string, feeds: readonly Feed[]): Feed[] | undefined {
+    const kept = feeds.map((feed) =>
+      isSettled(feed)
+        ? { ...feed, shares: feed.shares.slice(0, claims.count(path, feed.rule)) }
+        : feed
+    );
+    return kept.some(({ shares }, at) => shares.length < feeds[at]!.shares.length)
+      ? kept
+      : undefined;
+  }
+
   const unwanted = new Map<string, Ownership>();
-  for (const [path, record] of system.records.owned) {
-    if (record.parent || (record.file !== file && !owners.formerFiles.has(record.file))) continue;
+  system.records.owned.forEach((record, path) => {
+    if (record.parent || (record.file !== file && !owners.formerFiles.has(record.file))) return;
     if (record.feeds) {
-      const feeds = record.feeds.map((feed) =>
-        isSettled(feed)
-          ? { ...feed, shares: feed.shares.slice(0, claims.count(path, feed.rule)) }
-          : feed
-      );
-      const shrunk = feeds.some(({ shares }, at) =>
-        shares.length < record.feeds![at]!.shares.length
-      );
-      if (shrunk) unwanted.set(path, { ...record, feeds });
+      const feeds = stillFed(path, record.feeds);
+      if (feeds) unwanted.set(path, { ...record, feeds });
     } else if (claims.count(path, record.rule) === 0 && isSettled(record)) {
       const heir = claims.get(path)?.rule;
       if (heir === undefined) unwanted.set(path, record);
       else system.records.own(path, owners.issue(path, heir, record));
     }
-  }
+  });
   return unwanted.size === 0 || await (await import("./retire.ts")).retire(run, unwanted);
 }

@@ -59,9 +59,10 @@ export function schedule(
   const { promise, resolve, reject } = Promise.withResolvers<boolean>();
   const all = jobOf({ name: "", dir: "", needs: goals, steps: [] }, []);
   const jobs = new Map<Rule, Job>();
-  /** The jobs that can go on with their needs, and the work that waits for a slot. */
+  /** The jobs that can go on with their needs. */
   const agenda = new Queue<Job>();
-  const line = new Queue<() => void>();
+  /** Who waits for a slot: a job, or the way to resume one that was idle. */
+  const line = new Queue<Job | (() => void)>();
   let free = slots;
   let stopped = false;
   let moving = false;
@@ -73,10 +74,7 @@ export function schedule(
     try {
       while (!agenda.isEmpty || (free > 0 && !line.isEmpty)) {
         if (!agenda.isEmpty) askForNeeds(agenda.take());
-        else {
-          free--;
-          line.take()();
-        }
+        else takeSlot(line.take());
       }
     } catch (error) {
       abandon(error);
@@ -99,7 +97,7 @@ export function schedule(
     if (job === all) return resolve(job.ok);
     if (!job.ok) return finish(job);
     job.stage = "recipe";
-    line.add(() => inSlot(job, (slot) => runRecipe(job, slot)));
+    line.add(job);
   }
 
   function reach(rule: Rule, by: Job): void {
@@ -110,8 +108,7 @@ export function schedule(
     if (known) return void known.dependents.push(by);
     const job = jobOf(rule, [by]);
     jobs.set(rule, job);
-    if (job.stage === "needs") agenda.add(job);
-    else line.add(() => inSlot(job, (slot) => runGate(job, slot)));
+    (job.stage === "gate" ? line : agenda).add(job);
   }
 
   function leadsTo(from: Rule, to: Rule): boolean {
@@ -142,8 +139,9 @@ export function schedule(
     });
   }
 
-  /** A slot has been taken for `work`, which is left out if the build has stopped meanwhile. */
-  function inSlot(job: Job, work: (slot: Slot) => Eventually<void>): void {
+  function takeSlot(job: Job | (() => void)): void {
+    free--;
+    if (typeof job === "function") return job();
     if (stopped || signal.aborted) {
       job.ok = false;
       finish(job);
@@ -151,7 +149,8 @@ export function schedule(
     }
     let left = false;
     const leave = () => (left = !line.isEmpty) && (release(), true);
-    after(work({ idle, leave }), () => left ? move() : release())?.catch(abandon);
+    const work = job.stage === "gate" ? runGate : runRecipe;
+    after(work(job, { idle, leave }), () => left ? move() : release())?.catch(abandon);
   }
 
   async function idle<T>(waiting: Promise<T>): Promise<T> {

@@ -37,13 +37,7 @@ export const localDisk: Disk = {
     try {
       const info = Deno.lstatSync(path);
       return {
-        kind: info.isSymlink
-          ? "link"
-          : info.isDirectory
-          ? "folder"
-          : info.isFile
-          ? "file"
-          : "other",
+        kind: kindOf(info),
         mode: (info.mode ?? 0o666) & 0o7777,
         size: info.size,
         modified: info.mtime?.getTime() ?? 0,
@@ -124,6 +118,11 @@ export const localDisk: Disk = {
     if (entry) Deno.removeSync(path);
   },
 };
+
+export function kindOf(found: Deno.FileInfo | Deno.DirEntry): Entry["kind"] {
+  if (found.isSymlink) return "link";
+  return found.isDirectory ? "folder" : found.isFile ? "file" : "other";
+}
 
 function copyAttributes(info: Deno.FileInfo, path: string): void {
   // Only `node:fs` can set a link's own times and owner. It is slow to load, so it waits until here.

@@ -7,6 +7,7 @@ import { absolute, basename, child, dirname, isAbsolute, sep, within } from "../
 import { Missing } from "../graph/problem.ts";
 import { digest, join } from "./digest.ts";
 import { type Disk, localDisk } from "./disk.ts";
+import { Listings } from "./listings.ts";
 import type { Put } from "./operation.ts";
 
 /** A path with the links in its parent folders resolved. */
@@ -41,10 +42,16 @@ export class View implements Files {
   /** Those of them where the disk had nothing. Asking again would cost an exception each time. */
   readonly #absent = new Set<string>();
   readonly #times = new Map<string, number | undefined>();
+  #listings = new Listings();
   readonly #elevated: { top: string; rootDisk: Disk }[] = [];
 
   look(path: string): Entry | undefined {
     return this.#look(this.#folder(dirname(path)), basename(path));
+  }
+
+  /** Whether `look` would find anything. */
+  has(path: string): boolean {
+    return this.#kind(this.#folder(dirname(path)), basename(path)) !== undefined;
   }
 
   follow(path: string): Entry | undefined {
@@ -154,6 +161,7 @@ export class View implements Files {
     this.#folders.clear();
     this.#passed.clear();
     this.#absent.clear();
+    this.#listings = new Listings();
   }
 
   /** Reads `path`, what is in it and the way to it through `disk`. */
@@ -162,26 +170,23 @@ export class View implements Files {
   }
 
   #outcome(path: string, put: Put): Pretended | undefined {
-    const entry = (kind: Entry["kind"], mode: number, size = 0): Entry => (
-      { kind, mode, size, modified: Date.now(), device: 0, inode: 0 }
-    );
     switch (put.kind) {
       case "link":
-        return { entry: entry("link", 0o777), target: put.target };
+        return { entry: newEntry("link", 0o777), target: put.target };
       case "hard link":
         return this.#find(put.source);
       case "replica":
-        return put.from ? this.#find(put.from) : { entry: entry("folder", 0o755) };
+        return put.from ? this.#find(put.from) : { entry: newEntry("folder", 0o755) };
       case "folder":
-        return { entry: entry("folder", put.mode ?? 0o755) };
+        return { entry: newEntry("folder", put.mode ?? 0o755) };
       case "file": {
         const { content, mode } = put;
-        if (content === "unknown") return { entry: entry("file", mode) };
+        if (content === "unknown") return { entry: newEntry("file", mode) };
         if (content instanceof Uint8Array) {
-          return { entry: entry("file", mode, content.length), bytes: content };
+          return { entry: newEntry("file", mode, content.length), bytes: content };
         }
         const source = this.#find(this.resolve(content.copyOf));
-        return { ...source, entry: entry("file", mode, source.entry?.size) };
+        return { ...source, entry: newEntry("file", mode, source.entry?.size) };
       }
       case "mode": {
         const present = this.#find(path);
@@ -220,6 +225,12 @@ export class View implements Files {
     return this.#ask(path, (disk) => disk.look(path));
   }
 
+  #kind(folder: Folder, name: string): Entry["kind"] | undefined {
+    const { path, onDisk } = folder;
+    const isReal = onDisk !== undefined && !this.#pretended.get(path)?.has(name);
+    return (isReal && this.#listings.kind(onDisk, name)) || this.#look(folder, name)?.kind;
+  }
+
   #linkTarget(folder: Folder, name: string): string | undefined {
     const pretended = this.#pretended.get(folder.path)?.get(name);
     if (pretended || folder.onDisk === undefined) return pretended?.target;
@@ -245,7 +256,7 @@ export class View implements Files {
     const parent = this.#folder(dirname(path), budget);
     const name = basename(path);
     const here = child(parent.path, name);
-    const kind = this.#look(parent, name)?.kind;
+    const kind = this.#kind(parent, name);
     const pretended = this.#pretended.get(parent.path)?.get(name);
     const onDisk = pretended ? pretended.onDisk : parent.onDisk && child(parent.onDisk, name);
     let folder: Folder = {
@@ -289,4 +300,8 @@ export class View implements Files {
       throw cannot(`read ${path}`, error);
     }
   }
+}
+
+function newEntry(kind: Entry["kind"], mode: number, size = 0): Entry {
+  return { kind, mode, size, modified: Date.now(), device: 0, inode: 0 };
 }

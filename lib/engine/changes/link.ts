@@ -16,7 +16,7 @@ export function applyLink(site: Site, change: LinkChange): Eventually<void> {
   const { run, recipe } = site;
   const { source } = change;
   if (run.options.noLinks) return;
-  if (!change.dangling && !run.system.files.look(source) && !recipe.unsure) {
+  if (!change.dangling && !run.system.files.has(source) && !recipe.unsure) {
     throw new Missing(`the source ${run.show(source)} does not exist`);
   }
   if (change.hard) return applyHardLink(site, change);

@@ -29,7 +29,7 @@ export interface MacroNeeds {
 export interface Compiled {
   readonly steps: readonly Step[];
   readonly macroNeeds: readonly MacroNeeds[];
-  readonly fingerprint: Lazy<string>;
+  readonly fingerprint?: Lazy<string>;
 }
 
 const STEERING = {
@@ -45,23 +45,24 @@ export function compile(
   automatic: Automatic,
   defaults: Defaults,
 ): Compiled {
-  const compiler = new Compiler(vocabulary, defaults);
+  // Only a file rule is judged by its whole recipe.
+  const said: Saying[] | undefined = defaults.target && [];
+  const compiler = new Compiler(vocabulary, defaults, said ? [said] : NONE);
   const steps = compiler.steps(lines, new Level(vocabulary.variables, automatic));
-  const { said, macroNeeds } = compiler;
-  return { steps, macroNeeds, fingerprint: fingerprinter(trimmed(said), vocabulary.runner.shell) };
+  const fingerprint = said && fingerprinter(trimmed(said), vocabulary.runner.shell);
+  return { steps, macroNeeds: compiler.macroNeeds, fingerprint };
 }
 
 class Compiler {
   readonly macroNeeds: MacroNeeds[] = [];
-  /** All that the recipe says, for its fingerprint. */
-  readonly said: Saying[] = [];
   readonly #vocabulary: Vocabulary;
   readonly #defaults: Defaults;
-  /** What each `.onchange` that is still in force goes by. */
-  #watches: readonly Saying[][] = NONE;
+  /** What has been said for each fingerprint in force: the rule's, and each `.onchange`'s. */
+  #watches: readonly Saying[][];
   #onchanges = 0;
 
-  constructor(vocabulary: Vocabulary, defaults: Defaults) {
+  constructor(vocabulary: Vocabulary, defaults: Defaults, watches: readonly Saying[][]) {
+    this.#watches = watches;
     this.#vocabulary = vocabulary;
     this.#defaults = defaults;
   }
@@ -97,7 +98,6 @@ class Compiler {
   }
 
   #say(saying: Saying): void {
-    this.said.push(saying);
     for (const watch of this.#watches) watch.push(saying);
   }
 
@@ -120,8 +120,10 @@ class Compiler {
     }
 
     const words = expandAll(wordsOf(line), level);
-    this.#say(name);
-    for (const { word } of words) this.#say(word.pending ? word : word.text);
+    if (this.#watches.length > 0) {
+      this.#say(name);
+      for (const { word } of words) this.#say(word.pending ? word : word.text);
+    }
     if (vocabulary.macros.has(name)) return this.#macro(name, words, span, level);
     const step = vocabulary.step(name);
     if (step) {
