@@ -30,7 +30,6 @@ export class Screen implements Terminal {
   readonly #live: boolean;
   #activity: Activity | undefined;
   #view: LiveView | undefined;
-  #timer: ReturnType<typeof setTimeout> | undefined;
   #borrowers = 0;
   #inputHasEnded = false;
 
@@ -99,7 +98,6 @@ export class Screen implements Terminal {
   }
 
   close(): void {
-    clearTimeout(this.#timer);
     this.#activity = undefined;
     this.#view?.close();
     this.#view = undefined;
@@ -111,13 +109,14 @@ export class Screen implements Terminal {
     const counts = { total, finished: 0, failed: 0, changes: 0 };
     const activity = this.#activity = { since: performance.now(), running: new Map(), ...counts };
     const frame = async () => {
+      if (this.#activity !== activity) return;
       const { LiveView } = await import("./live.ts");
       if (this.#activity !== activity) return;
       this.#view ??= new LiveView(this.#streams, activity, this.#signal);
       if (this.#borrowers === 0) this.#view.show();
-      this.#timer = setTimeout(frame, FRAME_MILLISECONDS);
+      later(frame, FRAME_MILLISECONDS);
     };
-    this.#timer = setTimeout(frame, FIRST_FRAME_MILLISECONDS);
+    later(frame, FIRST_FRAME_MILLISECONDS);
   }
 
   /** The view comes back with the next frame after `work`. */
@@ -142,6 +141,11 @@ export class Screen implements Terminal {
     if (columns === 0 || !takesEscapes("stdout")) return;
     this.#streams.escape(`${" ".repeat(columns)}\r\x1b[K`);
   }
+}
+
+/** Not `setTimeout`, whose first call would make a run with nothing to do a sixth slower. */
+function later(work: () => void, milliseconds: number): void {
+  AbortSignal.timeout(milliseconds).addEventListener("abort", work);
 }
 
 /** Zeros if the terminal does not say, or has gone. */
