@@ -1,6 +1,6 @@
 // Builds a graph: remembers the machine, runs the rules, then prunes.
 
-import { after } from "../graph/eventually.ts";
+import { after, type Eventually } from "../graph/eventually.ts";
 import type { Graph } from "../graph/graph.ts";
 import { diagnose, Problem } from "../graph/problem.ts";
 import type { Rule } from "../graph/rule.ts";
@@ -62,7 +62,7 @@ function worker(run: Run, alone: boolean): Worker {
     return new Voice(outlet, rule.name, alone && !run.options.quiet);
   }
 
-  function end(voice: Voice, recipe: Recipe, unavailable?: string): void {
+  function end(voice: Voice, recipe: Recipe, unavailable?: string): Eventually<void> {
     const outcome = unavailable ? "skipped" : recipe.outcome;
     voice.emit({
       type: "rule-end",
@@ -70,7 +70,7 @@ function worker(run: Run, alone: boolean): Worker {
       outcome,
       reason: unavailable ?? recipe.reason,
     });
-    voice.close({ output: recipe.failed || !run.options.quiet });
+    return voice.close({ output: recipe.failed || !run.options.quiet });
   }
 
   return {
@@ -78,11 +78,11 @@ function worker(run: Run, alone: boolean): Worker {
       const voice = new Voice(outlet, rule.name, alone);
       const recipe = new Recipe(run, rule, voice, slot);
       if (await recipe.gate(environments.after([]))) {
-        voice.close();
+        await voice.close();
         return "admitted";
       }
       outlet.emit({ type: "rule-start", rule: rule.name });
-      end(voice, recipe);
+      await end(voice, recipe);
       return recipe.failed ? "failed" : "skipped";
     },
 
@@ -106,8 +106,7 @@ function worker(run: Run, alone: boolean): Worker {
         if (recipe.unsure) unsure.add(rule);
         environments.leave(rule, needs, env);
         if (recipe.complete && !recipe.failed) run.owners.completed.add(rule.name);
-        end(voice, recipe, rule.unavailable);
-        return !recipe.failed;
+        return after(end(voice, recipe, rule.unavailable), () => !recipe.failed);
       });
     },
   };

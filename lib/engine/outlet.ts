@@ -1,8 +1,10 @@
 // Keeps parallel rules from talking over each other, or over a program that has the terminal.
 
 import type { BuildEvent, Emit } from "../graph/events.ts";
+import type { Eventually } from "../graph/eventually.ts";
 import type { Secrets } from "../graph/secrets.ts";
 import type { Terminal } from "../graph/terminal.ts";
+import { nextTurn } from "../graph/turn.ts";
 import { Spool } from "../system/spool.ts";
 
 type Stream = "stdout" | "stderr";
@@ -99,8 +101,18 @@ export class Voice {
   }
 
   /** Lets out what was held back, as soon as the floor is free. */
-  close({ output } = { output: true }): void {
-    if (this.#spool) this.#outlet.whenFree(() => this.flush(output));
+  close({ output } = { output: true }): Eventually<void> {
+    const spool = this.#spool;
+    if (!spool) return;
+    if (!spool.isLarge || !output) return this.#outlet.whenFree(() => this.flush(output));
+    // This may scroll by for minutes, and Ctrl-C must be heard meanwhile.
+    this.#spool = undefined;
+    return this.exclusively(async () => {
+      for (const event of spool.drain()) {
+        this.#outlet.emit(event);
+        await nextTurn();
+      }
+    });
   }
 
   flush(output = true): void {

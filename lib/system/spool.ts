@@ -12,6 +12,10 @@ export class Spool<T> {
   /** The length in bytes of each batch in the file. */
   #batches: number[] = [];
 
+  get isLarge(): boolean {
+    return this.#file !== undefined;
+  }
+
   /** `weight` is roughly the value's size in bytes. */
   push(value: T, weight: number): void {
     this.#values.push(value);

@@ -110,6 +110,16 @@ Deno.test("after Ctrl-C only the end of a runaway script's output is shown", asy
   assert.ok(screen.length < 17_000);
 });
 
+Deno.test("Ctrl-C is heard while a finished script's long output scrolls by", async () => {
+  using box = new Sandbox({ Dmkfile: "all: loud\nloud:\n  yes scrolling | head -c 300000000\n" });
+  using pty = Pty.dmk(box);
+  await pty.waitFor("scrolling\nscrolling\n");
+  pty.type("\x03");
+  const { code, screen } = await pty.exit();
+  assert.equal(code, 130);
+  assert.match(screen, /\(earlier output is left out\)\n(scrolling\n)+Interrupted.\n$/);
+});
+
 Deno.test("Ctrl-C again ends a run that is stuck in a plugin", async () => {
   using box = new Sandbox({
     Dmkfile: "plugin p.ts\na:\n  .hang\n",
