@@ -35,12 +35,10 @@ export class OffLimits {
 
   /** Throws if nothing may be put at the resolved `path`, to be made from `source`. */
   check(path: string, source: string | undefined, occupied: boolean): void {
-    const reason = within(this.#state, path) && path !== this.#state
-      ? "is part of dmk's state"
-      : this.#reasons.get(path);
+    const reason = this.#isInState(path) ? "is part of dmk's state" : this.#reasons.get(path);
     if (reason) {
       throw new Problem(`refusing to replace ${this.#show(path)}: it ${reason}`, {
-        hint: "name the file itself, or use a glob to fill a folder: `.link ~/ home/**`",
+        hint: "name the file itself, or use a glob such as `home/**` to fill a folder",
       });
     }
     if (source === undefined || !occupied) return;
@@ -55,6 +53,15 @@ export class OffLimits {
         },
       );
     }
+  }
+
+  /** The same for a folder where nothing is. That may be the home, which `--home` need not have made. */
+  checkNewFolder(path: string): void {
+    if (this.#isInState(path)) this.check(path, undefined, false);
+  }
+
+  #isInState(path: string): boolean {
+    return within(this.#state, path) && path !== this.#state;
   }
 
   /** Throws if what is at `path`, where a folder is needed, is a file of the repository. */

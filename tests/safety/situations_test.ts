@@ -218,3 +218,11 @@ Deno.test("a pipe in the way is a conflict, and is never read", async () => {
   box.sh("mkfifo p", box.home);
   assert.match(await box.fails(1), /~\/p is a special file that dmk did not make/);
 });
+
+Deno.test("a home that does not exist yet is made, but never as a link or file", async () => {
+  using box = new Sandbox({ Dmkfile: "a:\n  .link ~/f f\nb:\n  .link ~/ f\n", f: "" });
+  const home = join(box.dir, "new/home");
+  assert.match((await buildIn(box, { home, targets: ["b"] })).errors[0], /it is the home/);
+  await built(box, { home });
+  assert.deepEqual(box.tree(home), { f: "-> $BOX/repo/f" });
+});

@@ -21,7 +21,8 @@ export function install(
   const { path, change } = destination;
   const before = files.look(path);
   const source = wanted.source && isAbsolute(wanted.source) ? wanted.source : undefined;
-  offLimits.check(path, source, before !== undefined);
+  if (!before && wanted.put.kind === "folder") offLimits.checkNewFolder(path);
+  else offLimits.check(path, source, before !== undefined);
   if (before || change.sudo || options.survey === "diff") {
     return negotiate(site, destination, wanted, before, isEquivalent);
   }
