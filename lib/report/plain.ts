@@ -155,7 +155,10 @@ function summarize(summary: Summary, style: ReportOptions["style"]): string | un
       status: "Everything is up to date.",
     }[style];
   }
-  if (style === "status") return `${count(changed, "path")} out of date.`;
+  if (style === "status") {
+    const unknown = failed > 0 ? `; ${count(failed, "rule")} could not be checked` : "";
+    return `${count(changed, "path")} out of date${unknown}.`;
+  }
   const parts = [
     count(changed, "change"),
     ...(scripts > 0 ? [count(scripts, "script")] : []),

@@ -127,3 +127,9 @@ Deno.test("-n writes nothing, the state included, and runs only probes", async (
   ]);
   assert.equal((await box.ok()).replace("Done", "Dry run"), preview);
 });
+
+Deno.test("--status does not pass off a rule that it could not check as up to date", async () => {
+  using box = new Sandbox({ Dmkfile: "a:\n  .link ~/f missing\n" });
+  const { code, stdout } = await box.dmk("--status");
+  assert.deepEqual([code, stdout], [1, "0 paths out of date; 1 rule could not be checked.\n"]);
+});

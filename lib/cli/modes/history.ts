@@ -3,6 +3,7 @@
 import { history, type HistoryEntry } from "../../engine/history.ts";
 import { count } from "../../graph/limits.ts";
 import { dirname, tilde } from "../../graph/paths.ts";
+import { printJson } from "../../report/json.ts";
 import { print, printTable } from "../../report/output.ts";
 import { conduct } from "../conduct.ts";
 import type { Invocation } from "../invocation.ts";
@@ -11,7 +12,7 @@ export async function run(invocation: Invocation): Promise<number> {
   const { exitCode } = await conduct(invocation, (workspace) => {
     const runs = history(workspace);
     if (!invocation.json) show(runs, workspace.home);
-    else for (const run of runs) print(`${JSON.stringify({ type: "run", ...run })}\n`);
+    else printJson(runs.map((run) => ({ type: "run", ...run })));
     return Promise.resolve();
   }, { style: "errors" });
   return exitCode;
