@@ -2,15 +2,13 @@
 // home's lock, and is journalled, previewed and undone like a build. It prunes nothing.
 
 import type { Change, FileChange } from "../graph/change.ts";
-import { attempt, type Eventually } from "../graph/eventually.ts";
 import type { Graph } from "../graph/graph.ts";
-import { diagnose, Problem } from "../graph/problem.ts";
+import { Problem } from "../graph/problem.ts";
 import { updateMemory } from "../state/memory.ts";
 import { applyChange } from "./changes/apply.ts";
 import { stage } from "./changes/stage.ts";
-import { Frame } from "./frame.ts";
-import { Voice } from "./outlet.ts";
-import { type Progress, type Site, startRun } from "./run.ts";
+import { type Chore, doChores } from "./chore.ts";
+import { startRun } from "./run.ts";
 import { inSession } from "./session.ts";
 import type { Workspace } from "./workspace.ts";
 
@@ -20,12 +18,6 @@ export interface Errand {
   /** A round starts only once the one before it is on the disk, with no failure. */
   readonly rounds: readonly (readonly Chore[])[];
   readonly force?: boolean;
-}
-
-export interface Chore {
-  /** The rule that is to own what it makes. */
-  readonly rule: string;
-  perform(site: Site): Eventually<void>;
 }
 
 /** For an errand that comes before the rule file can be read. */
@@ -51,36 +43,14 @@ export async function runErrand(
   graph: Graph,
   { title, rounds, force }: Errand,
 ): Promise<boolean> {
-  const { outlet, signal, dryRun } = workspace;
+  const { outlet, dryRun } = workspace;
   const { file, root } = graph;
   const goals = [...title];
   let succeeded = true;
   await inSession(workspace, { file, goals }, async (session) => {
     const run = startRun(session, graph, { force });
     outlet.emit({ type: "start", file, root, goals, rules: 0, dryRun });
-    for (const round of rounds) {
-      for (const { rule, perform } of round) {
-        const recipe: Progress = {
-          checkingOnly: false,
-          unsure: false,
-          changed: false,
-          failed: false,
-          fail(error) {
-            succeeded = false;
-            if (!signal.aborted) outlet.emit({ type: "error", rule, ...diagnose(error) });
-          },
-        };
-        const frame = new Frame(new Map());
-        frame.interactive = true; // Git may have to ask for a password.
-        const voice = new Voice(outlet, rule, true);
-        await run.breathe();
-        signal.throwIfAborted();
-        await attempt(() => perform(frame.site(run, recipe, voice, undefined)), recipe.fail);
-        voice.close();
-      }
-      run.system.commit();
-      if (!succeeded) break;
-    }
+    for (const round of rounds) succeeded &&= await doChores(run, round);
     return succeeded;
   });
   return succeeded;

@@ -43,7 +43,7 @@ export class Frame {
     this.release = await (contended ? slot.idle(locks.acquire(names)) : locks.acquire(names));
   }
 
-  site(run: Run, recipe: Progress, voice: Voice, span: Span | undefined): Site {
+  site(run: Run, recipe: Progress, voice: Voice, span?: Span): Site {
     return { run, recipe, voice, span, interactive: this.interactive, env: this.env };
   }
 }

@@ -5,7 +5,8 @@ import { Problem } from "../graph/problem.ts";
 import { fetchUpstream, head, isAncestor } from "../system/git.ts";
 import { stage } from "./changes/stage.ts";
 import { runScript } from "./commands.ts";
-import { changing, type Chore, emptyGraph, runErrand } from "./errand.ts";
+import type { Chore } from "./chore.ts";
+import { changing, emptyGraph, runErrand } from "./errand.ts";
 import type { Workspace } from "./workspace.ts";
 
 /** Tells whether it succeeded. */

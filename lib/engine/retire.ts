@@ -1,15 +1,13 @@
 // Takes dmk's own paths out of the home, for pruning and for `--unlink`.
 
 import { dirname } from "../graph/paths.ts";
-import { diagnose } from "../graph/problem.ts";
 import type { Ownership } from "../state/records.ts";
 import { snapshot } from "../system/inspect.ts";
 import { joinFeeds } from "./changes/fragments.ts";
 import { showDiff } from "./changes/install.ts";
 import { stage, type Wanted } from "./changes/stage.ts";
-import { Frame } from "./frame.ts";
-import { Voice } from "./outlet.ts";
-import type { Progress, Run, Site } from "./run.ts";
+import { type Chore, doChores } from "./chore.ts";
+import type { Run, Site } from "./run.ts";
 
 /**
  * A joined file that still has fragments in `paths` is rewritten from those. `originals` maps a
@@ -20,7 +18,6 @@ export async function retire(
   paths: ReadonlyMap<string, Ownership>,
   originals: ReadonlyMap<string, string> = new Map(),
 ): Promise<boolean> {
-  const { outlet, signal } = run.workspace;
   const all = new Map(paths);
   for (const path of paths.keys()) {
     for (let folder = dirname(path); !all.has(folder); folder = dirname(folder)) {
@@ -30,31 +27,19 @@ export async function retire(
     }
   }
 
-  let succeeded = true;
-  // In reverse order of name, a folder comes after all that it holds.
-  for (const path of [...all.keys()].sort().reverse()) {
-    const record = all.get(path)!;
-    const { rule } = record;
-    const recipe: Progress = {
-      checkingOnly: false,
-      unsure: false,
-      changed: false,
-      failed: false,
-      fail(error) {
-        succeeded = false;
-        outlet.emit({ type: "error", rule, ...diagnose(error) });
+  function chore(path: string): Chore {
+    const [record, original] = [all.get(path)!, originals.get(path)];
+    return {
+      rule: record.rule,
+      perform(site) {
+        const work = () => retireOne(site, path, record, original);
+        if (!record.sudo) return work();
+        return run.superuser.reading(site.voice, [path, original ?? path], work);
       },
     };
-    const site = new Frame(new Map()).site(run, recipe, new Voice(outlet, rule), undefined);
-    const original = originals.get(path);
-    const work = () => retireOne(site, path, record, original);
-    await run.breathe();
-    signal.throwIfAborted();
-    await (record.sudo ? run.superuser.reading(site.voice, [path, original ?? path], work) : work())
-      .catch(recipe.fail);
   }
-  run.system.commit();
-  return succeeded;
+  // In reverse order of name, a folder comes after all that it holds.
+  return await doChores(run, [...all.keys()].sort().reverse().map(chore));
 }
 
 async function retireOne(

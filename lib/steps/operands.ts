@@ -17,7 +17,7 @@ export interface Pair {
 }
 
 /** What operand `index` matches, or nothing if it is no glob. A file of that very name wins. */
-export async function matchesOf(
+async function matchesOf(
   call: StepCall,
   index: number,
   context: StepContext,

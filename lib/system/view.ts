@@ -9,6 +9,7 @@ import { digest, join } from "./digest.ts";
 import { type Disk, localDisk } from "./disk.ts";
 import { Listings } from "./listings.ts";
 import type { Put } from "./operation.ts";
+import { ABSENT, outcomeOf, Pretence, type Pretended } from "./pretence.ts";
 
 /** A path with the links in its parent folders resolved. */
 export interface Place {
@@ -22,20 +23,10 @@ interface Folder extends Place {
   readonly onDisk?: string;
 }
 
-interface Pretended {
-  readonly entry?: Entry;
-  readonly target?: string;
-  readonly bytes?: Uint8Array;
-  /** Where its content or entries are on the disk. */
-  readonly onDisk?: string;
-}
-
 const MOST_LINKS = 40;
-const ABSENT: Pretended = {};
 
 export class View implements Files {
-  /** By resolved folder, then name. */
-  readonly #pretended = new Map<string, Map<string, Pretended>>();
+  #pretence = new Pretence();
   readonly #folders = new Map<string, Folder>();
   /** The resolved paths that `#folders` passes through. */
   readonly #passed = new Set<string>();
@@ -105,7 +96,7 @@ export class View implements Files {
     const folder = this.#folder(path);
     const { onDisk } = folder;
     const names = new Set(onDisk ? this.#ask(onDisk, (disk) => disk.list(onDisk)) : []);
-    for (const [name, { entry }] of this.#pretended.get(folder.path) ?? []) {
+    for (const [name, { entry }] of this.#pretence.in(folder.path) ?? []) {
       if (entry) names.add(name);
       else names.delete(name);
     }
@@ -132,21 +123,22 @@ export class View implements Files {
 
   /** Shows `put` at the resolved `path` from now on. */
   pretend(path: string, put: Put): void {
-    const next = this.#outcome(path, put);
+    const next = outcomeOf(
+      path,
+      put,
+      (path, options) => this.#find(options?.follow ? this.resolve(path) : path),
+    );
     if (next === undefined) return;
     if (this.#times.size > 0) this.#times.clear();
-    const replacesFolder = put.kind !== "mode" && this.#pretended.has(path);
-    if (replacesFolder) this.#forgetBelow(path);
+    if (put.kind !== "mode") this.#pretence.forgetBelow(path);
     // A new folder where nothing was resolves as before, and that is the common case.
     if (this.#passed.has(path) && (put.kind !== "folder" || this.look(path))) this.refresh();
-    const folder = dirname(path);
-    const names = this.#pretended.get(folder) ?? new Map<string, Pretended>();
-    this.#pretended.set(folder, names.set(basename(path), next));
+    this.#pretence.set(path, next);
   }
 
   /** The staged operations are now on the disk, or have failed. */
   settle(): void {
-    this.#pretended.clear();
+    this.#pretence = new Pretence();
     this.refresh();
   }
 
@@ -169,48 +161,10 @@ export class View implements Files {
     this.#elevated.push({ top: path, rootDisk: disk });
   }
 
-  #outcome(path: string, put: Put): Pretended | undefined {
-    switch (put.kind) {
-      case "link":
-        return { entry: newEntry("link", 0o777), target: put.target };
-      case "hard link":
-        return this.#find(put.source);
-      case "replica":
-        return put.from ? this.#find(put.from) : { entry: newEntry("folder", 0o755) };
-      case "folder":
-        return { entry: newEntry("folder", put.mode ?? 0o755) };
-      case "file": {
-        const { content, mode } = put;
-        if (content === "unknown") return { entry: newEntry("file", mode) };
-        if (content instanceof Uint8Array) {
-          return { entry: newEntry("file", mode, content.length), bytes: content };
-        }
-        const source = this.#find(this.resolve(content.copyOf));
-        return { ...source, entry: newEntry("file", mode, source.entry?.size) };
-      }
-      case "mode": {
-        const present = this.#find(path);
-        return { ...present, entry: present.entry && { ...present.entry, mode: put.mode } };
-      }
-      case "nothing":
-      case "no folder":
-        return ABSENT;
-      case "commit":
-        return undefined;
-    }
-  }
-
-  #forgetBelow(path: string): void {
-    for (const name of this.#pretended.get(path)?.keys() ?? []) {
-      this.#forgetBelow(child(path, name));
-    }
-    this.#pretended.delete(path);
-  }
-
   #find(path: string): Pretended {
     const folder = this.#folder(dirname(path));
     const name = basename(path);
-    const pretended = this.#pretended.get(folder.path)?.get(name);
+    const pretended = this.#pretence.in(folder.path)?.get(name);
     if (pretended) return pretended;
     const entry = this.#look(folder, name);
     const target = entry?.kind === "link" ? this.#linkTarget(folder, name) : undefined;
@@ -218,7 +172,7 @@ export class View implements Files {
   }
 
   #look(folder: Folder, name: string): Entry | undefined {
-    const pretended = this.#pretended.get(folder.path)?.get(name);
+    const pretended = this.#pretence.in(folder.path)?.get(name);
     if (pretended || folder.onDisk === undefined) return pretended?.entry;
     const path = child(folder.onDisk, name);
     if (this.#absent.size > 0 && this.#absent.has(path)) return undefined;
@@ -227,12 +181,12 @@ export class View implements Files {
 
   #kind(folder: Folder, name: string): Entry["kind"] | undefined {
     const { path, onDisk } = folder;
-    const isReal = onDisk !== undefined && !this.#pretended.get(path)?.has(name);
+    const isReal = onDisk !== undefined && !this.#pretence.in(path)?.has(name);
     return (isReal && this.#listings.kind(onDisk, name)) || this.#look(folder, name)?.kind;
   }
 
   #linkTarget(folder: Folder, name: string): string | undefined {
-    const pretended = this.#pretended.get(folder.path)?.get(name);
+    const pretended = this.#pretence.in(folder.path)?.get(name);
     if (pretended || folder.onDisk === undefined) return pretended?.target;
     const path = child(folder.onDisk, name);
     return this.#ask(path, (disk) => disk.linkTarget(path));
@@ -257,7 +211,7 @@ export class View implements Files {
     const name = basename(path);
     const here = child(parent.path, name);
     const kind = this.#kind(parent, name);
-    const pretended = this.#pretended.get(parent.path)?.get(name);
+    const pretended = this.#pretence.in(parent.path)?.get(name);
     const onDisk = pretended ? pretended.onDisk : parent.onDisk && child(parent.onDisk, name);
     let folder: Folder = {
       path: here,
@@ -300,8 +254,4 @@ export class View implements Files {
       throw cannot(`read ${path}`, error);
     }
   }
-}
-
-function newEntry(kind: Entry["kind"], mode: number, size = 0): Entry {
-  return { kind, mode, size, modified: Date.now(), device: 0, inode: 0 };
 }

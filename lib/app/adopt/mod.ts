@@ -2,7 +2,8 @@
 // rule, and the link last: wherever it stops, the file is still in the home or behind its link.
 
 import { declarationsOf } from "../../engine/declarations.ts";
-import { type Chore, rememberRuleFile, rewriting, runErrand } from "../../engine/errand.ts";
+import type { Chore } from "../../engine/chore.ts";
+import { rememberRuleFile, rewriting, runErrand } from "../../engine/errand.ts";
 import { imagine, rehearsal } from "../../engine/rehearsal.ts";
 import type { Workspace } from "../../engine/workspace.ts";
 import { amended, type Amender } from "../../formats/amendment.ts";

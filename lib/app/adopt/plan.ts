@@ -1,7 +1,8 @@
 // Decides, path by path, what adopting takes. Nothing here changes the disk.
 
 import { copiedFrom, sourcesOf } from "../../engine/declarations.ts";
-import { changing, type Chore, recopying } from "../../engine/errand.ts";
+import type { Chore } from "../../engine/chore.ts";
+import { changing, recopying } from "../../engine/errand.ts";
 import { ownedPaths } from "../../engine/recall.ts";
 import type { Workspace } from "../../engine/workspace.ts";
 import type { NewLink } from "../../formats/amendment.ts";

@@ -59,5 +59,5 @@ async function edit(workspace: Workspace, project: ConManProject, path: string):
   if (template === undefined) {
     throw new Problem(`no template generates ${tilde(workspace.home, path)} on this computer`);
   }
-  await (await import("../editor.ts")).openEditor(workspace, template);
+  await (await import("../../engine/editor.ts")).openEditor(workspace, template);
 }

@@ -2,7 +2,7 @@
 
 import { findEdit, rebuild } from "../../app/edit.ts";
 import { conduct } from "../conduct.ts";
-import { openEditor } from "../editor.ts";
+import { openEditor } from "../../engine/editor.ts";
 import type { Invocation } from "../invocation.ts";
 
 export async function run(invocation: Invocation): Promise<number> {
