@@ -10,6 +10,7 @@ import { Spool } from "../system/spool.ts";
 type Stream = "stdout" | "stderr";
 
 const LONGEST_PROGRESS = 400;
+const LONGEST_DEAF_MILLISECONDS = 50;
 
 export class Outlet {
   readonly emit: Emit;
@@ -108,9 +109,12 @@ export class Voice {
     // This may scroll by for minutes, and Ctrl-C must be heard meanwhile.
     this.#spool = undefined;
     return this.exclusively(async () => {
+      let since = performance.now();
       for (const event of spool.drain()) {
         this.#outlet.emit(event);
+        if (performance.now() - since < LONGEST_DEAF_MILLISECONDS) continue;
         await nextTurn();
+        since = performance.now();
       }
     });
   }

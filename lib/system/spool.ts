@@ -4,6 +4,9 @@ import { cannot } from "../graph/os_error.ts";
 import { writeAll } from "../state/store.ts";
 
 const LARGEST_IN_MEMORY = 1024 * 1024;
+/** Small, so that values are written out before the collector takes them for long-lived. */
+const LATER_BATCH = 32 * 1024;
+const MOST_BYTES_PER_UNIT = 3;
 
 export class Spool<T> {
   #values: T[] = [];
@@ -11,6 +14,8 @@ export class Spool<T> {
   #file: { handle: Deno.FsFile; path?: string } | undefined;
   /** The length in bytes of each batch in the file. */
   #batches: number[] = [];
+  /** It holds any batch. A new one for each would pile up before the collector noticed. */
+  #buffer = new Uint8Array();
 
   get isLarge(): boolean {
     return this.#file !== undefined;
@@ -20,7 +25,7 @@ export class Spool<T> {
   push(value: T, weight: number): void {
     this.#values.push(value);
     this.#weight += weight;
-    if (this.#weight > LARGEST_IN_MEMORY) this.#spill();
+    if (this.#weight > (this.#file ? LATER_BATCH : LARGEST_IN_MEMORY)) this.#spill();
   }
 
   /** Yields everything, oldest first, and leaves the spool empty. */
@@ -30,7 +35,7 @@ export class Spool<T> {
     if (file) {
       file.handle.seekSync(0, Deno.SeekMode.Start);
       for (const length of batches) {
-        const bytes = new Uint8Array(length);
+        const bytes = this.#buffer.subarray(0, length);
         for (let done = 0; done < length;) done += file.handle.readSync(bytes.subarray(done))!;
         yield* JSON.parse(new TextDecoder().decode(bytes)) as T[];
       }
@@ -43,9 +48,12 @@ export class Spool<T> {
   #spill(): void {
     try {
       this.#file ??= openTemporary();
-      const bytes = new TextEncoder().encode(JSON.stringify(this.#values));
-      writeAll(this.#file.handle, bytes);
-      this.#batches.push(bytes.length);
+      const text = JSON.stringify(this.#values);
+      const most = text.length * MOST_BYTES_PER_UNIT;
+      if (this.#buffer.length < most) this.#buffer = new Uint8Array(2 * most);
+      const { written } = new TextEncoder().encodeInto(text, this.#buffer);
+      writeAll(this.#file.handle, this.#buffer.subarray(0, written));
+      this.#batches.push(written);
       [this.#values, this.#weight] = [[], 0];
     } catch (error) {
       throw cannot("keep the script's output in a temporary file", error);
