@@ -1,19 +1,28 @@
 // Walks a glob over the view, so that a dry run matches the files it has only pretended to make.
 
-import { GLOBSTAR, Minimatch } from "npm:minimatch@10.2.6";
 import type { Files, Matches } from "../graph/files.ts";
 import { hasWildcard, unescapeGlob } from "../graph/glob_text.ts";
 import { absolute, child } from "../graph/paths.ts";
 
-type Segment = string | RegExp | typeof GLOBSTAR;
+const GLOBSTAR = Symbol("**");
 
-export function glob(files: Files, folder: string, pattern: string, dot: boolean): Matches {
+/** A name, a test for names, or `**`. */
+type Segment = string | { test(name: string): boolean } | typeof GLOBSTAR;
+
+export async function glob(
+  files: Files,
+  folder: string,
+  pattern: string,
+  dot: boolean,
+): Promise<Matches> {
   const texts = pattern.split("/");
   const first = texts.findIndex(hasWildcard);
   const literal = first === -1 ? texts.length : first;
   const prefix = literal === 0 ? "" : `${texts.slice(0, literal).join("/")}/`;
   const base = absolute(folder, unescapeGlob(prefix));
-  const segments = texts.slice(literal).filter(Boolean).map((text) => compile(text, dot));
+  const segments = await Promise.all(
+    texts.slice(literal).filter(Boolean).map((text) => compile(text, dot)),
+  );
   const foldersOnly = pattern.endsWith("/");
   const found = new Set<string>();
 
@@ -43,8 +52,20 @@ export function glob(files: Files, folder: string, pattern: string, dot: boolean
   return { base, paths: [...found].sort() };
 }
 
-function compile(text: string, dot: boolean): Segment {
+async function compile(text: string, dot: boolean): Promise<Segment> {
   if (!hasWildcard(text)) return unescapeGlob(text);
+  if (text === "**") return GLOBSTAR;
+  // Most patterns have one `*`, and loading the library would make their run a quarter slower.
+  const [, start, end = ""] = /^([^*?[\\]*)\*([^*?[\\]*)$/.exec(text) ?? [];
+  if (start !== undefined) {
+    return {
+      test: (name) =>
+        name.startsWith(start) && name.slice(start.length).endsWith(end) &&
+        (dot || start !== "" || !name.startsWith(".")),
+    };
+  }
+  const { Minimatch } = await import("npm:minimatch@10.2.6");
   const options = { dot, nobrace: true, noext: true, nocomment: true, nonegate: true };
-  return new Minimatch(text, { ...options, platform: "linux" }).set[0]?.[0] ?? text;
+  const segment = new Minimatch(text, { ...options, platform: "linux" }).set[0]?.[0] ?? text;
+  return typeof segment === "symbol" ? GLOBSTAR : segment;
 }

@@ -7,6 +7,7 @@ import { absolute, basename, child, dirname, isAbsolute, sep, within } from "../
 import { Missing } from "../graph/problem.ts";
 import { digest, join } from "./digest.ts";
 import { type Disk, localDisk } from "./disk.ts";
+import { glob } from "./glob.ts";
 import { Listings } from "./listings.ts";
 import type { Put } from "./operation.ts";
 import { ABSENT, outcomeOf, Pretence, type Pretended } from "./pretence.ts";
@@ -116,8 +117,7 @@ export class View implements Files {
     }
   }
 
-  async glob(folder: string, pattern: string, options?: { dot?: boolean }): Promise<Matches> {
-    const { glob } = await import("./glob.ts");
+  glob(folder: string, pattern: string, options?: { dot?: boolean }): Promise<Matches> {
     return glob(this, folder, pattern, options?.dot ?? true);
   }
 
