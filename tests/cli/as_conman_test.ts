@@ -1,11 +1,12 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { executable, repository } from "../formats/conman/repository.ts";
+import { withM4 } from "../support/needing.ts";
 import { exists, Sandbox, text } from "../support/sandbox.ts";
 
 const RC = { "configs/rc.m4": "CONFIG_FILE(rc, ~/.rc)\nnew\n" };
 
-Deno.test("--as conman builds, keeps copies as ConMan does, and then works from any folder", async () => {
+withM4.test("--as conman builds, keeps copies as ConMan does, and then works from any folder", async () => {
   using box = repository(RC);
   await box.ok("--as conman");
   assert.deepEqual(box.tree(), { ".rc": "new\n" });
@@ -13,7 +14,7 @@ Deno.test("--as conman builds, keeps copies as ConMan does, and then works from 
   assert.equal(await box.ok("--as conman", { cwd: box.home }), "Nothing to do.\n");
 });
 
-Deno.test("-t, -c, -C, -p and -b name every part, from the working folder", async () => {
+withM4.test("-t, -c, -C, -p and -b name every part, from the working folder", async () => {
   using box = new Sandbox({
     "my templates/a.m4": "CONFIG_FILE(f, ~/a)\ninclude(b.inc.m4)WORK FROM_M4 FROM_SH M4_FILE\n",
     "my templates/b.inc.m4": "included\n",
@@ -30,7 +31,7 @@ Deno.test("-t, -c, -C, -p and -b name every part, from the working folder", asyn
   assert.ok(!exists(join(box.repo, "backups")));
 });
 
-Deno.test("-f replaces a file in the way, and --undo brings it back", async () => {
+withM4.test("-f replaces a file in the way, and --undo brings it back", async () => {
   using box = repository(RC, { ".rc": "mine\n" });
   assert.match(await box.fails(1, "--as conman"), /conflict: ~\/.rc/);
   await box.ok("--as conman -f");
@@ -39,7 +40,7 @@ Deno.test("-f replaces a file in the way, and --undo brings it back", async () =
   assert.deepEqual(box.tree(), { ".rc": "mine\n" });
 });
 
-Deno.test("-B leaves out binaries, and dmk's own options go before --as", async () => {
+withM4.test("-B leaves out binaries, and dmk's own options go before --as", async () => {
   using box = repository({
     "configs/a.m4": "INSTALL_BINARY(data, ~/)\nCONFIG_FILE(f, ~/a)\nSERVER\n",
     "configs/data": "data",
@@ -51,7 +52,7 @@ Deno.test("-B leaves out binaries, and dmk's own options go before --as", async 
   assert.deepEqual(box.tree(), { a: "1\n" });
 });
 
-Deno.test("-e opens the template of a file, even a broken one, and builds nothing", async () => {
+withM4.test("-e opens the template of a file, even a broken one, and builds nothing", async () => {
   using box = repository({
     ...RC,
     "configs/two files.m4": "CONFIG_FILE(f, ~/a)\nCONFIG_FILE(f, ~/b)\n`unclosed\n",
@@ -67,7 +68,7 @@ Deno.test("-e opens the template of a file, even a broken one, and builds nothin
   assert.deepEqual(box.tree(), { link: "-> .rc" });
 });
 
-Deno.test("plugins add flags, whose actions run once and whose help is listed", async () => {
+withM4.test("plugins add flags, whose actions run once and whose help is listed", async () => {
   using box = repository({
     "plugins/greet.sh": executable(text`
       WHO=world

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { withTmux } from "../support/needing.ts";
 import { Pty } from "../support/pty.ts";
 import { Sandbox, text } from "../support/sandbox.ts";
 
@@ -81,7 +82,7 @@ Deno.test("links name the source by the path that the shell is in", async () => 
   assert.deepEqual(box.tree(), { tool: "-> $BOX/alias/files/rc" });
 });
 
-Deno.test("-force=false asks before it makes a folder, and fails if nobody can answer", async () => {
+withTmux.test("-force=false asks before it makes a folder, and fails if nobody can answer", async () => {
   using box = new Sandbox(REPO);
   const args = as("-force=false -task=nested__deep");
   assert.match(await box.fails(1, args), /the folder ~\/a\/b does not exist/);
@@ -92,7 +93,7 @@ Deno.test("-force=false asks before it makes a folder, and fails if nobody can a
   assert.deepEqual(box.tree(), { "a/b/link": LINK });
 });
 
-Deno.test("on a terminal, a failed command can be retried, cancelled or made to abort", async () => {
+withTmux.test("on a terminal, a failed command can be retried, cancelled or made to abort", async () => {
   using box = new Sandbox({
     "homemaker.toml": text`
       [tasks.default]

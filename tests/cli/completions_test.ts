@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { FLAGS } from "../../lib/cli/flags.ts";
+import { needing } from "../support/needing.ts";
 import { Pty, quote } from "../support/pty.ts";
 import { exists, Sandbox, text, writeTree } from "../support/sandbox.ts";
 
@@ -62,7 +63,8 @@ async function answer(box: Sandbox, line: string): Promise<string[]> {
 }
 
 for (const [shell, { argv, rc }] of Object.entries(SHELLS)) {
-  Deno.test(`Tab in ${shell} completes targets, options and their values, quoted as needed`, async () => {
+  const withShell = needing("tmux", shell);
+  withShell.test(`Tab in ${shell} completes targets, options and their values, quoted as needed`, async () => {
     using box = new Sandbox(
       { Dmkfile: DMKFILE, "notes.txt": "", "nested/": "" },
       { "other dots/Dmkfile": "elsewhere:\n" },
@@ -104,7 +106,8 @@ for (const [shell, { argv, rc }] of Object.entries(SHELLS)) {
   });
 }
 
-Deno.test("zsh also takes the script as a file in fpath, and lists descriptions", async () => {
+const withZsh = needing("tmux", "zsh");
+withZsh.test("zsh also takes the script as a file in fpath, and lists descriptions", async () => {
   using box = new Sandbox({ Dmkfile: DMKFILE });
   installDmk(box);
   box.writeHome({

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
+import { withTmux } from "../support/needing.ts";
 import { Pty } from "../support/pty.ts";
 import { Sandbox, text } from "../support/sandbox.ts";
 
@@ -109,7 +110,7 @@ Deno.test("it finds sources in other tools' repositories", async () => {
   }
 });
 
-Deno.test("the editor has the terminal", async () => {
+withTmux.test("the editor has the terminal", async () => {
   using box = new Sandbox({ Dmkfile: "all:\n  .copy ~/.rc rc\n", rc: "" });
   const EDITOR = `sh -c 'test -t 1 && echo ready && read line && echo "$line" > "$0"'`;
   using pty = Pty.dmk(box, "--edit ~/.rc", { env: { EDITOR } });

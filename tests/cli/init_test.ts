@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
+import { withTmux } from "../support/needing.ts";
 import { Pty } from "../support/pty.ts";
 import { exists, Sandbox, text } from "../support/sandbox.ts";
 
@@ -79,7 +80,7 @@ Deno.test("with nobody to ask, the hosts are listed and the clone is remembered"
   assert.deepEqual([box.tree(), exists(join(box.dir, "dots"))], [{}, false]);
 });
 
-Deno.test("on a terminal the hosts are offered", async () => {
+withTmux.test("on a terminal the hosts are offered", async () => {
   using box = published(TWO_HOSTS);
   using pty = Pty.dmk(box, "--init repo -C dots", { cwd: box.dir });
   await pty.waitFor(/Which host is this machine\?\n.*work.*2/);

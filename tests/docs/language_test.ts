@@ -1,15 +1,19 @@
-// Runs the examples in the pages on the Dmkfile. A block marked `file=NAME` is written to the
+// Runs the examples in the pages that have any. A block marked `file=NAME` is written to the
 // repository, a `console` block is run and must print what it shows, and other Dmkfiles must parse.
 
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { parse } from "../../lib/formats/dmkfile/syntax/parse.ts";
+import { needing } from "../support/needing.ts";
 import { CHECKOUT, Sandbox } from "../support/sandbox.ts";
+
+const PAGES = ["dmkfile", "steps", "machines", "templates", "secrets", "plugins", "api", "safety"];
 
 const quoted = (words) => words.map((word) => `'${word}'`).join(" ");
 
-for (const page of ["dmkfile", "steps", "machines", "templates", "secrets", "plugins", "api"]) {
-  Deno.test(`the examples in docs/${page}.md do what it shows`, () => {
+for (const page of PAGES) {
+  const withPrograms = needing(...page === "secrets" ? ["age"] : []);
+  withPrograms.test(`the examples in docs/${page}.md do what it shows`, () => {
     const path = join(CHECKOUT, "docs", `${page}.md`);
     const blocks = Deno.readTextFileSync(path).matchAll(/^```(\w+)(?: file=(\S+))?\n(.*?)^```/gms);
     using box = new Sandbox();

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
+import { withTmux } from "../support/needing.ts";
 import { Pty } from "../support/pty.ts";
 import { CHECKOUT, Sandbox, text } from "../support/sandbox.ts";
 
@@ -109,7 +110,7 @@ Deno.test("output arrives whole, masked, and with nothing that a reader could sp
   assert.equal(output.map(({ text }) => text).join(""), "***\na\u2028b\u0085c\x1b");
 });
 
-Deno.test("on a terminal it asks nothing, and Ctrl-C still ends with a summary", async () => {
+withTmux.test("on a terminal it asks nothing, and Ctrl-C still ends with a summary", async () => {
   using box = new Sandbox(
     { Dmkfile: "a:\n  .link ~/a Dmkfile\nb:\n  sleep 60\n" },
     { a: "mine" },

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
+import { withTmux } from "../support/needing.ts";
 import { Pty, quote } from "../support/pty.ts";
 import { exists, Sandbox, text, until } from "../support/sandbox.ts";
 
@@ -21,7 +22,7 @@ const START = "link    ~/.a -> a\nrun     slow: sh slow.sh\n";
 const DONE = "Done: 1 change, 1 script.\n";
 const COUNT = /\d\/\d rules/;
 
-Deno.test("the view shows running rules, their time and last line, and leaves only plain lines", async () => {
+withTmux.test("the view shows running rules, their time and last line, and leaves only plain lines", async () => {
   using box = slowBox();
   using pty = Pty.dmk(box);
   await pty.waitFor(
@@ -34,7 +35,7 @@ Deno.test("the view shows running rules, their time and last line, and leaves on
   assert.deepEqual(await pty.exit(), { code: 0, screen: `${START}first\nsecond\n${DONE}` });
 });
 
-Deno.test("a view that starts in the screen's corner leaves no frame in the scrollback", async () => {
+withTmux.test("a view that starts in the screen's corner leaves no frame in the scrollback", async () => {
   using box = new Sandbox({ Dmkfile: `a:\n  @${hold("go")}\n` });
   using pty = Pty.dmk(box);
   await pty.waitFor("0/1 rule");
@@ -42,13 +43,13 @@ Deno.test("a view that starts in the screen's corner leaves no frame in the scro
   assert.equal((await pty.exit()).screen, "Done: 0 changes, 1 script.\n");
 });
 
-Deno.test("a script's colours and cursor movements do not reach the view", async () => {
+withTmux.test("a script's colours and cursor movements do not reach the view", async () => {
   using box = slowBox(String.raw`printf '10%%\r\033[2J\033[31m20%%\tof\033[0m it\010'`);
   using pty = Pty.dmk(box);
   assert.ok((await pty.waitFor(/slow {2}20% of it\\x08\n/)).startsWith(START));
 });
 
-Deno.test("in a narrow window each rule takes one row, wide characters included", async () => {
+withTmux.test("in a narrow window each rule takes one row, wide characters included", async () => {
   using box = slowBox(`echo ${"日本語".repeat(20)}`);
   using pty = Pty.dmk(box, [], { columns: 26 });
   await pty.waitFor(/s slow {2}日本語日\.\.\.\n1\/3 rules, 1 change/);
@@ -56,7 +57,7 @@ Deno.test("in a narrow window each rule takes one row, wide characters included"
   assert.equal((await pty.exit()).screen, `${START}${"日本語".repeat(20)}\n${DONE}`);
 });
 
-Deno.test("a resized window is filled anew, and keeps no piece of an old frame", async () => {
+withTmux.test("a resized window is filled anew, and keeps no piece of an old frame", async () => {
   const long = "word ".repeat(30).trim();
   using box = slowBox(`echo ${long}`);
   // Rewrapping pushes rows off the top, where nothing can erase them. These are the ones to go.
@@ -71,7 +72,7 @@ Deno.test("a resized window is filled anew, and keeps no piece of an old frame",
   assert.equal((await pty.exit()).screen, `${above}${START}${long}\n${DONE}`);
 });
 
-Deno.test("rules that do not fit a low window are counted", async () => {
+withTmux.test("rules that do not fit a low window are counted", async () => {
   using box = new Sandbox({ Dmkfile: `all: a b c d e f\na b c d e f:\n  @${hold("go")}\n` });
   using pty = Pty.dmk(box, [], { rows: 4 });
   await pty.waitFor(/^\n.*s a\n.*s b\n.*0\/7 rules, 4 more running/);
@@ -79,7 +80,7 @@ Deno.test("rules that do not fit a low window are counted", async () => {
   assert.equal((await pty.exit()).screen, "Done: 0 changes, 6 scripts.\n");
 });
 
-Deno.test("keys pressed during a run leave nothing of the view behind", async () => {
+withTmux.test("keys pressed during a run leave nothing of the view behind", async () => {
   using box = slowBox("true");
   using pty = Pty.dmk(box);
   await pty.waitFor(COUNT);
@@ -89,7 +90,7 @@ Deno.test("keys pressed during a run leave nothing of the view behind", async ()
   assert.equal((await pty.exit()).screen, `${START}\n${DONE}`);
 });
 
-Deno.test("Ctrl-C clears the view, shows the output so far and leaves the terminal as it was", async () => {
+withTmux.test("Ctrl-C clears the view, shows the output so far and leaves the terminal as it was", async () => {
   using box = slowBox();
   using pty = Pty.dmk(box);
   await pty.waitFor("slow  second");
@@ -100,7 +101,7 @@ Deno.test("Ctrl-C clears the view, shows the output so far and leaves the termin
   assert.deepEqual([pty.ask("cursor_flag"), pty.ask("wrap_flag")], ["1", "1"]);
 });
 
-Deno.test("after Ctrl-C only the end of a runaway script's output is shown", async () => {
+withTmux.test("after Ctrl-C only the end of a runaway script's output is shown", async () => {
   using box = slowBox("seq 500000");
   using pty = Pty.dmk(box);
   await pty.waitFor("slow  500000");
@@ -110,7 +111,7 @@ Deno.test("after Ctrl-C only the end of a runaway script's output is shown", asy
   assert.ok(screen.length < 17_000);
 });
 
-Deno.test("Ctrl-C is heard while a finished script's long output scrolls by", async () => {
+withTmux.test("Ctrl-C is heard while a finished script's long output scrolls by", async () => {
   using box = new Sandbox({ Dmkfile: "all: loud\nloud:\n  yes scrolling | head -c 300000000\n" });
   using pty = Pty.dmk(box);
   await pty.waitFor("scrolling\nscrolling\n");
@@ -120,7 +121,7 @@ Deno.test("Ctrl-C is heard while a finished script's long output scrolls by", as
   assert.match(screen, /\(earlier output is left out\)\n(scrolling\n)+Interrupted.\n$/);
 });
 
-Deno.test("Ctrl-C again ends a run that is stuck in a plugin", async () => {
+withTmux.test("Ctrl-C again ends a run that is stuck in a plugin", async () => {
   using box = new Sandbox({
     Dmkfile: "plugin p.ts\na:\n  .hang\n",
     "p.ts":
@@ -135,7 +136,7 @@ Deno.test("Ctrl-C again ends a run that is stuck in a plugin", async () => {
 });
 
 if (Deno.build.os === "linux") {
-  Deno.test("Ctrl-Z clears the view, which stays away in the background and returns with fg", async () => {
+  withTmux.test("Ctrl-Z clears the view, which stays away in the background and returns with fg", async () => {
     using box = slowBox();
     using pty = new Pty(box, ["bash", "--norc", "-i"], { env: { PS1: "ready> " } });
     pty.type(`${quote(box.command())}\n`);
@@ -151,7 +152,7 @@ if (Deno.build.os === "linux") {
   });
 }
 
-Deno.test("Ctrl-Z does not stop a run that no shell could resume", async () => {
+withTmux.test("Ctrl-Z does not stop a run that no shell could resume", async () => {
   using box = slowBox();
   using pty = Pty.dmk(box);
   await pty.waitFor("slow  second");
@@ -160,7 +161,7 @@ Deno.test("Ctrl-Z does not stop a run that no shell could resume", async () => {
   assert.equal((await pty.exit()).code, 0);
 });
 
-Deno.test("closing the window ends the run and its scripts", async () => {
+withTmux.test("closing the window ends the run and its scripts", async () => {
   using box = slowBox("trap 'touch ended; exit' TERM; echo waiting");
   {
     using pty = Pty.dmk(box);
@@ -170,7 +171,7 @@ Deno.test("closing the window ends the run and its scripts", async () => {
   await until(async () => (await box.ok("--history")).includes("failed"));
 });
 
-Deno.test("output that is shown as it comes keeps its unfinished line", async () => {
+withTmux.test("output that is shown as it comes keeps its unfinished line", async () => {
   using box = slowBox("printf 'working... '; sleep 0.5; printf 'still'");
   using pty = Pty.dmk(box, "-j1");
   assert.equal(await pty.waitFor("still"), `${START}working... still\n`);
@@ -178,7 +179,7 @@ Deno.test("output that is shown as it comes keeps its unfinished line", async ()
   assert.equal((await pty.exit()).screen, `${START}working... still\n${DONE}`);
 });
 
-Deno.test("output that other rules' lines have parted from its script is labelled", async () => {
+withTmux.test("output that other rules' lines have parted from its script is labelled", async () => {
   using box = new Sandbox({
     Dmkfile: "all: a b\na:\n  sh a.sh\nb:\n  touch go\n",
     "a.sh": `${hold("go")}; echo from a`,
@@ -187,7 +188,7 @@ Deno.test("output that other rules' lines have parted from its script is labelle
   assert.match((await pty.exit()).screen, /touch go\noutput {2}a:\nfrom a\nDone/);
 });
 
-Deno.test("errors print above the view while other rules go on", async () => {
+withTmux.test("errors print above the view while other rules go on", async () => {
   using box = new Sandbox({
     Dmkfile: `all: a b\na:\n  @${hold("fail")}; false\nb:\n  @${hold("go")}\n`,
   });
@@ -199,7 +200,7 @@ Deno.test("errors print above the view while other rules go on", async () => {
   assert.match((await pty.exit()).screen, /\^\nFailed: 0 changes, 2 scripts, 1 failed.\n$/);
 });
 
-Deno.test("there is no view with -q, with --json, on a dumb terminal or without a keyboard", async () => {
+withTmux.test("there is no view with -q, with --json, on a dumb terminal or without a keyboard", async () => {
   using box = new Sandbox({ Dmkfile: "a:\n  sleep 0.5\n" });
   const dmk = quote(box.command());
   const script = `${dmk} -q; ${dmk} --json; TERM=dumb ${dmk}; ${dmk} </dev/null; echo end`;

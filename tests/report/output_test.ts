@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
+import { withTmux } from "../support/needing.ts";
 import { Pty, quote } from "../support/pty.ts";
 import { Sandbox, text, until } from "../support/sandbox.ts";
 
@@ -18,7 +19,7 @@ function flood(size: number) {
   };
 }
 
-Deno.test("a terminal gets colour unless NO_COLOR is set, and a pipe only with FORCE_COLOR", async () => {
+withTmux.test("a terminal gets colour unless NO_COLOR is set, and a pipe only with FORCE_COLOR", async () => {
   using box = new Sandbox({ Dmkfile: "a:\n  .mkdir ~/a\n" });
   const plain = "mkdir   ~/a\nDry run: 1 change.\n";
   using coloured = Pty.dmk(box, "-n", { env: { NO_COLOR: "" } });
@@ -163,7 +164,7 @@ Deno.test("a script's output passes through a heap far smaller than it is", () =
   assert.equal(Number(box.sh(`${quote(box.command())} | wc -c`)), 128_000_000 + summary.length);
 });
 
-Deno.test("a piped run, or one with nothing to do, loads neither the view nor the prompts", async () => {
+withTmux.test("a piped run, or one with nothing to do, loads neither the view nor the prompts", async () => {
   using box = new Sandbox({ Dmkfile: "idle:\nslow:\n  sleep 0.5\n" });
   // Coverage names every module that was evaluated.
   const loaded = (folder: string) =>

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
+import { withTmux } from "../support/needing.ts";
 import { Pty } from "../support/pty.ts";
 import { CHECKOUT, Sandbox, text, writeTree } from "../support/sandbox.ts";
 
@@ -11,7 +12,7 @@ const MINE = { ".a": "mine\n", ".b": "mine too\n" };
 const conflicts = () =>
   new Sandbox({ Dmkfile: "all:\n  .copy ~/.a new\n  .copy ~/.b new\n", new: "new\n" }, MINE);
 
-Deno.test("at a conflict, diff shows and asks again, replace backs up, and keep leaves alone", async () => {
+withTmux.test("at a conflict, diff shows and asks again, replace backs up, and keep leaves alone", async () => {
   using box = conflicts();
   using pty = Pty.dmk(box);
   await pty.waitFor(question(".a"));
@@ -29,7 +30,7 @@ Deno.test("at a conflict, diff shows and asks again, replace backs up, and keep 
   assert.deepEqual(box.tree(), MINE);
 });
 
-Deno.test("all answers for every later conflict, in parallel rules too", async () => {
+withTmux.test("all answers for every later conflict, in parallel rules too", async () => {
   using box = new Sandbox(
     { Dmkfile: "all: a b\na:\n  .copy ~/.a new\nb:\n  .copy ~/.b new\n", new: "new\n" },
     MINE,
@@ -42,7 +43,7 @@ Deno.test("all answers for every later conflict, in parallel rules too", async (
   assert.deepEqual(box.tree(), { ".a": "new\n", ".b": "new\n" });
 });
 
-Deno.test("an empty or unknown answer decides nothing, and answers may be typed ahead", async () => {
+withTmux.test("an empty or unknown answer decides nothing, and answers may be typed ahead", async () => {
   using box = conflicts();
   using pty = Pty.dmk(box);
   await pty.waitFor(MENU);
@@ -51,7 +52,7 @@ Deno.test("an empty or unknown answer decides nothing, and answers may be typed 
   assert.deepEqual(box.tree(), { ...MINE, ".b": "new\n" });
 });
 
-Deno.test("Ctrl-C at a question changes nothing and asks no other", async () => {
+withTmux.test("Ctrl-C at a question changes nothing and asks no other", async () => {
   using box = conflicts();
   using pty = Pty.dmk(box);
   await pty.waitFor(MENU);
@@ -60,7 +61,7 @@ Deno.test("Ctrl-C at a question changes nothing and asks no other", async () => 
   assert.deepEqual(box.tree(), MINE);
 });
 
-Deno.test("the end of input, even after half an answer, fails this conflict and the rest unasked", async () => {
+withTmux.test("the end of input, even after half an answer, fails this conflict and the rest unasked", async () => {
   using box = conflicts();
   using pty = Pty.dmk(box);
   await pty.waitFor(MENU);
@@ -71,7 +72,7 @@ Deno.test("the end of input, even after half an answer, fails this conflict and 
   assert.deepEqual(box.tree(), MINE);
 });
 
-Deno.test("an edited file's diff comes first, and its bytes cannot drive the terminal", async () => {
+withTmux.test("an edited file's diff comes first, and its bytes cannot drive the terminal", async () => {
   using box = new Sandbox({ Dmkfile: "all:\n  .copy ~/.a new\n", new: "new\n" });
   await box.ok();
   box.writeHome({ ".a": "\x1b[2Jmine\r\n" });
@@ -104,7 +105,7 @@ async function expectQuietAt(box: Sandbox, pty: Pty, prompt: string) {
   assert.equal(pty.screen(), screen);
 }
 
-Deno.test("the view and other rules wait while a question is open", async () => {
+withTmux.test("the view and other rules wait while a question is open", async () => {
   using box = besideAnother(".copy ~/.a new", MINE);
   using pty = Pty.dmk(box);
   await expectQuietAt(box, pty, MENU);
@@ -113,7 +114,7 @@ Deno.test("the view and other rules wait while a question is open", async () => 
   assert.ok(screen.startsWith(`${question(".a")} r\nother speaks\nwrite   ~/.a`), screen);
 });
 
-Deno.test(".interactive has the terminal to itself, and its unfinished line is kept", async () => {
+withTmux.test(".interactive has the terminal to itself, and its unfinished line is kept", async () => {
   using box = besideAnother(
     `.interactive\n@test -t 0; test -t 1; printf 'Name:'; read name; printf "hi $name"`,
   );
@@ -124,7 +125,7 @@ Deno.test(".interactive has the terminal to itself, and its unfinished line is k
   assert.deepEqual(await pty.exit(), { code: 0, screen });
 });
 
-Deno.test("the view returns after an interactive script", async () => {
+withTmux.test("the view returns after an interactive script", async () => {
   using box = besideAnother(".interactive\n@printf ready");
   using pty = Pty.dmk(box);
   await pty.waitFor("0/3 rules");
@@ -145,7 +146,7 @@ function fakeSudo(box: Sandbox) {
   box.env.PATH = `${join(box.dir, "bin")}:${box.env.PATH}`;
 }
 
-Deno.test("a script that calls sudo gets the terminal for its password unasked", async () => {
+withTmux.test("a script that calls sudo gets the terminal for its password unasked", async () => {
   using box = besideAnother(".env A b\nsudo touch ~/made");
   fakeSudo(box);
   using pty = Pty.dmk(box);
@@ -156,7 +157,7 @@ Deno.test("a script that calls sudo gets the terminal for its password unasked",
   assert.ok(screen.startsWith("run     a: sudo touch ~/made\n[sudo] password:\nother"), screen);
 });
 
-Deno.test("a step with --sudo gets the terminal for the password too", async () => {
+withTmux.test("a step with --sudo gets the terminal for the password too", async () => {
   using box = besideAnother(".copy ~/made new --sudo");
   // Root would not be asked.
   box.writeRepo({ "user.ts": "Deno.uid = () => 1000;" });
@@ -169,7 +170,7 @@ Deno.test("a step with --sudo gets the terminal for the password too", async () 
   assert.ok(screen.startsWith("[sudo] password:\nother speaks\nwrite   ~/made"), screen);
 });
 
-Deno.test("Ctrl-C at sudo's prompt ends the run on a line of its own", async () => {
+withTmux.test("Ctrl-C at sudo's prompt ends the run on a line of its own", async () => {
   using box = new Sandbox({ Dmkfile: "a:\n  sudo touch ~/made\n" });
   fakeSudo(box);
   using pty = Pty.dmk(box);
@@ -180,7 +181,7 @@ Deno.test("Ctrl-C at sudo's prompt ends the run on a line of its own", async () 
   assert.match(screen, /password:\nInterrupted.\n$/);
 });
 
-Deno.test("a failed Homemaker command can be retried, passed over or given up", async () => {
+withTmux.test("a failed Homemaker command can be retried, passed over or given up", async () => {
   using box = new Sandbox({
     "homemaker.toml": text`
       [tasks.default]
@@ -202,7 +203,7 @@ Deno.test("a failed Homemaker command can be retried, passed over or given up", 
   assert.equal(screen.match(/^run .*test -e fixed/gm).length, 2);
 });
 
-Deno.test("choices that start alike are told apart, and a whole name wins", async () => {
+withTmux.test("choices that start alike are told apart, and a whole name wins", async () => {
   using box = new Sandbox({
     "ask.ts": text`
       import { choose } from ${JSON.stringify(join(CHECKOUT, "lib/report/prompt.ts"))};

@@ -3,6 +3,7 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { buildRelease } from "../../scripts/executable/release.ts";
+import { withCurl } from "../support/needing.ts";
 import { exists, Sandbox } from "../support/sandbox.ts";
 import { cacheBuildTools, cutNetwork, filesIn, names, ok, run, serve, task } from "./support.ts";
 
@@ -57,7 +58,7 @@ function wrapper(box: Sandbox) {
   };
 }
 
-Deno.test("a release's own install.sh installs this machine's file from it", async () => {
+withCurl.test("a release's own install.sh installs this machine's file from it", async () => {
   using box = new Sandbox({ Dmkfile: "all:\n\t.link ~/a Dmkfile\n" });
   const dist = join(box.dir, "dist");
   await using server = serve(filesIn(dist));

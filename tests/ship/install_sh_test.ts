@@ -3,6 +3,7 @@
 import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
 import { dirname, join } from "node:path";
+import { withCurl } from "../support/needing.ts";
 import { CHECKOUT, Sandbox, writeTree } from "../support/sandbox.ts";
 import { cacheBuildTools, cutNetwork, names, ok, only, run, serve } from "./support.ts";
 
@@ -25,7 +26,7 @@ function release(files: Record<string, string>, replaced: Record<string, string>
   return serve((path) => ({ SHA256SUMS, ...files, ...replaced })[path]);
 }
 
-Deno.test("it installs, then hands dmk its arguments and returns its exit code", async () => {
+withCurl.test("it installs, then hands dmk its arguments and returns its exit code", async () => {
   using box = new Sandbox();
   await using server = release({ [`${FILE}.sig`]: "other", [FILE]: PROGRAM });
   const env = { DMK_RELEASE_URL: `${server.url}/` };
@@ -40,7 +41,7 @@ install.sh: add $BOX/home/.local/bin to your PATH to run it as \`dmk\`
   assert.deepEqual(box.tree(), { ".local/bin/dmk": PROGRAM });
 });
 
-Deno.test("with no arguments it only installs, where DMK_INSTALL_DIR says", async () => {
+withCurl.test("with no arguments it only installs, where DMK_INSTALL_DIR says", async () => {
   using box = new Sandbox({ "my bin/dmk": "-> ../mine", "mine": "precious" });
   await using server = release({ [FILE]: PROGRAM });
   const PATH = `${box.repo}/my bin:${box.env.PATH}`;
@@ -51,7 +52,7 @@ Deno.test("with no arguments it only installs, where DMK_INSTALL_DIR says", asyn
   assert.deepEqual(box.tree(box.repo), { "my bin/dmk": PROGRAM, "mine": "precious" });
 });
 
-Deno.test("it picks the file by what uname says", async () => {
+withCurl.test("it picks the file by what uname says", async () => {
   const machines = {
     "Linux aarch64": "dmk-aarch64-unknown-linux-gnu",
     "Linux x86_64": "dmk-x86_64-unknown-linux-gnu",
@@ -68,7 +69,7 @@ Deno.test("it picks the file by what uname says", async () => {
   }
 });
 
-Deno.test("whatever goes wrong, it says what, and the installed dmk stays", async () => {
+withCurl.test("whatever goes wrong, it says what, and the installed dmk stays", async () => {
   using box = new Sandbox({}, { ".local/bin/dmk": "the old one" });
   writeTree(box.repo, { uname: { text: "#!/bin/sh\necho FreeBSD amd64\n", mode: 0o755 } });
   const good = { [FILE]: PROGRAM };

@@ -3,6 +3,7 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { MODES } from "../../lib/cli/flags.ts";
+import { withAge } from "../support/needing.ts";
 import { CHECKOUT, exists, Sandbox, text, until, writeTree } from "../support/sandbox.ts";
 import { names, ok, only, run, serve, start, task } from "./support.ts";
 
@@ -73,7 +74,7 @@ Deno.test("every mode and tool answers as it does from the checkout", async () =
   }
 });
 
-Deno.test("it holds the other formats, age and downloads", async () => {
+withAge.test("it holds the other formats, age and downloads", async () => {
   await using server = serve(() => "fetched\n");
   using box = new Sandbox({
     "Dmkfile": text`

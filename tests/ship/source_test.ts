@@ -41,7 +41,8 @@ Deno.test("`deno task dmk` passes signals on, and waits for dmk to end its scrip
     await until(() => exists(join(box.repo, "started")));
     child.kill(signal);
     assert.equal((await box.finish(child)).code, 130);
-    assert.equal(box.sh("ps -o stat= -p $(cat pid) | grep -v Z || true"), "");
+    const state = "cut -d' ' -f3 /proc/$(cat pid)/stat || ps -o stat= -p $(cat pid)";
+    assert.equal(box.sh(`{ ${state}; } | grep -v Z || true`), "");
   }
 });
 

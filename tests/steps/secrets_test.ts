@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { buildIn, built } from "../support/in_process.ts";
+import { withAge } from "../support/needing.ts";
 import { Sandbox, text } from "../support/sandbox.ts";
 
 /** A sandbox with a key in the home, and `plain` sealed for it by the `age` program. */
@@ -22,7 +23,7 @@ async function said(box, args) {
 const records = (box) =>
   box.sh("grep -r '' . --exclude-dir=backups --exclude-dir=backup", box.state);
 
-Deno.test("`.decrypt` opens what `age` sealed, binary or armored, into a private file", async () => {
+withAge.test("`.decrypt` opens what `age` sealed, binary or armored, into a private file", async () => {
   const bytes = Uint8Array.from({ length: 200_000 }, (_, index) => index * 7);
   using box = sealed("all:\n  .decrypt ~/a s.age\n  .decrypt ~/b s.asc --mode 400\n", bytes);
   box.sh("sed -i.old 's/$/\r/' s.asc");
@@ -33,7 +34,7 @@ Deno.test("`.decrypt` opens what `age` sealed, binary or armored, into a private
   assert.equal(await box.ok(), "Nothing to do.\n", "an unchanged file needs no key");
 });
 
-Deno.test("a wrong key, a damaged file and a bad identity each say so, and write nothing", async () => {
+withAge.test("a wrong key, a damaged file and a bad identity each say so, and write nothing", async () => {
   using box = sealed("all:\n  .decrypt ~/out $(FILE)\n");
   box.sh("age-keygen -o other; head -c 200 s.age > cut; echo AGE-SECRET-KEY-1TYPO > typo");
   const error = async (FILE, AGE_IDENTITY) =>
@@ -46,7 +47,7 @@ Deno.test("a wrong key, a damaged file and a bad identity each say so, and write
   assert.deepEqual(Object.keys(box.tree()), ["key"]);
 });
 
-Deno.test("decrypted text stays out of diffs, JSON and the state, also once it is used", async () => {
+withAge.test("decrypted text stays out of diffs, JSON and the state, also once it is used", async () => {
   using box = sealed(text`
     all:
         .decrypt ~/a s.age

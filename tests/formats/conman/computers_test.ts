@@ -1,11 +1,12 @@
 import assert from "node:assert/strict";
 import { buildIn, built } from "../../support/in_process.ts";
+import { withM4 } from "../../support/needing.ts";
 import { COMPUTERS, repository } from "./repository.ts";
 
 const WHICH = { "configs/a.m4": "CONFIG_FILE(f, ~/a)\nLAPTOP DESKTOP SERVER GRAPHICAL HEADLESS\n" };
 const NO_LOCAL_FILE = { ...WHICH, "local_config.m4": undefined };
 
-Deno.test("`dmk COMPUTER` stands in for SET_COMPUTER, and is remembered for any folder", async () => {
+withM4.test("`dmk COMPUTER` stands in for SET_COMPUTER, and is remembered for any folder", async () => {
   using box = repository(NO_LOCAL_FILE);
   assert.match(
     await box.fails(2),
@@ -20,7 +21,7 @@ Deno.test("`dmk COMPUTER` stands in for SET_COMPUTER, and is remembered for any 
   assert.match(await box.fails(2), /this machine was `SERVER`, which is gone; which computer/);
 });
 
-Deno.test("a named computer overrules the local file once, whose other macros still count", async () => {
+withM4.test("a named computer overrules the local file once, whose other macros still count", async () => {
   using box = repository({
     "local_config.m4": "SET_COMPUTER(LAPTOP)\ndefine(MAIL, you@example.com)\n",
     "configs/a.m4": "CONFIG_FILE(f, ~/a)\nLAPTOP DESKTOP MAIL\n",
@@ -34,7 +35,7 @@ Deno.test("a named computer overrules the local file once, whose other macros st
   assert.deepEqual(box.tree(), { a: "1 0 you@example.com\n" });
 });
 
-Deno.test("a local file may name no defined computer, and a repository may define none", async () => {
+withM4.test("a local file may name no defined computer, and a repository may define none", async () => {
   using box = repository({ ...WHICH, "local_config.m4": "SET_COMPUTER(LAPTPO)\n" });
   assert.deepEqual((await built(box)).warnings, [
     "local_config.m4:1:1: `LAPTPO` is not a defined computer, so no condition names this one" +
@@ -47,7 +48,7 @@ Deno.test("a local file may name no defined computer, and a repository may defin
   assert.deepEqual(plain.tree(), { a: "LAPTOP DESKTOP SERVER GRAPHICAL HEADLESS\n" });
 });
 
-Deno.test("a local file may define COMPUTER itself, also once that computer is remembered", async () => {
+withM4.test("a local file may define COMPUTER itself, also once that computer is remembered", async () => {
   using box = repository({ ...WHICH, "local_config.m4": "define(COMPUTER, DESKTOP)\n" });
   for (const targets of [[], [], ["DESKTOP"]]) {
     await built(box, { targets });
@@ -55,7 +56,7 @@ Deno.test("a local file may define COMPUTER itself, also once that computer is r
   }
 });
 
-Deno.test("a wrong target or a broken config.m4 is refused before any work", async () => {
+withM4.test("a wrong target or a broken config.m4 is refused before any work", async () => {
   using box = repository(WHICH);
   const refusal = async (options) => {
     const { exitCode, errors } = await buildIn(box, options);
@@ -77,7 +78,7 @@ Deno.test("a wrong target or a broken config.m4 is refused before any work", asy
   assert.match(await refusal({}), /^config.m4:6:1: m4: end of file in argument list/);
 });
 
-Deno.test("--list shows computers and templates, and a template can be built alone", async () => {
+withM4.test("--list shows computers and templates, and a template can be built alone", async () => {
   using box = repository({ ...WHICH, "configs/b.m4": "CONFIG_FILE(f, ~/b)\nb\n" });
   assert.match(
     await box.ok("--list"),
@@ -88,7 +89,7 @@ Deno.test("--list shows computers and templates, and a template can be built alo
   assert.deepEqual(box.tree(), { b: "b\n" });
 });
 
-Deno.test("--check expands the templates for every computer", async () => {
+withM4.test("--check expands the templates for every computer", async () => {
   using box = repository(WHICH);
   assert.match(await box.ok("--check"), /No mistakes found for LAPTOP, DESKTOP, SERVER/);
   box.writeRepo({ "configs/b.m4": "\nIF_COMPUTER(SERVER, `include(gone.inc.m4)')\n" });

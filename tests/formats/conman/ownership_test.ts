@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { buildIn, built } from "../../support/in_process.ts";
+import { needing, withM4 } from "../../support/needing.ts";
 import { Pty } from "../../support/pty.ts";
 import { exists, type Sandbox } from "../../support/sandbox.ts";
 import { repository } from "./repository.ts";
@@ -8,7 +9,7 @@ import { repository } from "./repository.ts";
 const RC = { "configs/rc.m4": "CONFIG_FILE(rc, ~/.rc)\nnew\n" };
 const copyOf = (box: Sandbox, name: string) => `backups${box.home}/${name}`;
 
-Deno.test("a file that matches its copy in backups/ is replaced, and the copy follows", async () => {
+withM4.test("a file that matches its copy in backups/ is replaced, and the copy follows", async () => {
   using box = repository(RC, { ".rc": { text: "old\n", mode: 0o640 } });
   box.writeRepo({ [copyOf(box, ".rc")]: "old\n" });
   assert.doesNotMatch(await box.ok(), /backups\//);
@@ -20,7 +21,7 @@ Deno.test("a file that matches its copy in backups/ is replaced, and the copy fo
   assert.equal(box.tree(box.repo)[copyOf(box, ".rc")], "old\n");
 });
 
-Deno.test("any other file is a conflict, which stops no other file and leaves its copy", async () => {
+withM4.test("any other file is a conflict, which stops no other file and leaves its copy", async () => {
   using box = repository(
     { "configs/a.m4": "CONFIG_FILE(f, ~/edited)\n1\nCONFIG_FILE(f, ~/foreign)\n2\n", ...RC },
     { edited: "mine\n", foreign: "mine\n" },
@@ -37,7 +38,8 @@ Deno.test("any other file is a conflict, which stops no other file and leaves it
   assert.equal(box.tree(box.repo)[copyOf(box, "foreign")], undefined);
 });
 
-Deno.test("on a terminal a conflict is a question", async () => {
+const withBoth = needing("m4", "tmux");
+withBoth.test("on a terminal a conflict is a question", async () => {
   using box = repository(RC, { ".rc": "mine\n" });
   using pty = Pty.dmk(box, "--as conman");
   await pty.waitFor("[k]eep");
@@ -46,7 +48,7 @@ Deno.test("on a terminal a conflict is a question", async () => {
   assert.deepEqual(box.tree(), { ".rc": "new\n" });
 });
 
-Deno.test("without backups/, dmk goes by its own records and leaves the repository alone", async () => {
+withM4.test("without backups/, dmk goes by its own records and leaves the repository alone", async () => {
   using box = repository(RC);
   await built(box);
   box.writeRepo({ "configs/rc.m4": "CONFIG_FILE(rc, ~/.rc)\nnewer\n" });
@@ -59,7 +61,7 @@ Deno.test("without backups/, dmk goes by its own records and leaves the reposito
   assert.deepEqual(box.tree(), { ".rc": "edited\n" });
 });
 
-Deno.test("a link is written through only to a file that ConMan or dmk generated", async () => {
+withM4.test("a link is written through only to a file that ConMan or dmk generated", async () => {
   using box = repository(RC, { ".rc": "-> synced/rc", "synced/rc": "old\n" });
   assert.match((await buildIn(box)).errors[0], /conflict: ~\/.rc is a link to synced\/rc/);
 
@@ -72,7 +74,7 @@ Deno.test("a link is written through only to a file that ConMan or dmk generated
   assert.deepEqual(box.tree(), { ".rc": "-> synced/rc", "synced/rc": "new\nmore\n" });
 });
 
-Deno.test("previews change nothing, and a file whose template has gone is not pruned", async () => {
+withM4.test("previews change nothing, and a file whose template has gone is not pruned", async () => {
   using box = repository({ ...RC, "backups/": "" });
   const repo = box.tree(box.repo);
   assert.equal(await box.ok("-n"), "write   ~/.rc <- configs/rc.m4\nDry run: 1 change.\n");

@@ -1,10 +1,11 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { buildIn, built } from "../../support/in_process.ts";
+import { withM4 } from "../../support/needing.ts";
 import { text } from "../../support/sandbox.ts";
 import { executable, m4, repository } from "./repository.ts";
 
-Deno.test("MAKE_FILE_EXECUTABLE takes no line, and a generated file is written once", async () => {
+withM4.test("MAKE_FILE_EXECUTABLE takes no line, and a generated file is written once", async () => {
   using box = repository({
     "configs/a.m4": m4`
       CONFIG_FILE(script, ~/bin/hello)
@@ -24,7 +25,7 @@ Deno.test("MAKE_FILE_EXECUTABLE takes no line, and a generated file is written o
   assert.equal((await built(box)).changed, 0);
 });
 
-Deno.test("MAKE_FILE_EXECUTABLE on another's file can be undone, and on none it warns", async () => {
+withM4.test("MAKE_FILE_EXECUTABLE on another's file can be undone, and on none it warns", async () => {
   using box = repository(
     { "configs/a.m4": "MAKE_FILE_EXECUTABLE(~/mine)\nMAKE_FILE_EXECUTABLE(~/gone)\n" },
     { mine: { text: "x", mode: 0o600 } },
@@ -37,7 +38,7 @@ Deno.test("MAKE_FILE_EXECUTABLE on another's file can be undone, and on none it 
   assert.deepEqual([box.tree(), box.mode("mine")], [{ mine: "x" }, 0o600]);
 });
 
-Deno.test("INSTALL_BINARY copies files, links and folders from beside the template", async () => {
+withM4.test("INSTALL_BINARY copies files, links and folders from beside the template", async () => {
   using box = repository({
     "configs/art/a.m4": text`
       INSTALL_BINARY(font.ttf, ~/.fonts/)
@@ -72,7 +73,7 @@ Deno.test("INSTALL_BINARY copies files, links and folders from beside the templa
   assert.match((await buildIn(box)).errors[0], /^a.m4:1:1: the source .*font.ttf does not exist/);
 });
 
-Deno.test("GIT_REPO clones, pulls on every run, and is left out by -g", async () => {
+withM4.test("GIT_REPO clones, pulls on every run, and is left out by -g", async () => {
   using box = repository({ "configs/a.m4": "GIT_REPO(~/.vim/pack, ~/../upstream)\n" });
   const commit = (version) =>
     box.sh(
@@ -92,7 +93,7 @@ Deno.test("GIT_REPO clones, pulls on every run, and is left out by -g", async ()
   assert.equal(version(), "2\n");
 });
 
-Deno.test("a stock plugin's script gives way to dmk's step, and one's own takes its place", async () => {
+withM4.test("a stock plugin's script gives way to dmk's step, and one's own takes its place", async () => {
   const plugin = (name) =>
     executable(`${name}() { echo "$1" > ~/by-script; }\nadd_m4_command INSTALL_BINARY ${name}\n`);
   const files = { "configs/a.m4": "INSTALL_BINARY(data, ~/data)\n", "configs/data": "data" };
@@ -104,7 +105,7 @@ Deno.test("a stock plugin's script gives way to dmk's step, and one's own takes 
   assert.deepEqual(own.tree(), { "by-script": "data\n" });
 });
 
-Deno.test("an .m4 plugin is read before each template, and can queue a shell line", async () => {
+withM4.test("an .m4 plugin is read before each template, and can queue a shell line", async () => {
   using box = repository({
     "plugins/deep/macros.m4": m4`
       define(«DOTFILE», «CONFIG_FILE($1, ~/.$1)»)
@@ -122,7 +123,7 @@ const NOTE = executable(text`
   add_m4_command NOTE note
 `);
 
-Deno.test("a shell plugin's arguments stay text, but for a leading ~", async () => {
+withM4.test("a shell plugin's arguments stay text, but for a leading ~", async () => {
   using box = repository({
     "plugins/note.sh": NOTE,
     "configs/a.m4": m4`
@@ -143,7 +144,7 @@ Deno.test("a shell plugin's arguments stay text, but for a leading ~", async () 
   assert.equal(box.tree(box.repo).ran, undefined);
 });
 
-Deno.test("a shell plugin loads once, runs in order, and has M4_FILE and M4_INCLUDE", async () => {
+withM4.test("a shell plugin loads once, runs in order, and has M4_FILE and M4_INCLUDE", async () => {
   using box = repository({
     "plugins/x/seal.sh": executable(m4`
       echo loaded >> "$CONMAN_DIR/log"
@@ -165,14 +166,14 @@ Deno.test("a shell plugin loads once, runs in order, and has M4_FILE and M4_INCL
   assert.deepEqual([box.tree().a, box.mode("a")], ["bye\n", 0o400]);
 });
 
-Deno.test("a preview and --no-scripts call no plugin function", async () => {
+withM4.test("a preview and --no-scripts call no plugin function", async () => {
   using box = repository({ "plugins/note.sh": NOTE, "configs/a.m4": "NOTE(a, b)\n" });
   assert.match(await box.ok("-n"), /^run +configs\/a.m4: NOTE\(a, b\)\n/);
   await built(box, { noScripts: true });
   assert.deepEqual(box.tree(), {});
 });
 
-Deno.test("a function's failure is told and the build goes on; its `exit` fails the build", async () => {
+withM4.test("a function's failure is told and the build goes on; its `exit` fails the build", async () => {
   using box = repository({
     "plugins/a.sh": executable("add_m4_command FAIL false\nadd_m4_command QUIT 'exit 4; :'\n"),
     "configs/a.m4": "FAIL()\nCONFIG_FILE(f, ~/a)\n",
@@ -202,7 +203,7 @@ Deno.test("a plugin that cannot load stops the run before its macros are written
   }
 });
 
-Deno.test("a plugin may turn on bash's strict options and extended patterns", async () => {
+withM4.test("a plugin may turn on bash's strict options and extended patterns", async () => {
   using box = repository({
     "plugins/a.sh": executable(text`
       set -eu

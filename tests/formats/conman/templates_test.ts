@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { buildIn, built } from "../../support/in_process.ts";
+import { withM4 } from "../../support/needing.ts";
 import { fc, seeded } from "../../support/property.ts";
 import { m4, repository } from "./repository.ts";
 
@@ -11,7 +12,7 @@ async function homeFrom(template: string, others = {}, options = {}) {
   return box.tree();
 }
 
-Deno.test("a template makes several files, each from its CONFIG_FILE line to the next", async () => {
+withM4.test("a template makes several files, each from its CONFIG_FILE line to the next", async () => {
   using box = repository({
     "configs/shell/bash.m4": m4`
       Text up here belongs to no file.
@@ -35,7 +36,7 @@ Deno.test("a template makes several files, each from its CONFIG_FILE line to the
   assert.equal(await box.ok(), "Nothing to do.\n");
 });
 
-Deno.test("sections nest, and IF_COMPUTER chooses within a line", async () => {
+withM4.test("sections nest, and IF_COMPUTER chooses within a line", async () => {
   const template = m4`
     CONFIG_FILE(rc, ~/rc)
     ON_COMPUTER(GRAPHICAL)
@@ -59,7 +60,7 @@ Deno.test("sections nest, and IF_COMPUTER chooses within a line", async () => {
   assert.equal(await on("SERVER"), "no screen\nfont=small, thin;\n");
 });
 
-Deno.test("a section hides only text: a file begun in it is made, as in ConMan", async () => {
+withM4.test("a section hides only text: a file begun in it is made, as in ConMan", async () => {
   const home = await homeFrom(m4`
     CONFIG_FILE(outer, ~/outer)
     one
@@ -75,7 +76,7 @@ Deno.test("a section hides only text: a file begun in it is made, as in ConMan",
   assert.deepEqual(home, { outer: "one\nthree\nfour\n", inner: "two\n" });
 });
 
-Deno.test("macros, loops, includes and esyscmd can make files and their paths", async () => {
+withM4.test("macros, loops, includes and esyscmd can make files and their paths", async () => {
   const home = await homeFrom(
     m4`
       include(lib/hosts.inc.m4)
@@ -99,7 +100,7 @@ Deno.test("macros, loops, includes and esyscmd can make files and their paths", 
   });
 });
 
-Deno.test("each template is expanded once, however many files it makes", async () => {
+withM4.test("each template is expanded once, however many files it makes", async () => {
   const files = Array.from({ length: 12 }, (_, n) => `CONFIG_FILE(f, ~/${n})\nfile ${n}\n`);
   using box = repository({ "configs/a.m4": `esyscmd(echo ran >> log)\n${files.join("")}` });
   await built(box);
@@ -107,7 +108,7 @@ Deno.test("each template is expanded once, however many files it makes", async (
   assert.deepEqual(box.tree(), Object.fromEntries(files.map((_, n) => [n, `file ${n}\n`])));
 });
 
-Deno.test("templates are expanded at the same time", async () => {
+withM4.test("templates are expanded at the same time", async () => {
   // Each waits for the other to have begun.
   const meet = (me, other) =>
     `CONFIG_FILE(f, ~/${me})\nesyscmd(touch ${me}; for n in $(seq 600); do ` +
@@ -117,7 +118,7 @@ Deno.test("templates are expanded at the same time", async () => {
   assert.deepEqual(box.tree(), { a: "met\n", b: "met\n" });
 });
 
-Deno.test("a template that steers m4's output itself gets ConMan's bytes", async () => {
+withM4.test("a template that steers m4's output itself gets ConMan's bytes", async () => {
   const one = "CONFIG_FILE(f, ~/a)\ndivert(1)last\ndivert(-1)lost\ndivert(0)at divnum\n";
   assert.deepEqual(await homeFrom(one), { a: "at 0\nlast\n" });
   const several = m4`
@@ -135,7 +136,7 @@ Deno.test("a template that steers m4's output itself gets ConMan's bytes", async
   });
 });
 
-Deno.test("one expansion for all files gives what one for each file does", async () => {
+withM4.test("one expansion for all files gives what one for each file does", async () => {
   const condition = fc.constantFrom("LAPTOP", "SERVER", "GRAPHICAL", "!GRAPHICAL");
   const line = fc.oneof(
     fc.constantFrom("FILE", "FILE, SERVER", "ELSE_COMPUTER()", "END_COMPUTER()", "TEXT", "TEXT"),
@@ -160,7 +161,7 @@ Deno.test("one expansion for all files gives what one for each file does", async
   );
 });
 
-Deno.test("bytes that are not text, CRLF and a last line without its end all come through", async () => {
+withM4.test("bytes that are not text, CRLF and a last line without its end all come through", async () => {
   const bytes = (text: string) => Uint8Array.from(text, (character) => character.charCodeAt(0));
   const content = "caf\xe9 \x1d\x1e\x1f\r\nno end";
   using box = repository({
@@ -174,7 +175,7 @@ Deno.test("bytes that are not text, CRLF and a last line without its end all com
   assert.deepEqual(Deno.readFileSync(join(box.home, "b")), bytes(content));
 });
 
-Deno.test("a template may change m4's quotes and comments, and define any plain word", async () => {
+withM4.test("a template may change m4's quotes and comments, and define any plain word", async () => {
   const home = await homeFrom(m4`
     define(«file», «F»)define(«call», «C»)changecom(«;»)
     CONFIG_FILE(f, ~/a)
@@ -185,7 +186,7 @@ Deno.test("a template may change m4's quotes and comments, and define any plain 
   assert.deepEqual(home, { a: "# F ; call\n", b: "echo `date' file\n" });
 });
 
-Deno.test("a path takes variables, defaults, quotes and escapes as ConMan's shell does", async () => {
+withM4.test("a path takes variables, defaults, quotes and escapes as ConMan's shell does", async () => {
   const paths = [
     "$HOME/a",
     "${UNSET:-$HOME/.config}/b",
@@ -201,7 +202,7 @@ Deno.test("a path takes variables, defaults, quotes and escapes as ConMan's shel
   assert.deepEqual(Object.keys(home).sort(), expected);
 });
 
-Deno.test("M4_FILE is the template's path, and only *.m4 but *.inc.m4 are templates", async () => {
+withM4.test("M4_FILE is the template's path, and only *.m4 but *.inc.m4 are templates", async () => {
   const named = (name) => `CONFIG_FILE(f, ~/${name})\nM4_FILE\n`;
   const home = await homeFrom(named("a"), {
     "configs/.hidden/b c.m4": named("b"),
@@ -215,7 +216,7 @@ Deno.test("M4_FILE is the template's path, and only *.m4 but *.inc.m4 are templa
   });
 });
 
-Deno.test("of two CONFIG_FILEs for one path the last wins, and a second run is idle", async () => {
+withM4.test("of two CONFIG_FILEs for one path the last wins, and a second run is idle", async () => {
   using box = repository({
     "configs/a.m4": "CONFIG_FILE(f, ~/rc)\nfirst\n",
     "configs/b.m4": "CONFIG_FILE(f, ~/rc)\nsecond\nCONFIG_FILE(f, ~/rc, LAPTOP)\nthird\n",
@@ -226,7 +227,7 @@ Deno.test("of two CONFIG_FILEs for one path the last wins, and a second run is i
   assert.equal((await built(box)).changed, 0);
 });
 
-Deno.test("when m4 fails on a template, none of its files change and the others are built", async () => {
+withM4.test("when m4 fails on a template, none of its files change and the others are built", async () => {
   const bad = (n) => `CONFIG_FILE(f, ~/a)\n${n}\nCONFIG_FILE(f, ~/b)\n${n}\n`;
   using box = repository({
     "configs/bad.m4": bad(1),
@@ -243,7 +244,7 @@ Deno.test("when m4 fails on a template, none of its files change and the others 
   assert.deepEqual(box.tree(), { a: "1\n", b: "1\n", c: "2\n" });
 });
 
-Deno.test("each mistake in a template is named at its line, and nothing of it is written", async () => {
+withM4.test("each mistake in a template is named at its line, and nothing of it is written", async () => {
   const cases = {
     "include(gone.inc.m4)": /^a.m4:3:1: m4: cannot open `gone.inc.m4'/,
     "len(": /^a.m4:3:1: m4: end of file in argument list \| close this macro's parenthesis$/,
@@ -267,7 +268,7 @@ Deno.test("each mistake in a template is named at its line, and nothing of it is
   }
 });
 
-Deno.test("a file that a failed template would have overridden is left as it is", async () => {
+withM4.test("a file that a failed template would have overridden is left as it is", async () => {
   using box = repository({
     "configs/a.m4": "CONFIG_FILE(f, ~/rc)\ngood\n",
     "configs/b.m4": "CONFIG_FILE(f, ~/rc)\nbad `\n",
@@ -276,7 +277,7 @@ Deno.test("a file that a failed template would have overridden is left as it is"
   assert.deepEqual(box.tree(), {});
 });
 
-Deno.test("a UTF-16 template is refused by name, where m4 would silently make nothing", async () => {
+withM4.test("a UTF-16 template is refused by name, where m4 would silently make nothing", async () => {
   const wide = new Uint8Array(
     Uint16Array.from("\ufeffCONFIG_FILE(f, ~/a)\n", (c) => c.charCodeAt(0)).buffer,
   );
@@ -286,7 +287,7 @@ Deno.test("a UTF-16 template is refused by name, where m4 would silently make no
   ]);
 });
 
-Deno.test("CR line ends are refused by name, where m4 would make an empty file", async () => {
+withM4.test("CR line ends are refused by name, where m4 would make an empty file", async () => {
   using box = repository({ "configs/a.m4": "CONFIG_FILE(f, ~/a)\rtext\r" });
   assert.deepEqual((await buildIn(box)).errors, [
     "$BOX/repo/configs/a.m4 has CR line ends, so m4 reads it as one line | save the file with LF line ends",
@@ -294,7 +295,7 @@ Deno.test("CR line ends are refused by name, where m4 would make an empty file",
   assert.deepEqual(box.tree(), {});
 });
 
-Deno.test("a mistyped condition is false with a warning, and what a template prints is shown", async () => {
+withM4.test("a mistyped condition is false with a warning, and what a template prints is shown", async () => {
   using box = repository({
     "configs/a.m4": m4`
       CONFIG_FILE(f, ~/a)
@@ -323,7 +324,7 @@ Deno.test("without m4, the error says how to install it", async () => {
   assert.match(stderr, /need GNU m4, which is not installed.*\n.*sudo apt install m4/);
 });
 
-Deno.test("a macro that was added to header.m4 is pointed out", async () => {
+withM4.test("a macro that was added to header.m4 is pointed out", async () => {
   using box = repository({ "header.m4": "define(ON_COMPUTER, `')\ndefine(`MINE', 1)\n" });
   const { warnings } = await built(box);
   assert.equal(warnings.length, 1);

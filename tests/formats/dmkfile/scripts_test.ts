@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { buildIn, built, printed } from "../../support/in_process.ts";
+import { needing } from "../../support/needing.ts";
 import { fc, seeded } from "../../support/property.ts";
 import { Sandbox, text } from "../../support/sandbox.ts";
 
@@ -92,7 +93,8 @@ Deno.test("a step inside a shell's block gets a warning that says why it fails",
   assert.match(warnings[1], /^Dmkfile:7:3: this step ends the script above it/);
 });
 
-Deno.test("SHELL in the file picks the shell, and the environment's is ignored", async () => {
+const withZsh = needing("zsh");
+withZsh.test("SHELL in the file picks the shell, and the environment's is ignored", async () => {
   const recipe = 'all:\n  echo "${ZSH_NAME:-${BASH_VERSION:+bash}}"\n';
   assert.equal(await printed(`SHELL = bash\n${recipe}`), "bash\n");
   assert.equal(await printed(`SHELL ?= zsh\n${recipe}`, { env: { SHELL: "bash" } }), "zsh\n");
@@ -170,7 +172,8 @@ const EVERY_SHELL = {
 };
 
 for (const shell of ["sh", "bash", "zsh", "fish", "dax"]) {
-  Deno.test(`any word reaches a ${shell} script unchanged, however it is quoted`, async () => {
+  const withShell = needing(shell === "dax" ? "sh" : shell);
+  withShell.test(`any word reaches a ${shell} script unchanged, however it is quoted`, async () => {
     const forms = Object.entries(EVERY_SHELL);
     const hasDocuments = !["fish", "dax"].includes(shell);
     const documents = "  cat <<END\n  $(V)|\n  END\n  cat <<'END'\n  $(V)|\n  END\n" +

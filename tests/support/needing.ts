@@ -1,0 +1,21 @@
+// Tests that drive a program which a fresh machine may lack. `.ci/run` installs them all, and fails
+// if any test was passed over.
+
+import { delimiter, join } from "node:path";
+import { exists } from "./sandbox.ts";
+
+export function needing(...programs: string[]) {
+  const folders = (Deno.env.get("PATH") ?? "").split(delimiter);
+  const missing = programs.filter((name) => !folders.some((folder) => exists(join(folder, name))));
+  return {
+    test(name: string, fn: () => void | Promise<void>) {
+      if (missing.length === 0) Deno.test(name, fn);
+      else Deno.test.ignore(`${name} (needs ${missing.join(" and ")})`, fn);
+    },
+  };
+}
+
+export const withAge = needing("age");
+export const withCurl = needing("curl");
+export const withM4 = needing("m4");
+export const withTmux = needing("tmux");
