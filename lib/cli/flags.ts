@@ -60,3 +60,10 @@ export type ModeName = keyof typeof MODES;
 export type FlagName = keyof typeof OPTIONS | ModeName;
 
 export const FLAGS: Readonly<Record<FlagName, Flag>> = { ...OPTIONS, ...MODES };
+
+export function helpRows(flags: Readonly<Record<string, Flag>>): string[][] {
+  return Object.entries(flags).map(([name, { short, value, help }]) => [
+    `  ${short ? `-${short},` : "   "} --${name}${value ? ` ${value}` : ""}`,
+    help,
+  ]);
+}

@@ -8,11 +8,10 @@ import { Problem } from "../graph/problem.ts";
 import { reachable } from "../graph/reachable.ts";
 import { type CallStep, force, type LateContext, type Rule, type Step } from "../graph/rule.ts";
 import type { Span } from "../graph/span.ts";
-import type { StepCall, StepDefinition } from "../graph/step_definition.ts";
+import { EMPTY_SCOPE, type StepCall, type StepDefinition } from "../graph/step_definition.ts";
 import { decrypt } from "../steps/decrypt.ts";
 import { template } from "../steps/template.ts";
 import { overlaid, type Overlay } from "./environment.ts";
-import { EMPTY_SCOPE } from "./step_context.ts";
 import type { Workspace } from "./workspace.ts";
 
 /** One step, and what it wants. */

@@ -5,17 +5,10 @@ import { after, attempt, type Eventually } from "../graph/eventually.ts";
 import { absolute, isAbsolute } from "../graph/paths.ts";
 import { diagnose, messageOf, Problem } from "../graph/problem.ts";
 import { type CallStep, force, type LateContext } from "../graph/rule.ts";
-import type { Scope, StepCall } from "../graph/step_definition.ts";
+import { EMPTY_SCOPE, type Scope, type StepCall } from "../graph/step_definition.ts";
 import { matches } from "../system/inspect.ts";
 import { capture } from "../system/process.ts";
 import { environmentAt, type Site } from "./run.ts";
-
-export const EMPTY_SCOPE: Scope = {
-  variable: () => Promise.resolve(undefined),
-  tag: () => undefined,
-  data: () => Promise.resolve({}),
-  dataVersion: "",
-};
 
 /** A class, since one is made for every step and its methods then cost nothing. */
 export class Context implements LateContext {

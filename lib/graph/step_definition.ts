@@ -78,3 +78,11 @@ export interface Scope {
   /** Changes whenever `data()` does, and is cheaper. */
   readonly dataVersion: string;
 }
+
+/** For a format that has no variables, tags or data. */
+export const EMPTY_SCOPE: Scope = {
+  variable: () => Promise.resolve(undefined),
+  tag: () => undefined,
+  data: () => Promise.resolve({}),
+  dataVersion: "",
+};

@@ -5,6 +5,7 @@ import { cannot } from "../graph/os_error.ts";
 import { basename, child } from "../graph/paths.ts";
 import { messageOf, Problem } from "../graph/problem.ts";
 import type { Captured, Command } from "../graph/rule.ts";
+import { shellQuote } from "../graph/shell_text.ts";
 import { join } from "./digest.ts";
 
 export type Sink = "null" | "inherit" | ((text: string, bytes: Uint8Array) => void);
@@ -43,7 +44,7 @@ export async function runProcess(command: Command, options: ProcessOptions): Pro
   if (shell[0] === "dax") return await (await import("./dax.ts")).runInDax(script, withValues);
 
   const assignments = Object.entries(values)
-    .map(([name, value]) => `${name}='${value.replaceAll("'", `'\\''`)}'\n`).join("");
+    .map(([name, value]) => `${name}=${shellQuote(value)}\n`).join("");
   if (assignments.length + script.length <= LARGEST_INLINE) {
     return await spawn([...shell, scriptFlag(shell), script], undefined, withValues);
   }

@@ -13,7 +13,7 @@ import type { Source } from "../../graph/span.ts";
 import { didYouMean } from "../../graph/suggest.ts";
 import { print, printTable } from "../../report/output.ts";
 import { conduct } from "../conduct.ts";
-import type { Flag } from "../flags.ts";
+import { type Flag, helpRows } from "../flags.ts";
 import type { Invocation } from "../invocation.ts";
 import type { ToolCall } from "../main.ts";
 import { misfit, tokensOf } from "../tokens.ts";
@@ -151,11 +151,6 @@ function misuse(message: string, hint = "see `dmk --as dotbot --help`"): Problem
 
 function help(): number {
   print("Usage: dmk [DMK'S OPTIONS] --as dotbot -c FILE... [OPTIONS]\n\n");
-  printTable(
-    Object.entries<Flag>(FLAGS).map(([name, { short, value = "", help }]) => [
-      `  ${short ? `-${short}, ` : "    "}--${name} ${value}`,
-      help,
-    ]),
-  );
+  printTable(helpRows(FLAGS));
   return 0;
 }

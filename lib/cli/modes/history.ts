@@ -2,6 +2,7 @@
 
 import { history, type HistoryEntry } from "../../engine/history.ts";
 import { count } from "../../graph/limits.ts";
+import { localTime } from "../../graph/local_time.ts";
 import { dirname, tilde } from "../../graph/paths.ts";
 import { printJson } from "../../report/json.ts";
 import { print, printTable } from "../../report/output.ts";
@@ -24,7 +25,7 @@ function show(runs: readonly HistoryEntry[], home: string): void {
     ["RUN", "STARTED", "STATUS", "CHANGES", "BACKUPS", "REPOSITORY", "GOALS"],
     ...runs.map(({ id, started, status, changes, size, file, goals }) => [
       String(id),
-      localTime(started),
+      localTime(new Date(started)),
       status,
       count(changes),
       bytes(size),
@@ -35,12 +36,6 @@ function show(runs: readonly HistoryEntry[], home: string): void {
   const total = bytes(runs.reduce((sum, { size }) => sum + size, 0));
   const store = tilde(home, dirname(runs[0]!.folder));
   print(`\nBackups take ${total} in ${store}. \`dmk --drop-history DAYS\` deletes old ones.\n`);
-}
-
-function localTime(iso: string): string {
-  const time = new Date(iso);
-  const shifted = new Date(time.getTime() - time.getTimezoneOffset() * 60_000);
-  return shifted.toISOString().slice(0, 19).replace("T", " ");
 }
 
 function bytes(size: number): string {

@@ -3,12 +3,12 @@
 import { absolute, dirname } from "../../graph/paths.ts";
 import { Problem } from "../../graph/problem.ts";
 import type { Machine } from "../../graph/project.ts";
+import { shellQuote } from "../../graph/shell_text.ts";
 import type { Span } from "../../graph/span.ts";
 import type { Report } from "./m4.ts";
 import { readPath, withHome } from "./path_text.ts";
 import { MOST_ARGUMENTS, STOCK_COMMANDS } from "./prelude.ts";
 import type { Setup } from "./setup.ts";
-import { quote } from "./shell_plugins.ts";
 
 export type Request =
   & { readonly span?: Span }
@@ -51,7 +51,7 @@ export function requestOf(
   }
   if (kind === "line") {
     // ConMan writes such a line with `echo "..."`, and then runs what was written.
-    const code = `eval "$(sh -c ${quote(`echo "${first}"`)})"`;
+    const code = `eval "$(sh -c ${shellQuote(`echo "${first}"`)})"`;
     return { kind: "shell", name: "ADD_TO_SCRIPT", code, label: first, span };
   }
   if (kind !== "file") return undefined;
@@ -90,7 +90,7 @@ function callOf(
   const command = shell.commands.get(name);
   const stock = name as keyof typeof STOCK_COMMANDS;
   if (command !== undefined && command !== STOCK_COMMANDS[stock]) {
-    const code = [command, ...args.map((text) => quote(withHome(text, home)))].join(" ");
+    const code = [command, ...args.map((text) => shellQuote(withHome(text, home)))].join(" ");
     return { kind: "shell", name, code, label: `${name}(${args.join(", ")})`, span };
   }
 

@@ -6,6 +6,7 @@ import { Problem } from "../../graph/problem.ts";
 import type { Machine } from "../../graph/project.ts";
 import { readSource } from "../../graph/read_source.ts";
 import type { Command } from "../../graph/rule.ts";
+import { shellQuote } from "../../graph/shell_text.ts";
 import { spanAt } from "../../graph/span.ts";
 import { FLAGS, type Settings } from "./flags.ts";
 import { commandDefinition } from "./prelude.ts";
@@ -134,23 +135,21 @@ export function pluginCommand(
   { state }: ShellPlugins,
   { code, name, template }: { code: string; name: string; template: string },
 ): Command {
-  const warning = `printf 'warning: %s ended with status %d\\n' ${quote(name)} "$__dmk_status" >&2`;
-  const script = `${state}M4_FILE=${quote(template)}\n${code}\n__dmk_status=$?\n` +
+  const warning = `printf 'warning: %s ended with status %d\\n' ${
+    shellQuote(name)
+  } "$__dmk_status" >&2`;
+  const script = `${state}M4_FILE=${shellQuote(template)}\n${code}\n__dmk_status=$?\n` +
     `[ "$__dmk_status" = 0 ] || ${warning}\n`;
   return { shell: ["bash"], script };
 }
 
-export function quote(text: string): string {
-  return `'${text.replaceAll("'", `'\\''`)}'`;
-}
-
 function loader({ scripts, args, settings }: Loading): string {
   const bash = (text: string) => text.replaceAll("@{", "${");
-  const words = (...list: readonly string[]) => list.map(quote).join(" ");
+  const words = (...list: readonly string[]) => list.map(shellQuote).join(" ");
   return [
     bash(INTERFACE),
-    `__dmk_definition=${quote(commandDefinition("%s"))}`,
-    ...Object.entries(settings).map(([name, value]) => `${name}=${quote(value)}`),
+    `__dmk_definition=${shellQuote(commandDefinition("%s"))}`,
+    ...Object.entries(settings).map(([name, value]) => `${name}=${shellQuote(value)}`),
     ...Object.entries(FLAGS).map(([flag, { sets, to, help }]) =>
       `add_argument ${words(flag, to ? `${sets}=${to}` : `${NEEDS_TEXT}; ${sets}=$1; shift`, help)}`
     ),
@@ -160,7 +159,9 @@ function loader({ scripts, args, settings }: Loading): string {
     "add_argument --help print_help 'the same as -h'",
     "shopt -s globstar 2>/dev/null",
     // A plugin's last command may fail harmlessly; one that bash cannot parse has not loaded.
-    ...scripts.map((path) => `. ${quote(path)} || "$BASH" -n ${quote(path)} 2>/dev/null || exit`),
+    ...scripts.map((path) =>
+      `. ${shellQuote(path)} || "$BASH" -n ${shellQuote(path)} 2>/dev/null || exit`
+    ),
     `set -- ${words(...args)}`,
     bash(READ_FLAGS),
     ...Object.keys(settings).map((name) => `__dmk_tell setting ${name} "$${name}"`),

@@ -3,6 +3,7 @@
 import { basename } from "../../graph/paths.ts";
 import { Problem } from "../../graph/problem.ts";
 import type { Command } from "../../graph/rule.ts";
+import { shellQuote } from "../../graph/shell_text.ts";
 import type { Span } from "../../graph/span.ts";
 import { type Bindings, lookUp } from "./expand.ts";
 import type { Quoting, ScriptPiece } from "./syntax/tree.ts";
@@ -48,7 +49,7 @@ export function isPosix(shell: readonly Word[]): boolean {
 /** The script as a person would have typed it. It is for showing, never for running. */
 export function display(script: Script): string {
   const quote = ({ text, pending }: Word) =>
-    pending || /^[\w@%+=:,./~-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
+    pending || /^[\w@%+=:,./~-]+$/.test(text) ? text : shellQuote(text);
   return script.map((piece) => {
     if (typeof piece === "string") return piece;
     const { words, quoting, span } = piece;

@@ -3,6 +3,7 @@
 import { below, within } from "../../graph/paths.ts";
 import { Problem } from "../../graph/problem.ts";
 import type { Machine } from "../../graph/project.ts";
+import { shellWord } from "../../graph/shell_text.ts";
 import type { Span } from "../../graph/span.ts";
 import { parse } from "./syntax/parse.ts";
 
@@ -102,11 +103,6 @@ export function script(text: string): string {
 /** `.accept` or `.reject` with shell text. */
 export function probe(name: "accept" | "reject", text: string): string {
   return shellLines(`.${name} `, text);
-}
-
-/** One word for a POSIX shell, to go into the text of a `script` or a `probe`. */
-export function shellWord(text: string): string {
-  return /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
 }
 
 export function comment(text: string): string {

@@ -2,6 +2,7 @@
 
 import type { Change, LinkChange } from "../../graph/change.ts";
 import type { Files } from "../../graph/files.ts";
+import { localTime } from "../../graph/local_time.ts";
 import {
   absolute,
   child,
@@ -189,8 +190,7 @@ function deservesBackup(path: string, source: string, context: StepContext): boo
 
 /** Local time, as `20260131-235959`. */
 function timestamp(now: Date): string {
-  const local = new Date(now.getTime() - now.getTimezoneOffset() * 60_000);
-  return local.toISOString().slice(0, 19).replace(/[-:]/g, "").replace("T", "-");
+  return localTime(now).replace(/[-:]/g, "").replace(" ", "-");
 }
 
 function afterLastSeparator(path: string): number {

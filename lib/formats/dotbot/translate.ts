@@ -3,8 +3,9 @@
 import { absolute, basename, child, extname, within } from "../../graph/paths.ts";
 import { Problem } from "../../graph/problem.ts";
 import type { LoadRequest } from "../../graph/project.ts";
+import { shellWord } from "../../graph/shell_text.ts";
 import type { Span } from "../../graph/span.ts";
-import type { StepContext } from "../../graph/step_definition.ts";
+import { EMPTY_SCOPE, type StepContext } from "../../graph/step_definition.ts";
 import * as write from "../dmkfile/write.ts";
 import { fragments } from "./files.ts";
 import { globMatches, impliedSource } from "./link.ts";
@@ -61,7 +62,7 @@ export class Translator {
     const { files, path: locate } = this.#context;
     const isPlain = !options.ignoreMissing && !/^~|[$*?[]/.test(written);
     if (!isPlain || files.follow(locate(written))) return [];
-    return [write.probe("accept", `test -e ${write.shellWord(written)}`)];
+    return [write.probe("accept", `test -e ${shellWord(written)}`)];
   }
 
   async lines(action: Exclude<Action, { kind: "tasks" }>): Promise<string[]> {
@@ -201,7 +202,7 @@ export class Translator {
   #command(text: string): string {
     const command = text.trim();
     this.#usesShell = true;
-    if (!POSIX_SHELLS.includes(this.#shell)) return `${this.#shell} -c ${write.shellWord(command)}`;
+    if (!POSIX_SHELLS.includes(this.#shell)) return `${this.#shell} -c ${shellWord(command)}`;
     if (!ENTANGLING.test(command)) return command;
     if (/[\n#]|\\$/.test(command)) return `(\nset +e\n${command}\n)`;
     return `( ${command.includes(";") ? "set +e; " : ""}${command} )`;
@@ -246,12 +247,7 @@ function previewContext(known: Pick<StepContext, "home" | "root" | "files" | "en
     ...known,
     dir: root,
     state: child(root, ".state"),
-    scope: {
-      variable: () => Promise.resolve(undefined),
-      tag: () => undefined,
-      data: () => Promise.resolve({}),
-      dataVersion: "",
-    },
+    scope: EMPTY_SCOPE,
     path: (text) => absolute(root, text),
     environment: () => ({}),
     memo: () => Promise.resolve(undefined),

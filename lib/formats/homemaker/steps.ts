@@ -4,6 +4,7 @@ import type { Placement } from "../../graph/change.ts";
 import { absolute, dirname } from "../../graph/paths.ts";
 import { Missing, Problem } from "../../graph/problem.ts";
 import type { LateContext, Step } from "../../graph/rule.ts";
+import { shellWord } from "../../graph/shell_text.ts";
 import type { Span } from "../../graph/span.ts";
 import type { StepDefinition } from "../../graph/step_definition.ts";
 import type { Config, Statement, Task } from "./config.ts";
@@ -61,12 +62,10 @@ function late(span: Span, expand: (context: LateContext) => Step[] | Promise<Ste
 
 function resolve(statement: Statement, env: Environment, { config, options }: Setup) {
   const argv = argvOf(statement, config, options.variant, (word) => expand(word, env));
-  const quote = (word: string) =>
-    /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
   return {
     span: statement.span,
     command: { argv },
-    label: argv.map(quote).join(" "),
+    label: argv.map(shellWord).join(" "),
     interactive: argv.some((word) => PRIVILEGED.test(word)),
   };
 }

@@ -2,7 +2,8 @@
 
 import { dirname, relative } from "../../../graph/paths.ts";
 import type { LoadRequest } from "../../../graph/project.ts";
-import { HOME, type Piece, shellWord } from "../../dmkfile/write.ts";
+import { shellWord } from "../../../graph/shell_text.ts";
+import { HOME, type Piece } from "../../dmkfile/write.ts";
 import type { Statement } from "../config.ts";
 import { piecesOf } from "../expand.ts";
 import { sourceFolder } from "../options.ts";
