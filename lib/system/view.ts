@@ -33,6 +33,8 @@ export class View implements Files {
   readonly #passed = new Set<string>();
   /** Those of them where the disk had nothing. Asking again would cost an exception each time. */
   readonly #absent = new Set<string>();
+  /** Where the links among them point that lead to no folder. */
+  readonly #deadEnds = new Set<string>();
   readonly #times = new Map<string, number | undefined>();
   #listings = new Listings();
   readonly #elevated: { top: string; rootDisk: Disk }[] = [];
@@ -132,7 +134,9 @@ export class View implements Files {
     if (this.#times.size > 0) this.#times.clear();
     if (put.kind !== "mode") this.#pretence.forgetBelow(path);
     // A new folder where nothing was resolves as before, and that is the common case.
-    if (this.#passed.has(path) && (put.kind !== "folder" || this.look(path))) this.refresh();
+    const reroutes = this.#passed.has(path) &&
+      (put.kind !== "folder" || this.#deadEnds.has(path) || this.look(path));
+    if (reroutes) this.refresh();
     this.#pretence.set(path, next);
   }
 
@@ -153,6 +157,7 @@ export class View implements Files {
     this.#folders.clear();
     this.#passed.clear();
     this.#absent.clear();
+    this.#deadEnds.clear();
     this.#listings = new Listings();
   }
 
@@ -225,7 +230,7 @@ export class View implements Files {
         this.#look(this.#folder(dirname(end.path), budget), basename(end.path))?.kind === "folder"
       ) {
         folder = { ...this.#folder(end.path), via: [...parent.via, ...end.via] };
-      }
+      } else this.#deadEnds.add(end.path);
       for (const passed of [...end.via, end.path]) this.#passed.add(passed);
     }
     this.#passed.add(here);

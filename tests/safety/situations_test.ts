@@ -226,3 +226,13 @@ Deno.test("a home that does not exist yet is made, but never as a link or file",
   await built(box, { home });
   assert.deepEqual(box.tree(home), { f: "-> $BOX/repo/f" });
 });
+
+Deno.test("a dead link leads on once a step has made its folder, in a preview too", async () => {
+  using box = new Sandbox({
+    Dmkfile: "a:\n  .clean ~/l\n  .mkdir ~/real\n  .link ~/l/rc rc\n",
+    rc: "",
+  }, { l: "-> real" });
+  const plan = "mkdir   ~/real\nlink    ~/real/rc -> rc\n";
+  assert.equal(await box.ok("-n"), `${plan}Dry run: 2 changes.\n`);
+  assert.equal(await box.ok(), `${plan}Done: 2 changes.\n`);
+});
