@@ -10,6 +10,8 @@ import { type Run, startRun } from "./run.ts";
 import { inSession } from "./session.ts";
 import type { Workspace } from "./workspace.ts";
 
+const TITLE = "--unlink";
+
 /** With `everything`, it covers all that the repository made, whichever rules the goals reach. */
 export function unlink(workspace: Workspace, graph: Graph, everything: boolean): Promise<void> {
   const { file, root } = graph;
@@ -17,7 +19,7 @@ export function unlink(workspace: Workspace, graph: Graph, everything: boolean):
   const rules = new Set([...reachable(graph.goals)].map(({ name }) => name));
   const covers = (rule: string) => everything || rules.has(rule);
 
-  return inSession(workspace, { file, goals: ["--unlink", ...goals] }, (session) => {
+  return inSession(workspace, { file, goals: [TITLE, ...goals] }, (session) => {
     const run = startRun(session, graph, {});
     const { records } = run.system;
     workspace.outlet.emit({ type: "start", file, root, goals, rules: 0, dryRun: workspace.dryRun });
@@ -37,16 +39,20 @@ export function unlink(workspace: Workspace, graph: Graph, everything: boolean):
   });
 }
 
-/** For each path, the latest backup of something that was never dmk's. */
+/** For each path, the latest backup of something that was never dmk's, unless it was given back. */
 function originals(run: Run, paths: ReadonlyMap<string, Ownership>): Map<string, string> {
   const found = new Map<string, string>();
-  for (const { journal, intents, status } of pastRuns(run.workspace.state)) {
+  const open = new Set(paths.keys());
+  for (const { journal, intents, status, goals } of pastRuns(run.workspace.state)) {
     if (status === "undone") continue;
     for (const [index, { path, foreign, ownership, after }] of [...intents].reverse()) {
-      if (!paths.has(path) || found.has(path) || !foreign || !after) continue;
-      if (ownership?.file === run.graph.file) continue;
+      if (!open.has(path) || !after) continue;
       const backup = journal.backup(index, path);
-      if (run.system.files.look(backup)) found.set(path, backup);
+      if (!run.system.files.look(backup)) continue; // It displaced nothing, or never happened.
+      const isOriginal = foreign && ownership?.file !== run.graph.file;
+      if (isOriginal) found.set(path, backup);
+      // Rewriting a joined file from its other fragments gives nothing back.
+      if (isOriginal || (goals[0] === TITLE && !ownership?.feeds)) open.delete(path);
     }
   }
   return found;

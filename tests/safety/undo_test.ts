@@ -174,3 +174,12 @@ Deno.test("thousands of replacements cost a handful of syncs, and a rerun writes
   );
   assert.deepEqual(writes, [["openSync", join(box.state, "lock")]]);
 });
+
+Deno.test("--unlink gives an original back once, and again only if that was undone", async () => {
+  using box = new Sandbox({ Dmkfile: "a:\n  .link ~/f rc\n", rc: "" }, { f: "mine" });
+  for (const args of ["--force", "--unlink", "--undo", "--unlink"]) await box.ok(args);
+  assert.deepEqual(box.tree(), { f: "mine" });
+  box.sh("rm ~/f");
+  for (const args of ["", "--unlink"]) await box.ok(args);
+  assert.deepEqual(box.tree(), {});
+});
