@@ -160,6 +160,7 @@ export class Recipe implements Progress {
       const answer = await this.#voice.exclusively(() =>
         terminal.choose(secrets.mask(messageOf(error)), ["abort", "retry", "cancel"])
       );
+      system.files.refresh(); // The user may have put things right meanwhile.
       if (answer === "retry") return await this.#attempt(site, work);
       if (answer === "cancel") return "next";
     }

@@ -166,7 +166,7 @@ function quietly(work: () => void): void {
   }
 }
 
-function changedMeanwhile(path: string): Problem {
+export function changedMeanwhile(path: string): Problem {
   return new Problem(`${path} changed while dmk was running, so it was left alone`, {
     hint: "run dmk again",
   });

@@ -1,5 +1,7 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
+import { withTmux } from "../support/needing.ts";
+import { Pty } from "../support/pty.ts";
 import { Sandbox, text } from "../support/sandbox.ts";
 import { census } from "../support/undoing.ts";
 
@@ -132,4 +134,29 @@ Deno.test("--status does not pass off a rule that it could not check as up to da
   using box = new Sandbox({ Dmkfile: "a:\n  .link ~/f missing\n" });
   const { code, stdout } = await box.dmk("--status");
   assert.deepEqual([code, stdout], [1, "0 paths out of date; 1 rule could not be checked.\n"]);
+});
+
+for (const answer of ["keep", "replace"]) {
+  withTmux.test(`a folder linked into the repository during a question is safe from ${answer}`, async () => {
+    using box = new Sandbox(
+      { Dmkfile: "a:\n  .link ~/d d/*\n", "d/a": "a", "d/b": "b", "d/c": "c" },
+      { "d/a": "a", "d/b": "mine", "d/c": "c" },
+    );
+    using pty = Pty.dmk(box);
+    await pty.waitFor("[k]eep");
+    box.sh("mv ~/d/b ~/d/c d; rm -r ~/d; ln -s ../repo/d ~/d");
+    pty.type(`${answer}\n`);
+    assert.equal((await pty.exit()).code, 1);
+    assert.deepEqual(box.tree(join(box.repo, "d")), { a: "a", b: "mine", c: "c" });
+  });
+}
+
+withTmux.test("a retry sees what the user has put right", async () => {
+  using box = new Sandbox({ "tasks.toml": '[tasks.default]\nlinks = [["f", "d/f"]]\n' });
+  using pty = Pty.dmk(box, "-f tasks.toml");
+  await pty.waitFor("[r]etry");
+  box.writeRepo({ "d/f": "" });
+  pty.type("r\n");
+  assert.equal((await pty.exit()).code, 0);
+  assert.deepEqual(box.tree(), { f: "-> $BOX/repo/d/f" });
 });

@@ -4,6 +4,7 @@ import type { Entry } from "../../graph/files.ts";
 import { child } from "../../graph/paths.ts";
 import { Conflict, diagnose } from "../../graph/problem.ts";
 import type { Terminal } from "../../graph/terminal.ts";
+import { changedMeanwhile } from "../../system/perform.ts";
 import type { Standing } from "../owners.ts";
 import type { Site } from "../run.ts";
 import type { Destination } from "./destination.ts";
@@ -40,13 +41,19 @@ export async function mayDisplace(
   const edit = standing === "edited" && before.kind === "file";
   const difference = async () => secrets.mask((await import("./diff.ts")).diff(run, path, wanted));
   if (terminal && run.graph.policy.asks && !run.system.dry && !recipe.checkingOnly) {
+    // The user may rearrange things before answering, so nothing decided must be left waiting.
+    run.system.commit();
     const answer = await voice.exclusively(async () =>
       run.replaceAll
         ? "replace"
         : await ask(site, terminal, secrets.mask(message), difference, edit)
     );
     run.workspace.signal.throwIfAborted();
-    if (answer === "replace") return displaced;
+    run.system.files.refresh();
+    if (answer === "replace") {
+      if (run.system.files.place(path).path !== path) throw changedMeanwhile(run.show(path));
+      return displaced;
+    }
     if (answer === "keep") {
       voice.emit({
         type: "warning",
