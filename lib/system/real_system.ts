@@ -35,6 +35,9 @@ interface Staged {
 /** Bounds the memory that a batch holds, and the wait for Ctrl-C. */
 const LARGEST_BATCH = 4096;
 
+/** A process number, a time and a count, as `#scratchPath` joins them. */
+const SCRATCH_NAME = /^\d+-\d{13}-\d+/;
+
 export class RealSystem implements System {
   readonly dry = false;
   readonly files: View;
@@ -178,7 +181,7 @@ export class RealSystem implements System {
       this.#journal?.sync();
       if (this.#options.nested) return;
       this.records.compact();
-      localDisk.erase(child(this.#options.state, "scratch"));
+      clearScratch(this.#options.state);
     } finally {
       this.records.close();
       this.#journal?.close();
@@ -245,6 +248,16 @@ export class RealSystem implements System {
     makePrivateFolder(folder);
     return child(folder, `${Deno.pid}-${Date.now()}-${this.#scratchNames++}`);
   }
+}
+
+/** Goes by name, since `DMK_STATE_DIR` may be a folder with a `scratch` of the user's own. */
+function clearScratch(state: string): void {
+  const folder = child(state, "scratch");
+  if (localDisk.look(folder)?.kind !== "folder") return;
+  const names = localDisk.list(folder);
+  const own = names.filter((name) => SCRATCH_NAME.test(name));
+  for (const name of own) localDisk.erase(child(folder, name));
+  if (own.length === names.length) localDisk.removeEmptyFolder(folder);
 }
 
 function tidyAfterKill(state: string): void {

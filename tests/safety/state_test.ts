@@ -102,3 +102,10 @@ Deno.test("recipes that call dmk do not deadlock, and each run can be undone", a
   for (let run = 0; run < 3; run++) await box.ok("--undo");
   assert.deepEqual(box.tree(), {});
 });
+
+Deno.test("in a state folder that is shared, only dmk's own scratch files are cleared", async () => {
+  using box = new Sandbox({ Dmkfile: "a:\n" }, { "scratch/notes": "mine" });
+  box.writeHome({ "scratch/12-1700000000000-0/half": "a clone" });
+  await box.ok("", { env: { DMK_STATE_DIR: box.home } });
+  assert.deepEqual(box.tree(join(box.home, "scratch")), { notes: "mine" });
+});
