@@ -1,5 +1,6 @@
 // `--undo`: takes back the last run that changed files.
 
+import { isDenied } from "../graph/os_error.ts";
 import { dirname, tilde } from "../graph/paths.ts";
 import { diagnose } from "../graph/problem.ts";
 import { nextTurn } from "../graph/turn.ts";
@@ -70,6 +71,8 @@ async function revert(
   const voice = new Voice(outlet, rule);
   const backup = run.journal.backup(index, path);
   const plan = (): Promise<Reversal> => planReversal(session, run, intent, backup, force);
+  const kept = () =>
+    system.files.look(backup) ? [`what was there before is kept in ${backup}`] : [];
   try {
     if (sudo && !system.dry) await superuser.admit(voice);
     const reversal = await (sudo ? superuser.reading(voice, [path, backup], plan) : plan());
@@ -77,7 +80,7 @@ async function revert(
       const { conflict } = reversal;
       const message = `${tilde(home, path)} ${reversal.left}, so it was left alone`;
       const hint = [
-        ...(system.files.look(backup) ? [`what was there before is kept in ${backup}`] : []),
+        ...kept(),
         ...(conflict && !force ? ["`dmk --undo --force` takes it back too, keeping a backup"] : []),
       ].join("; ") || undefined;
       outlet.emit({ type: conflict ? "error" : "warning", rule, message, hint });
@@ -92,6 +95,15 @@ async function revert(
     }
     return "settled";
   } catch (error) {
+    if (intent.scripted && isDenied(error)) {
+      // No retry would have the script's rights, and the rest of the run must not wait on it.
+      const message = `${
+        tilde(home, path)
+      } was made by a script with more rights than dmk has, so it was left alone`;
+      outlet.emit({ type: "error", rule, message, hint: kept()[0] });
+      if (force) system.revert(run, index, []);
+      return "left";
+    }
     const hint = "put that right and run `dmk --undo` again; it goes on from here";
     outlet.emit({ type: "error", rule, ...diagnose(error), hint });
     return "failed";

@@ -32,6 +32,8 @@ export interface Intent {
   /** The path's record before the change. */
   readonly ownership?: Ownership;
   readonly sudo?: boolean;
+  /** A script makes the change, perhaps with rights that dmk lacks. */
+  readonly scripted?: boolean;
 }
 
 /** Intents are numbered from 0, in the order written. */

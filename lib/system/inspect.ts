@@ -18,8 +18,13 @@ export async function snapshot(files: View, path: string): Promise<Snapshot | un
       return { kind: "file", hash: await files.digest(path), mode: entry.mode };
     case "folder":
     case "other":
-      return { kind: "tree", stamp: fingerprint(describeTree(files, path)) };
+      return outline(files, path);
   }
+}
+
+/** A snapshot that reads no file's content. */
+export function outline(files: View, path: string): Snapshot {
+  return { kind: "tree", stamp: fingerprint(describeTree(files, path)) };
 }
 
 export async function matches(

@@ -1,6 +1,6 @@
 // The system of a real run. Nothing reaches the disk before the journal has it.
 
-import { cannot } from "../graph/os_error.ts";
+import { cannot, isDenied } from "../graph/os_error.ts";
 import { child, within } from "../graph/paths.ts";
 import { type Intent, Journal, type JournalLine, type RunHeader } from "../state/journal.ts";
 import { killedRun, type PastRun } from "../state/past_run.ts";
@@ -9,7 +9,7 @@ import { makePrivateFolder } from "../state/store.ts";
 import { type Disk, localDisk } from "./disk.ts";
 import type { DownloadOptions } from "./download.ts";
 import { clone, type Connection, type Remote } from "./git.ts";
-import { snapshot } from "./inspect.ts";
+import { outline, snapshot } from "./inspect.ts";
 import { type Content, inPlaceState, type Operation, sameEntry } from "./operation.ts";
 import { copyToBackup, perform, sweep } from "./perform.ts";
 import type { Done, System } from "./system.ts";
@@ -103,7 +103,15 @@ export class RealSystem implements System {
     const ownership = this.records.owned.get(path);
     const foreign = before && true;
     const original = await snapshot(this.files, path);
-    const index = this.#declare([{ path, rule, before, after: "unknown", foreign, ownership }]);
+    const index = this.#declare([{
+      path,
+      rule,
+      before,
+      after: "unknown",
+      foreign,
+      ownership,
+      scripted: true,
+    }]);
     const backup = this.#journal!.backup(index, path);
     try {
       if (before) copyToBackup(localDisk, path, backup);
@@ -112,7 +120,10 @@ export class RealSystem implements System {
       throw cannot(`back up ${path}`, error);
     }
     return async () => {
-      const after = await snapshot(this.files, path);
+      const after = await snapshot(this.files, path).catch((error) => {
+        if (!isDenied(error)) throw error;
+        return outline(this.files, path); // A script with sudo may leave a file only root can read.
+      });
       const untouched = sameEntry(before, this.files.look(path)) &&
         JSON.stringify(after) === JSON.stringify(original);
       this.#note(untouched ? { dropped: index } : { settled: index, after });

@@ -104,3 +104,40 @@ Deno.test("under sudo in someone else's repository, dmk warns", async () => {
     /warning: dmk is running under sudo, so what it makes in \S+ will be root's/,
   );
 });
+
+Deno.test("what --sudo finds right already is still pruned with sudo", async () => {
+  const steps = "a:\n  .copy ../etc/f rc --sudo\n  .link ../etc/l rc --sudo\n";
+  const { box, look } = withSudo(steps, {}, "555");
+  using _ = box;
+  await box.ok("", USER);
+  Deno.removeSync(box.state, { recursive: true });
+  assert.equal(await box.ok("", USER), "Nothing to do.\n");
+  box.writeRepo({ Dmkfile: "a:\n" });
+  await box.ok("", USER);
+  assert.deepEqual(look().tree, {});
+});
+
+Deno.test("a target that a script made with sudo does not hold up the rest of an undo", async () => {
+  const { box } = withSudo(
+    text`
+      all: ../etc/hosts ../etc/key
+      ../etc/hosts: first
+        sudo cp rc $@
+      ../etc/key: first
+        sudo install -m 000 rc $@
+      first:
+        .link ~/rc rc
+    `,
+    { hosts: "original" },
+    "555",
+  );
+  using _ = box;
+  await box.ok("-B -j 1", USER);
+  const errors = await box.fails(1, "--undo", USER);
+  assert.match(errors, /etc\/key was made by a script with more rights than dmk has/);
+  assert.match(errors, /etc\/hosts was made by .*\n.*kept in \$BOX\/state\/runs\/1\/1-hosts/);
+  assert.deepEqual(box.tree(), {});
+  assert.equal(Deno.readTextFileSync(join(box.state, "runs/1/1-hosts")), "original");
+  await box.fails(1, "--undo --force", USER);
+  assert.equal(await box.ok("--undo --force", USER), "Nothing to undo.\n");
+});

@@ -9,8 +9,18 @@ import { applyLink } from "./link.ts";
 import { applyFolder, applyKeep, applyRemove } from "./path.ts";
 
 export function applyChange(site: Site, change: Change): Eventually<void> {
-  if (!change.sudo) return dispatch(site, change);
-  return site.run.superuser.reading(site.voice, [change.path], () => dispatch(site, change));
+  return change.sudo ? applyAsRoot(site, change) : dispatch(site, change);
+}
+
+async function applyAsRoot(site: Site, change: Change): Promise<void> {
+  const { superuser, owners, system: { files, records } } = site.run;
+  await superuser.reading(site.voice, [change.path], () => dispatch(site, change));
+  // A path that was right already needed no sudo, but pruning it will.
+  const { path } = files.place(change.path);
+  const record = owners.record(path);
+  if (record && !record.sudo && !owners.isRival(record)) {
+    records.own(path, { ...record, sudo: true });
+  }
 }
 
 function dispatch(site: Site, change: Change): Eventually<void> {
