@@ -6,12 +6,15 @@ import { force, type ProbeStep, type Rule, type ScriptStep } from "../graph/rule
 import { runProcess, type Sink } from "../system/process.ts";
 import { makeFolder } from "./changes/install.ts";
 import { environmentAt, type Site } from "./run.ts";
+import { writtenPath } from "./script_target.ts";
 
 export async function runScript(site: Site, rule: Rule, step: ScriptStep): Promise<void> {
   const { run: { system, workspace, remade }, voice, recipe } = site;
   const target = rule.target && system.files.place(rule.target).path;
   if (target && !await makeFolder(site, dirname(target), {})) return;
-  const settle = target ? await system.protect(rule.name, target) : undefined;
+  const settle = target
+    ? await system.protect(rule.name, writtenPath(site.run, target))
+    : undefined;
 
   const label = workspace.secrets.mask(step.label);
   const silent = step.silent ?? false;

@@ -23,6 +23,10 @@ export async function prune(run: Run): Promise<boolean> {
       : undefined;
   }
 
+  /** A file that was remade though no step claims it has become a script's target. */
+  const isScripted = (path: string, { made }: Ownership) =>
+    made.kind === "file" && run.remade.has(run.familiar(path));
+
   const unwanted = new Map<string, Ownership>();
   system.records.owned.forEach((record, path) => {
     if (record.parent || (record.file !== file && !owners.formerFiles.has(record.file))) return;
@@ -31,8 +35,9 @@ export async function prune(run: Run): Promise<boolean> {
       if (feeds) unwanted.set(path, { ...record, feeds });
     } else if (claims.count(path, record.rule) === 0 && isSettled(record)) {
       const heir = claims.get(path)?.rule;
-      if (heir === undefined) unwanted.set(path, record);
-      else system.records.own(path, owners.issue(path, heir, record));
+      if (heir !== undefined) system.records.own(path, owners.issue(path, heir, record));
+      else if (isScripted(path, record)) system.records.own(path, undefined);
+      else unwanted.set(path, record);
     }
   });
   return unwanted.size === 0 || await (await import("./retire.ts")).retire(run, unwanted);

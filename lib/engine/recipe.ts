@@ -22,6 +22,7 @@ import { contentFingerprint, recipeKey, staleness } from "./freshness.ts";
 import type { Voice } from "./outlet.ts";
 import type { Progress, Run, Site } from "./run.ts";
 import type { Slot } from "./scheduler.ts";
+import { clearLeftover, leftoverAt } from "./script_target.ts";
 import { Context, planCall } from "./step_context.ts";
 
 /** After a step: go on, skip the rest of this group, or end the rule. */
@@ -95,7 +96,7 @@ export class Recipe implements Progress {
     return after(staleness(this.#run, this.#rule, target), (reason) => {
       this.reason = reason;
       this.#stale = reason !== undefined;
-      return this.#stale || steps.some(mayChangeFiles);
+      return this.#stale || steps.some(mayChangeFiles) || this.#meetsLeftover(target);
     });
   }
 
@@ -240,13 +241,28 @@ export class Recipe implements Progress {
 
   async #script(step: ScriptStep, site: Site): Promise<void> {
     const [run, rule] = [this.#run, this.#rule];
-    if (!this.#stale || run.options.noScripts) return;
+    if (run.options.noScripts) return;
+    const { target } = rule;
+    if (target !== undefined && this.#meetsLeftover(target) && this.#mayRunCommand()) {
+      if (await clearLeftover(site, target)) {
+        this.#stale = true;
+        this.reason ??= "its target was made by a step that is gone";
+      }
+    }
+    if (!this.#stale) return;
     if (!this.#mayRunCommand()) return void (this.checkingOnly = true);
     if (rule.target !== undefined && !this.#scriptsBegun) {
       run.system.recordRecipe(recipeKey(run, rule), UNFINISHED);
       this.#scriptsBegun = true;
     }
     await runScript(site, rule, step);
+  }
+
+  /** Whether a step that is gone made the target. A step after a script may yet ask for it. */
+  #meetsLeftover(target: string): boolean {
+    const { name, steps } = this.#rule;
+    return leftoverAt(this.#run, name, target) !== undefined &&
+      !steps.slice(steps.findIndex(mayRunCommands)).some(mayChangeFiles);
   }
 
   /** A command must find the earlier changes on the disk, and does not run if they failed. */

@@ -8,7 +8,10 @@ import type { View } from "./view.ts";
 
 export function drySystem(files: View, state: string): System {
   const records = new Records(state);
+  /** The targets of skipped scripts. Each passes for a file until a step needs it as a folder. */
+  const guessed = new Set<string>();
   const pretend = ({ path, put, ownership }: Operation) => {
+    guessed.delete(path);
     files.pretend(path, put);
     records.own(path, ownership);
   };
@@ -30,8 +33,16 @@ export function drySystem(files: View, state: string): System {
     commit() {},
     runScript: () => Promise.resolve(0),
     protect(_rule, path) {
-      if (!files.look(path)) files.pretend(path, { kind: "file", content: "unknown", mode: 0o644 });
+      if (!files.look(path)) {
+        files.pretend(path, { kind: "file", content: "unknown", mode: 0o644 });
+        guessed.add(path);
+      }
       return Promise.resolve(() => Promise.resolve());
+    },
+    assumeFolder(path) {
+      if (!guessed.delete(path)) return false;
+      files.pretend(path, { kind: "folder" });
+      return true;
     },
     recordRecipe() {},
     download: () => Promise.resolve("unknown"),

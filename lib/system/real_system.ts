@@ -131,6 +131,10 @@ export class RealSystem implements System {
     };
   }
 
+  assumeFolder(): boolean {
+    return false;
+  }
+
   recordRecipe(key: string, fingerprint: string): void {
     this.#note({ recipe: key });
     this.records.setRecipe(key, fingerprint);

@@ -26,6 +26,8 @@ export interface System {
   runScript(rule: string, label: string, start: () => Promise<number>): Promise<number>;
   /** Backs up a file that scripts are about to make. Call the result once they have ended. */
   protect(rule: string, path: string): Promise<() => Promise<void>>;
+  /** Takes what a skipped script would have made at `path` for a folder. False if it is no such path. */
+  assumeFolder(path: string): boolean;
   recordRecipe(key: string, fingerprint: string): void;
 
   download(url: string, options: DownloadOptions): Promise<Content>;

@@ -58,8 +58,9 @@ export async function showDiff(site: Site, path: string, wanted: Wanted): Promis
 
 /** Makes the resolved `path` a folder, to hold something. False if the user chose not to. */
 export function makeFolder(site: Site, path: string, placement: Placement): Eventually<boolean> {
-  const { system: { files }, pathLocks, offLimits, show } = site.run;
-  if (files.isFolder(path)) return true;
+  const { system, pathLocks, offLimits, show } = site.run;
+  const { files } = system;
+  if (files.isFolder(path) || system.assumeFolder(path)) return true;
   if (placement.parents === false) throw new Missing(`the folder ${show(path)} does not exist`);
   return pathLocks.holding(path, () => {
     if (files.isFolder(path)) return true;

@@ -15,6 +15,7 @@ export async function applyFolder(site: Site, change: FolderChange): Promise<voi
   const { path } = destination;
   const deed = { made: { kind: "folder", mode } } as const;
   await run.pathLocks.holding(path, async () => {
+    run.system.assumeFolder(path);
     if (!files.isFolder(path) || isAbandonedLink(site, path)) {
       return await install(site, destination, {
         put: { kind: "folder", mode },
