@@ -91,7 +91,7 @@ export class Records {
     this.#unsavedRecipes.clear();
   }
 
-  /** Drops superseded updates once they are most of the log. No other run may have it open. */
+  /** Drops superseded updates once they are a third of the log. No other run may have it open. */
   compact(): void {
     if (!this.#written || this.#logged <= 1.5 * (this.#owned.size + this.#recipes.size) + 100) {
       return;
