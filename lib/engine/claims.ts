@@ -4,9 +4,12 @@ import { dirname } from "../graph/paths.ts";
 import { Problem } from "../graph/problem.ts";
 import type { Span } from "../graph/span.ts";
 
-export interface Claim {
+interface Claimant {
   readonly rule: string;
   readonly span?: Span;
+}
+
+export interface Claim extends Claimant {
   readonly kind: "link" | "file" | "fragments" | "folder" | "clone" | "nothing";
   /** Tells claims of one kind apart. Without it, the claim agrees with any of its kind. */
   readonly what?: string;
@@ -20,6 +23,9 @@ export class Claims {
   readonly #later = new Map<string, string[]>();
   /** For each folder, the first claimed path below it. */
   readonly #holding = new Map<string, string>();
+
+  /** The paths that scripts write to. */
+  readonly #scripted = new Map<string, Claimant>();
 
   constructor(exclusive: boolean, show: (path: string) => string) {
     this.#exclusive = exclusive;
@@ -36,14 +42,21 @@ export class Claims {
     return later + (this.#first.get(path)?.rule === rule ? 1 : 0);
   }
 
+  /** A script may make a folder for others to fill, so it clashes only with a link or file. */
+  addScript(path: string, script: Claimant): void {
+    const first = this.#first.get(path);
+    if (first && this.#excludes(first, script)) throw this.#different(path, script, first);
+    this.#scripted.set(path, script);
+  }
+
   add(path: string, claim: Claim): void {
+    const script = this.#scripted.get(path);
+    if (script && this.#excludes(claim, script)) throw this.#different(path, claim, script);
     const first = this.#first.get(path);
     if (first) {
       const agree = first.kind === claim.kind &&
         (first.what ?? claim.what) === (claim.what ?? first.what);
-      if (this.#exclusive && !agree) {
-        throw clash(`want different things at ${this.#show(path)}`, claim, first);
-      }
+      if (this.#exclusive && !agree) throw this.#different(path, claim, first);
       if (this.#later.get(path)?.push(claim.rule) === undefined) {
         this.#later.set(path, [claim.rule]);
       }
@@ -58,10 +71,18 @@ export class Claims {
     outer: string,
     inner: string,
     latest: Claim,
-    earlier: Pick<Claim, "rule" | "span">,
+    earlier: Claimant,
   ): Problem {
     const [folder, path] = [this.#show(outer), this.#show(inner)];
     return clash(`want both ${folder} itself and ${path} inside it`, latest, earlier);
+  }
+
+  #excludes(claim: Claim, script: Claimant): boolean {
+    return this.#exclusive && claim.rule !== script.rule && !holdsOthers(claim);
+  }
+
+  #different(path: string, latest: Claimant, earlier: Claimant): Problem {
+    return clash(`want different things at ${this.#show(path)}`, latest, earlier);
   }
 
   #checkNesting(path: string, claim: Claim): void {
@@ -87,7 +108,7 @@ function holdsOthers({ kind }: Claim): boolean {
   return kind === "folder" || kind === "clone" || kind === "nothing";
 }
 
-function clash(wish: string, latest: Claim, earlier: Pick<Claim, "rule" | "span">): Problem {
+function clash(wish: string, latest: Claimant, earlier: Claimant): Problem {
   const who = latest.rule === earlier.rule
     ? `two steps of \`${latest.rule}\``
     : `rules \`${earlier.rule}\` and \`${latest.rule}\``;

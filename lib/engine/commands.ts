@@ -9,8 +9,9 @@ import { environmentAt, type Site } from "./run.ts";
 import { writtenPath } from "./script_target.ts";
 
 export async function runScript(site: Site, rule: Rule, step: ScriptStep): Promise<void> {
-  const { run: { system, workspace, remade }, voice, recipe } = site;
+  const { run: { system, workspace, remade, claims }, voice, recipe } = site;
   const target = rule.target && system.files.place(rule.target).path;
+  if (target) claims.addScript(target, { rule: rule.name, span: site.span });
   if (target && !await makeFolder(site, dirname(target), {})) return;
   const settle = target
     ? await system.protect(rule.name, writtenPath(site.run, target))

@@ -1,7 +1,7 @@
 // Whose a path is, going by dmk's records and by what is there now.
 
 import type { Graph } from "../graph/graph.ts";
-import { child, dirname } from "../graph/paths.ts";
+import { absolute, below, child, dirname, within } from "../graph/paths.ts";
 import { reachable } from "../graph/reachable.ts";
 import type { Rule } from "../graph/rule.ts";
 import type { Ownership } from "../state/records.ts";
@@ -20,7 +20,7 @@ export class Owners {
   /** The rules that ran to their end, and so have declared all that they want. */
   readonly completed = new Set<string>();
   /** Paths that the rule file is known to have had before the repository was moved. */
-  readonly formerFiles = new Set<string>();
+  readonly #formerFiles = new Set<string>();
   readonly #graph: Graph;
   readonly #session: Session;
   readonly #rivals = new Map<string, boolean>();
@@ -34,6 +34,22 @@ export class Owners {
 
   record(path: string): Ownership | undefined {
     return this.#session.system.records.owned.get(path);
+  }
+
+  /** Whether this repository is known to have made it, here or before it was moved. */
+  isOurs({ file }: Ownership): boolean {
+    return file === this.#graph.file || this.#formerFiles.has(file);
+  }
+
+  /** A link into a repository that is gone, to a file that `isSource` here, shows a move. */
+  noticeMove(path: string, isSource: (path: string) => boolean): void {
+    const record = this.record(path);
+    if (record?.made.kind !== "link" || this.isOurs(record) || this.isRival(record)) return;
+    const { root } = this.#graph;
+    const oldRoot = dirname(record.file);
+    const oldSource = absolute(dirname(path), record.made.target);
+    if (oldRoot === root || !within(oldRoot, oldSource)) return;
+    if (isSource(absolute(root, below(oldRoot, oldSource)))) this.#formerFiles.add(record.file);
   }
 
   /** Whether another repository, which still exists, made this. One that is gone has moved here. */

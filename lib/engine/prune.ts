@@ -5,7 +5,7 @@ import type { Run } from "./run.ts";
 
 /** Tells whether it succeeded. */
 export async function prune(run: Run): Promise<boolean> {
-  const { graph: { pruning, file }, owners, claims, system } = run;
+  const { graph: { pruning }, owners, claims, system } = run;
   if (!pruning || run.options.noLinks || run.workspace.signal.aborted) return true;
   // A rule that did not run counts only when the whole machine was built.
   const isSettled = (by: Pick<Ownership, "rule" | "hosted">) =>
@@ -29,7 +29,7 @@ export async function prune(run: Run): Promise<boolean> {
 
   const unwanted = new Map<string, Ownership>();
   system.records.owned.forEach((record, path) => {
-    if (record.parent || (record.file !== file && !owners.formerFiles.has(record.file))) return;
+    if (record.parent || !owners.isOurs(record)) return;
     if (record.feeds) {
       const feeds = stillFed(path, record.feeds);
       if (feeds) unwanted.set(path, { ...record, feeds });

@@ -65,6 +65,7 @@ async function retireOne(
   if (feeds.length > 0) {
     return await joinFeeds(site, { path, via: [], change: { path, sudo } }, feeds);
   }
+  if (record.found) return forget();
   const isFolder = record.made.kind === "folder";
   if (isFolder && files.list(path).length > 0) {
     return record.parent ? undefined : system.records.own(path, { ...record, parent: true });

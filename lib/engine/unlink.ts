@@ -21,13 +21,13 @@ export function unlink(workspace: Workspace, graph: Graph, everything: boolean):
 
   return inSession(workspace, { file, goals: [TITLE, ...goals] }, (session) => {
     const run = startRun(session, graph, {});
-    const { records } = run.system;
+    const { owners, system: { records, files } } = run;
     workspace.outlet.emit({ type: "start", file, root, goals, rules: 0, dryRun: workspace.dryRun });
+    for (const path of records.owned.keys()) owners.noticeMove(path, (source) => files.has(source));
     const paths = new Map<string, Ownership>();
     for (const [path, record] of records.owned) {
-      if (record.file !== file || !(record.feeds ?? [record]).some(({ rule }) => covers(rule))) {
-        continue;
-      }
+      const isCovered = (record.feeds ?? [record]).some(({ rule }) => covers(rule));
+      if (!isCovered || !owners.isOurs(record)) continue;
       paths.set(path, { ...record, feeds: record.feeds?.filter(({ rule }) => !covers(rule)) });
     }
     // Otherwise `.onchange` would keep the next build from making these paths again.
@@ -49,7 +49,8 @@ function originals(run: Run, paths: ReadonlyMap<string, Ownership>): Map<string,
       if (!open.has(path) || !after) continue;
       const backup = journal.backup(index, path);
       if (!run.system.files.look(backup)) continue; // It displaced nothing, or never happened.
-      const isOriginal = foreign && ownership?.file !== run.graph.file;
+      const isOriginal = foreign &&
+        (!ownership || ownership.found || !run.owners.isOurs(ownership));
       if (isOriginal) found.set(path, backup);
       // Rewriting a joined file from its other fragments gives nothing back.
       if (isOriginal || (goals[0] === TITLE && !ownership?.feeds)) open.delete(path);

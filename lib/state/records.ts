@@ -16,6 +16,8 @@ export interface Ownership {
   readonly hosted?: boolean;
   /** A folder that no step asked for, made to hold something else. */
   readonly parent?: boolean;
+  /** A file that was the user's and already right. dmk may update it, but never takes it away. */
+  readonly found?: boolean;
   readonly source?: string;
   readonly memo?: string;
   readonly secret?: boolean;

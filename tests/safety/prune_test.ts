@@ -105,3 +105,21 @@ Deno.test("no step takes an abandoned link for the folder or file that it wants"
   assert.deepEqual(box.tree(), { "a/": "", "b/sub/": "", "c/f": "rc", e: "rc" });
   assert.deepEqual(box.tree(`${box.repo}/d`), { f: "f" });
 });
+
+Deno.test("a copy that was there and right before dmk came is never taken away", async () => {
+  const Dmkfile = "a:\n  .copy ~/same f\n  .copy ~/updated g\n";
+  const home = { same: "1", updated: "1" };
+  using box = new Sandbox({ Dmkfile, f: "1", g: "1" }, home);
+  assert.equal(await box.ok(), "Nothing to do.\n");
+  box.writeRepo({ g: "2" });
+  await box.ok();
+  assert.deepEqual(box.tree(), { same: "1", updated: "2" });
+  await box.ok("--unlink");
+  assert.deepEqual(box.tree(), home);
+
+  box.writeRepo({ g: "1" });
+  await box.ok();
+  box.writeRepo({ Dmkfile: "a:\n" });
+  await box.ok();
+  assert.deepEqual(box.tree(), home);
+});

@@ -236,3 +236,30 @@ Deno.test("a dead link leads on once a step has made its folder, in a preview to
   assert.equal(await box.ok("-n"), `${plan}Dry run: 2 changes.\n`);
   assert.equal(await box.ok(), `${plan}Done: 2 changes.\n`);
 });
+
+Deno.test("--unlink straight after a move takes the dead links, but not a deleted repository's", async () => {
+  using box = new Sandbox({
+    Dmkfile: "a:\n  .link ~/a f\n  .copy ~/c f\n",
+    f: "",
+    "../other/Dmkfile": "a:\n  .link ~/o g\n",
+    "../other/g": "",
+  }, { c: "mine" });
+  await box.ok("--force");
+  await box.ok("-C ../other");
+  box.sh("mv repo moved; rm -r other", box.dir);
+  await box.ok("--unlink", { cwd: join(box.dir, "moved") });
+  assert.deepEqual(box.tree(), { c: "mine", o: "-> $BOX/other/g" });
+});
+
+Deno.test("a script's target that another rule links is an error naming both, in either order", async () => {
+  for (const targets of [["one", "~/x"], ["~/x", "one"]]) {
+    using box = new Sandbox({
+      Dmkfile: "one:\n  .link ~/x f\n~/x:\n  echo made > $@\n",
+      f: "kept",
+    });
+    const { errors } = await buildIn(box, { targets, jobs: 1, rebuild: true, force: true });
+    const names = targets.map((name) => `\`${name}\``).join(" and ");
+    assert.ok(errors.join().includes(`rules ${names} want different things at ~/x`), errors.join());
+    assert.equal(box.tree(box.repo).f, "kept");
+  }
+});

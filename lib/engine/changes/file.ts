@@ -76,7 +76,9 @@ export async function putFile(
   const sameBytes = present !== undefined && hash !== "" &&
     await hashOf(site, { copyOf: path }) === hash;
   if (sameBytes && sameMode(present.mode, mode)) {
-    if (change.owned !== false) run.owners.retain(path, voice.rule, deed);
+    const record = run.owners.record(path);
+    const found = !record || record.found;
+    if (change.owned !== false) run.owners.retain(path, voice.rule, { ...deed, found });
     return;
   }
   const wanted = { put: { kind: "file", content, mode }, deed, action: "write", source } as const;

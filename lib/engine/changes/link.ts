@@ -2,7 +2,7 @@
 
 import type { LinkChange } from "../../graph/change.ts";
 import { after, type Eventually } from "../../graph/eventually.ts";
-import { absolute, below, dirname, relative, within } from "../../graph/paths.ts";
+import { dirname, relative } from "../../graph/paths.ts";
 import { Missing, Problem } from "../../graph/problem.ts";
 import type { View } from "../../system/view.ts";
 import type { Site } from "../run.ts";
@@ -44,7 +44,7 @@ function applySymbolicLink(
     return change.owned === false ? undefined : run.owners.retain(path, voice.rule, deed);
   }
 
-  noticeMove(site, path, source);
+  run.owners.noticeMove(path, (moved) => moved === source);
   const toFolder = LINKS_HAVE_KINDS && files.follow(source)?.kind === "folder";
   const wanted = { put: { kind: "link", target, toFolder }, deed, action: "link", source } as const;
   const waits = run.pathLocks.isHeld(path);
@@ -86,15 +86,4 @@ export async function standsFor(files: View, path: string, source: string): Prom
   if (present?.kind === "link") return files.resolve(path) === files.resolve(source);
   return present?.kind === "file" && origin?.kind === "file" && present.size === origin.size &&
     await files.digest(path) === await files.digest(source);
-}
-
-/** A link to the same file of a repository that is gone shows that the repository moved here. */
-function noticeMove({ run: { owners, graph } }: Site, path: string, source: string): void {
-  const record = owners.record(path);
-  if (record?.made.kind !== "link" || !within(graph.root, source) || owners.isRival(record)) return;
-  const oldRoot = dirname(record.file);
-  const oldSource = absolute(dirname(path), record.made.target);
-  if (oldRoot !== graph.root && oldSource === absolute(oldRoot, below(graph.root, source))) {
-    owners.formerFiles.add(record.file);
-  }
 }

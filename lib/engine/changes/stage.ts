@@ -28,7 +28,8 @@ export function stage(site: Site, path: string, decision: Decision, placement: P
   if (recipe.checkingOnly) return;
   const { before, put, deed, action, source, displaced } = decision;
   const { rule } = voice;
-  const was = displaced === "own" ? run.owners.record(path)?.made : undefined;
+  const own = displaced === "own" ? run.owners.record(path) : undefined;
+  const was = own?.made;
   const operation = {
     path,
     rule,
@@ -37,7 +38,7 @@ export function stage(site: Site, path: string, decision: Decision, placement: P
     sudo,
     after: deed?.made,
     ownership: deed && owned ? run.owners.issue(path, rule, { ...deed, was, sudo }) : undefined,
-    foreign: displaced === undefined || displaced === "own" ? undefined : true,
+    foreign: displaced === undefined || displaced === "own" ? own?.found : true,
   };
   run.system.stage(operation, (result) => {
     if (result instanceof Error) return recipe.fail(result, span);
