@@ -2,7 +2,7 @@
 
 import { Problem } from "../graph/problem.ts";
 import type { StepDefinition } from "../graph/step_definition.ts";
-import { modeOf } from "./operands.ts";
+import { modeOf, warnOfSlash } from "./operands.ts";
 
 const ADDRESS = /^https?:\/\/[^/]/i;
 
@@ -21,6 +21,7 @@ export const download: StepDefinition = {
   },
   plan(call, context) {
     const [path, url] = call.args as [string, string];
+    warnOfSlash(path, context);
     const sha256 = (call.options.sha256 as string | undefined)?.toLowerCase();
     return [{ kind: "download", path: context.path(path), url, sha256, mode: modeOf(call) }];
   },

@@ -6,6 +6,7 @@ import { absolute, dirname } from "../graph/paths.ts";
 import { messageOf, Problem } from "../graph/problem.ts";
 import { encodingOf } from "../graph/read_source.ts";
 import type { StepContext } from "../graph/step_definition.ts";
+import { isPrivateFile } from "./operands.ts";
 import type { Input } from "./template.ts";
 
 const MOST_INCLUDES = 2000;
@@ -37,6 +38,7 @@ export async function render(source: string, context: StepContext): Promise<Rend
     strictVariables: true,
     strictFilters: true,
     lenientIf: true,
+    outputEscape: printable,
     memoryLimit: MOST_CHARACTERS,
     globals: globals(context, note),
     fs: {
@@ -54,8 +56,23 @@ export async function render(source: string, context: StepContext): Promise<Rend
     const content = encodeAs(encodingOf(files.read(source)), text);
     return { content, inputs: [...inputs.values()] };
   } catch (error) {
-    throw explain(error, source, paths);
+    throw explain(error, source, paths, context);
   }
+}
+
+/** Liquid would write a table as `[object Object]`, and a date in the machine's time zone. */
+function printable(value: unknown): string {
+  if (value instanceof Date) return value.toISOString().replace(/T00:00:00\.000Z$|\.000/, "");
+  const isTable = (item: unknown) =>
+    typeof item === "object" && item !== null &&
+    [null, Object.prototype].includes(Object.getPrototypeOf(item));
+  if ([value].flat().some(isTable)) {
+    throw new Error(
+      "this is a table, which cannot be printed; name one of its keys, or add `| json`",
+    );
+  }
+  // liquidjs turns what it gets back into text, by its own rules.
+  return value as string;
 }
 
 /** Names are looked up as the template asks for them, so an unused `!=` never runs. */
@@ -99,12 +116,23 @@ function withoutMark(text: string): string {
   return text.replace(/^\uFEFF/, "");
 }
 
-function explain(error: unknown, template: string, paths: ReadonlyMap<string, string>): Problem {
+function explain(
+  error: unknown,
+  template: string,
+  paths: ReadonlyMap<string, string>,
+  context: StepContext,
+): Problem {
   if (error instanceof Problem) return error;
   if (!(error instanceof LiquidError)) return new Problem(`${template}: ${messageOf(error)}`);
   if (error.originalError instanceof Problem) return error.originalError;
   const { token } = error;
   const source = { path: token.file ?? paths.get(token.input) ?? template, text: token.input };
+  if (isPrivateFile(source.path, template, context)) {
+    const [line] = token.getPosition();
+    return new Problem(`cannot render line ${line} of ${source.path}`, {
+      hint: "the file is private, so neither the line nor the cause is shown",
+    });
+  }
   const message = error.message.replace(/, file:.*$|, line:\d+, col:\d+$/s, "")
     .replace(/^ENOENT: Failed to lookup "(.*?)" in .*/s, "cannot find the template `$1`");
   return new Problem(message, {

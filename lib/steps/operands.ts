@@ -40,7 +40,18 @@ export function pairOf({ args, options }: StepCall, context: StepContext): Pair 
   if (within(root, path) && !within(root, source) && files.look(path) && !files.look(source)) {
     throw new Missing(`the source ${source} does not exist`, { hint: DESTINATION_FIRST });
   }
+  if (args[0]!.endsWith("/") && files.follow(source)?.kind === "file") {
+    warnOfSlash(args[0]!, context);
+  }
   return { path, source };
+}
+
+/** For a step that makes one file. To `cp` and `ln`, `~/bin/` would be the folder to put it in. */
+export function warnOfSlash(destination: string, context: StepContext): void {
+  if (!destination.endsWith("/")) return;
+  context.warn(
+    "this destination ends in `/`, but names the file itself; to put it inside, add its name",
+  );
 }
 
 /** `DEST SOURCE` as pairs. With a glob, DEST is a folder, however many paths match. */
@@ -91,6 +102,19 @@ export async function pathsOf(
     );
   }
   return lists.flat();
+}
+
+/**
+ * Whether a file that `template` reads may be decrypted text, a key or a token. A template in the
+ * repository is exempt, since its mode is how it gives the result one.
+ */
+export function isPrivateFile(
+  path: string,
+  template: string,
+  { files, root }: StepContext,
+): boolean {
+  const entry = path === template && within(root, path) ? undefined : files.follow(path);
+  return entry?.kind === "file" && (entry.mode & 0o077) === 0;
 }
 
 export function modeOf(call: StepCall): number | undefined {

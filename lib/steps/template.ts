@@ -4,7 +4,7 @@
 import { fingerprint } from "../graph/fingerprint.ts";
 import { Missing } from "../graph/problem.ts";
 import type { StepContext, StepDefinition } from "../graph/step_definition.ts";
-import { modeOf, pairOf } from "./operands.ts";
+import { isPrivateFile, modeOf, pairOf } from "./operands.ts";
 
 /** Something that a template read: a top-level name, a tag, an environment variable, or a file. */
 export type Input = readonly [kind: "name" | "tag" | "env" | "file", key: string];
@@ -34,7 +34,8 @@ export const template: StepDefinition = {
     const { content, inputs } = await render(source, context);
     const values = await valuesOf(inputs, context);
     // A filter can disguise a secret, so what counts is whether one went in.
-    const secret = values.some(context.holdsSecret);
+    const secret = values.some(context.holdsSecret) ||
+      inputs.some(([kind, key]) => kind === "file" && isPrivateFile(key, source, context));
     return [{ kind: "file", path, content, mode, source, secret, memo: memoFor(inputs, values) }];
   },
 };

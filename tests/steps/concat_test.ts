@@ -55,3 +55,25 @@ Deno.test("an edited result is a conflict, and a missing fragment an error", asy
   assert.match((await buildIn(box, { targets: ["c"] })).errors[0], /no does not exist/);
   assert.deepEqual(box.tree(), { rc: "mine" });
 });
+
+Deno.test("`--exclude` applies to the files of a folder", async () => {
+  using box = new Sandbox({
+    "d/1": "one\n",
+    "d/README.md": "text\n",
+    "Dmkfile": "all:\n  .concat ~/a d --exclude *.md\n",
+  });
+  await built(box);
+  assert.deepEqual(box.tree(), { a: "one\n" });
+});
+
+Deno.test("a default source that leaves out other prerequisites is warned of", async () => {
+  using box = new Sandbox({
+    a: "1",
+    b: "2",
+    Dmkfile: "all: ~/x ~/y\n~/x: a b\n  .concat\n~/y: a b\n  .concat $@ $^\n",
+  });
+  assert.deepEqual((await built(box)).warnings, [
+    "Dmkfile:3:3: this takes only the first prerequisite, `$<` | for all of them, write `.concat $@ $^`",
+  ]);
+  assert.deepEqual(box.tree(), { x: "1", y: "12" });
+});

@@ -68,3 +68,16 @@ Deno.test("a tree is not copied into itself, and a pipe is not read", async () =
   assert.match((await buildIn(box)).errors[0], /into itself/);
   assert.match((await buildIn(box, { targets: ["b"] })).errors[0], /not a plain file/);
 });
+
+Deno.test("a slash after a file's destination is warned of, and one after a tree's is not", async () => {
+  using box = new Sandbox({
+    "d/f": "1",
+    "Dmkfile": "all:\n  .copy ~/a/ d/f\n  .concat ~/b/ d/f\n  .copy ~/c/ d\n",
+  });
+  const { warnings } = await built(box);
+  assert.deepEqual(warnings.map((text) => text.split(",")[0]), [
+    "Dmkfile:2:3: this destination ends in `/`",
+    "Dmkfile:3:3: this destination ends in `/`",
+  ]);
+  assert.deepEqual(box.tree(), { "a": "1", "b": "1", "c/f": "1" });
+});

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { buildIn, built } from "../support/in_process.ts";
+import { buildIn, built, printed, refusal } from "../support/in_process.ts";
 import { withAge } from "../support/needing.ts";
 import { Sandbox, text } from "../support/sandbox.ts";
 
@@ -72,7 +72,7 @@ Deno.test("a secret is masked wherever it would be shown, and kept out of the st
       all: ~/script
           .template ~/.netrc netrc --mode 600
           echo $(TOKEN) $(GIVEN); echo "<$(TOKEN)>" >&2
-          .link ~/x "$(TOKEN)"
+          .git ~/x "$(TOKEN)"
       ~/script:
           echo $(TOKEN) $(GIVEN) > $@
     `,
@@ -97,4 +97,29 @@ Deno.test("a secret is not asked for by a rule that is fresh", async () => {
   await built(box);
   await built(box);
   assert.deepEqual(box.tree(), { a: "", log: "asked\n" });
+});
+
+Deno.test("what a `!=` makes of a secret is a secret", async () => {
+  const Dmkfile = "secret S != echo hunter2\nB != echo $(S) | tr a-z A-Z\nall:\n  echo is $(B)";
+  assert.equal(await printed(Dmkfile), "is ***\n");
+});
+
+Deno.test("a secret is refused in a name that the records would hold", async () => {
+  const rules = ["a:\n  .mkdir ~/$(S)", "a:\n  .copy ~/a $(S)", "~/$(S):\n  true", "a: ~/$(S)"];
+  for (const rule of rules) {
+    assert.match(await refusal(`secret S != echo x\n${rule}`), /a secret cannot be part of a path/);
+  }
+});
+
+Deno.test("a private file shows neither through a template's include nor in its error", async () => {
+  using box = new Sandbox({
+    t: '{% include "key" %}',
+    key: { text: "hunter2\n", mode: 0o600 },
+    Dmkfile: "a:\n  .template ~/a t\nb:\n  .template ~/b ~/token\n",
+  }, { token: { text: "hunter2\n", mode: 0o600 } });
+  assert.equal(await said(box, "--diff"), "~/a: differs; it holds a secret, so it is not shown\n");
+  box.sh("echo 'hunter2 {{ hunter2 }}' >> ~/token");
+  const output = await said(box, "b") + await said(box, "b", "--json");
+  assert.match(output, /cannot render line 2 of .*token/);
+  assert.doesNotMatch(output, /hunter2/);
 });

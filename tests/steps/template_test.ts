@@ -116,3 +116,16 @@ Deno.test("a bad data file is refused at its line", async () => {
   assert.match(await error("d.toml"), /^d.toml:2:/);
   assert.match(await error("d.ini"), /^Dmkfile:1:6: cannot tell the syntax/);
 });
+
+Deno.test("a date is printed as written, and a table is refused", async () => {
+  using box = new Sandbox({
+    "a.toml": "day = 2020-01-02\nlist = [1, 2]\n[table]\nkey = 1\n",
+    "b.yaml": "since: 2021-03-04\nnone:\n",
+    "t": "{{ data.day }} {{ data.since }} {{ data.list }}{{ data.none }} {{ data.table | json }}",
+    "Dmkfile": "data a.toml b.yaml\nall:\n  .template ~/a t\n",
+  });
+  await built(box);
+  assert.deepEqual(box.tree(), { a: '2020-01-02 2021-03-04 12 {"key":1}' });
+  box.writeRepo({ t: "\n{{ data.table }}" });
+  assert.match((await buildIn(box)).errors[0], /^t:2:1: this is a table/);
+});

@@ -5,6 +5,7 @@ import type { Lazy } from "../../graph/rule.ts";
 import type { Span } from "../../graph/span.ts";
 import type { OptionKind, StepCall, StepDefinition } from "../../graph/step_definition.ts";
 import { didYouMean } from "../../graph/suggest.ts";
+import { refusePathSlip } from "./path_slips.ts";
 import { isPending, type Placed, settlePlaced, type Word } from "./word.ts";
 
 /** A step's interface, worked out once. */
@@ -96,8 +97,12 @@ function read(
   const all = operands.length < signature.fewest
     ? complete(signature, operands, defaults, span)
     : operands;
-  checkCount(signature, all, span);
   const { paths } = signature;
+  for (let index = 0; index < all.length; index++) {
+    const at = Math.min(index, paths.length - 1);
+    if (paths[at]) refusePathSlip(all[index]!, signature.operands[at] === "DEST");
+  }
+  checkCount(signature, all, span);
   for (let index = 0; index < all.length; index++) {
     if (paths[Math.min(index, paths.length - 1)]) checkPath(all[index]!);
   }

@@ -5,6 +5,7 @@ import { dirname } from "../../graph/paths.ts";
 import { Problem } from "../../graph/problem.ts";
 import type { Lazy, Step } from "../../graph/rule.ts";
 import type { Span } from "../../graph/span.ts";
+import type { StepCall } from "../../graph/step_definition.ts";
 import { didYouMean } from "../../graph/suggest.ts";
 import { callOf, checkCount, type Defaults } from "./call.ts";
 import { expandAll } from "./expand.ts";
@@ -51,6 +52,12 @@ export function compile(
   const steps = compiler.steps(lines, new Level(vocabulary.variables, automatic));
   const fingerprint = said && fingerprinter(trimmed(said), vocabulary.runner.shell);
   return { steps, macroNeeds: compiler.macroNeeds, fingerprint };
+}
+
+/** Whether the source is `$<` by default, in a rule that has more to offer. */
+function dropsSources(call: Lazy<StepCall>, words: readonly Placed[], level: Level): boolean {
+  return typeof call !== "function" && level.variable("^")!.length > 1 &&
+    !words.some(({ word }) => word.text === call.args[1]);
 }
 
 class Compiler {
@@ -128,6 +135,10 @@ class Compiler {
     const step = vocabulary.step(name);
     if (step) {
       const call = callOf(step.signature, words, this.#defaults, span);
+      if (step.signature.operands[1] === "SOURCE..." && dropsSources(call, words, level)) {
+        const hint = `for all of them, write \`.${name} $@ $^\``;
+        vocabulary.warn(span, "this takes only the first prerequisite, `$<`", hint);
+      }
       return { kind: "call", span, name, definition: step.definition, call };
     }
     if (Object.hasOwn(STEERING, name)) {

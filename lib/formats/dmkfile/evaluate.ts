@@ -11,7 +11,7 @@ import { nearbyFile } from "./nearby.ts";
 import type { Guard, Macro, RuleLine, Statement, WordSyntax } from "./syntax/tree.ts";
 import { holds } from "./tags.ts";
 import type { Variables } from "./variables.ts";
-import { isPending, type Placed, settlePlaced } from "./word.ts";
+import { isPending, type Placed, refuseSecretName, settlePlaced } from "./word.ts";
 
 /** A rule line with its words expanded. One whose guard fails has no prerequisites. */
 export interface Header {
@@ -137,6 +137,7 @@ class Evaluation {
       if (!targets.some(isPending)) return this.#rule(statement, targets, dir, active);
       // A command that is meant for another machine must not run on this one.
       if (!active) return;
+      targets.forEach(refuseSecretName);
       return settlePlaced(targets).then((names) => this.#rule(statement, names, dir, active));
     }
     if (statement.kind === "macro") return this.#macro(statement);

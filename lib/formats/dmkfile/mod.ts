@@ -3,7 +3,9 @@
 
 import type { Graph, Policy } from "../../graph/graph.ts";
 import { dirname } from "../../graph/paths.ts";
+import { Problem } from "../../graph/problem.ts";
 import type { Format, Target } from "../../graph/project.ts";
+import { didYouMean } from "../../graph/suggest.ts";
 import { Catalog } from "./catalog.ts";
 import { chooseGoals } from "./goals.ts";
 import { identify, type Reading } from "./identify.ts";
@@ -35,6 +37,12 @@ export const dmkfile: Format = async (request) => {
 
 async function graphOf(reading: Reading, catalog: Catalog): Promise<Graph> {
   const { request: { file, machine }, definitions, hosts, identity } = reading;
+  const { HOST: asked } = reading.request.variables;
+  if (asked && hosts.length > 0 && !hosts.includes(asked)) {
+    throw new Problem(`\`HOST=${asked}\` names no host`, {
+      hint: didYouMean(asked, hosts) ?? `the hosts are: ${hosts.join(", ")}`,
+    });
+  }
   // With no host chosen, a missing name is most likely a host's, and the host is the question.
   const awaitsHost = identity.host === undefined && reading.request.targets.length === 0 &&
     hosts.includes(catalog.explicit.keys().next().value!) && !catalog.explicit.has("default");

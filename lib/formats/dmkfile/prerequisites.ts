@@ -10,7 +10,7 @@ import type { Header } from "./evaluate.ts";
 import { NONE } from "./lists.ts";
 import { nearbyFile } from "./nearby.ts";
 import type { Vocabulary } from "./vocabulary.ts";
-import { type Placed, settlePlaced, type Word } from "./word.ts";
+import { type Placed, refuseSecretName, settlePlaced, type Word } from "./word.ts";
 
 /** A rule to finish first, a file that decides freshness, or both. */
 export interface Prerequisite {
@@ -95,6 +95,7 @@ export class Prerequisites {
 
   async #match(owner: Plan, words: readonly Placed[], dir: string): Promise<Placed[]> {
     const matched: Placed[] = [];
+    words.forEach(refuseSecretName);
     for (const { word: { text, glob }, span } of await settlePlaced(words)) {
       const isName = glob === undefined || this.#exists(absolute(dir, text)) ||
         this.#catalog.explicit.has(this.#catalog.keyOf(text, dir).id);

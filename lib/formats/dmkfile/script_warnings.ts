@@ -1,6 +1,7 @@
 // Script lines that are sound shell, but hardly what their writer meant.
 
 import type { Level } from "./level.ts";
+import { isPosix } from "./script.ts";
 import { blocksOpenedBy, type ShellLine } from "./script_step.ts";
 import { PlainLine } from "./syntax/plain_line.ts";
 import type { RecipeLine } from "./syntax/tree.ts";
@@ -8,6 +9,10 @@ import type { Vocabulary } from "./vocabulary.ts";
 
 /** Not a `case` pattern, such as `.git | .hg)`. */
 const INDENTED_STEP = /\.([A-Za-z][\w-]*)[ \t]+[^\s|)]/y;
+
+/** `[ linux ] make`, `[linux]make`, `[linux]` alone, or one after a prefix or another guard. */
+const STRAY_GUARD =
+  /(?:[@-][ \t]*)*\[(?: [\w!(][^\]\n"'$]*\][ \t]+[A-Za-z.]|[\w!(][\w:!&|() \t.-]*\][ \t]*(?:[A-Za-z.][^)\n]*)?(?:\n|$))/y;
 
 /** `next` is the step that ends the script, if one does. */
 export function warnOfSlips(
@@ -26,6 +31,14 @@ export function warnOfSlips(
         span,
         `\`.${step}\` goes to the shell here, since it is indented deeper than its recipe`,
         "line it up with the recipe's first line; for a condition, use a guard or `.accept`",
+      );
+    }
+    STRAY_GUARD.lastIndex = span.offset;
+    if (STRAY_GUARD.test(span.source.text) && isPosix(vocabulary.runner.shell)) {
+      vocabulary.warn(
+        span,
+        "this is not read as a guard, and goes to the shell",
+        "a line takes one guard, first, with a space after it and none after `[`: `[a & b] @command`",
       );
     }
     for (const piece of command) {

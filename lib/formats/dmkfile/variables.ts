@@ -8,7 +8,7 @@ import type { Span } from "../../graph/span.ts";
 import { type Bindings, expandAll } from "./expand.ts";
 import { bind, display, type Script, toCommand } from "./script.ts";
 import type { Assignment } from "./syntax/tree.ts";
-import { joined, settle, tooLarge, type Word } from "./word.ts";
+import { isSecret, joined, settle, tooLarge, type Word } from "./word.ts";
 
 /** The results of `!=`. They outlive one evaluation, so that no command runs twice. */
 export type Outputs = Map<string, Promise<string>>;
@@ -129,7 +129,9 @@ export class Variables implements Bindings {
 
   #output(name: string, script: Script, span: Span): Word {
     const { machine } = this.#request;
-    const secret = this.#secret.has(name);
+    // What a command makes of a secret, such as its Base64, gives it away just as well.
+    const secret = this.#secret.has(name) ||
+      script.some((piece) => typeof piece !== "string" && piece.words.some(isSecret));
     const runner = {
       shell: [...this.shell],
       dir: dirname(span.source.path),

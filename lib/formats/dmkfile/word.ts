@@ -92,6 +92,19 @@ export async function settleAll(
   return settled;
 }
 
+export function isSecret({ pending }: Word): boolean {
+  return pending?.some((part) => "secret" in part && part.secret) ?? false;
+}
+
+/** The records and the journal name every path and rule. */
+export function refuseSecretName({ word, span }: Placed): void {
+  if (!isSecret(word)) return;
+  throw new Problem("a secret cannot be part of a path or a target, since dmk records those", {
+    span,
+    hint: "if the value need not be hidden, leave out `secret`",
+  });
+}
+
 export function isPending({ word }: Placed): boolean {
   return word.pending !== undefined;
 }

@@ -188,7 +188,7 @@ function spell(pieces: readonly Piece[], atStart: boolean): string {
     const leads = atStart && index === 0;
     if (typeof piece === "string") {
       refuseBreaks(piece);
-      if (PLAIN_WORD.test(piece) && !(leads && piece.startsWith("--"))) return piece;
+      if (PLAIN_WORD.test(piece) && !(leads && /^-(?:-|[A-Za-z]+$)/.test(piece))) return piece;
       // The slash stays outside the quotes, where it shows that the `~` before it is the home.
       return index > 0 && piece.startsWith("/") ? `/${quoted(piece.slice(1))}` : quoted(piece);
     }
@@ -210,7 +210,7 @@ function spell(pieces: readonly Piece[], atStart: boolean): string {
       }
       case "glob":
         refuseBreaks(piece.pattern);
-        return piece.pattern.replace(/[ \t"'\\$#]|^~/g, "\\$&").replace(/^--/, '""--');
+        return piece.pattern.replace(/[ \t"'\\$#;}]|^~/g, "\\$&").replace(/^--/, '""--');
     }
   }).join("");
 }

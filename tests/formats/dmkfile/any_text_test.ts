@@ -20,8 +20,8 @@ const soup = fc.array(fc.constantFrom(...TOKENS), { maxLength: 12 }).map((all) =
 
 const SOUND = [
   "A = a ~/b\nsecret B != b $(A)\ngroup g = linux\nhost h: a\n",
-  "a [g]: b.x | b\n  .a $(B)\n  -cat <<E\n  $@\n  E\n",
-  "macro a: b\n  [g] .link $(1) Dmk* --exclude b\n",
+  "a [g]: b.x | b\n  .a a $(B)\n  -cat <<E\n  $@\n  E\n",
+  "macro a: b\n  [g] .link $(1) Dmk* --exclude $(2)\n",
   '%.x: Dmkfile\n  .reject echo "$*"\n  .copy\nb:\n',
 ].join("");
 const damaged = fc.tuple(fc.nat(SOUND.length), fc.nat(5), soup)

@@ -184,3 +184,45 @@ Deno.test("runaway input is refused with the limit that it passed", async () => 
   Deno.truncateSync(`${box.repo}/Dmkfile`, 64 * 1024 * 1024 + 1);
   assert.match((await buildIn(box)).errors[0], /larger than 64 MiB/);
 });
+
+Deno.test("a shell's habits in a step are refused, not made into files", () =>
+  assertRefused([
+    ["a:\n  .mkdir -p ~/a", "2:10: `-p` is not an option"],
+    ["a:\n  .mkdir ~/a && cd ~/a", "2:14: `&&` is the shell's syntax"],
+    ["a:\n  .mkdir ~/a; ls", "2:10: `~/a;` is the shell's syntax"],
+    ["a:\n  .mkdir ~/a 2>/dev/null", "2:14: `2>/dev/null` is the shell's syntax"],
+    ["a:\n  .mkdir ~/{a,b}", "2:10: `~/{a,b}` has braces"],
+    ["a:\n  .link ~/bin/* bin/*", "2:9: a destination cannot be a glob"],
+  ]));
+
+Deno.test("quotes make a name of what looks like the shell's syntax", async () => {
+  using box = new Sandbox({ Dmkfile: "a:\n  .mkdir '~/{a,b}' ~/'c;' ${NONE:-~/d,e}" });
+  await buildIn(box);
+  assert.deepEqual(box.tree(), { "{a,b}/": "", "c;/": "", "d,e/": "" });
+});
+
+Deno.test("a comment does not turn the rest of a continued step into a script", () =>
+  assertRefused([
+    ["a:\n  .mkdir a \\\n    # b \\\n    c", "3:5: a comment cannot stand inside a continued line"],
+    ["a:\n  .mkdir a \\ # why\n    c", "2:12: a comment cannot stand inside a continued line"],
+  ]));
+
+Deno.test("a guard that the shell would get is warned of, and the shell's brackets are not", async () => {
+  const warnings = async (line: string) => {
+    using box = new Sandbox({ Dmkfile: `a:\n  ${line}\n` });
+    return (await buildIn(box, { dryRun: true })).warnings.map((text) => text.split(/: | \| /)[1]);
+  };
+  for (const line of ["[ a ] ls", "[a]ls", "[a]", "@[a] ls", "[!a] [b] ls"]) {
+    assert.deepEqual(await warnings(line), ["this is not read as a guard, and goes to the shell"]);
+  }
+  for (const line of ["[ a ] && ls", "[ -f a ]", "[[ a ]]", "[yY]es) ls;;", "[!a] ls"]) {
+    assert.deepEqual(await warnings(line), []);
+  }
+});
+
+Deno.test("`HOST=` must name a host", async () => {
+  assert.equal(
+    await refusal("host laptop: a\na:", { targets: ["a"], variables: { HOST: "latpop" } }),
+    "`HOST=latpop` names no host | did you mean `laptop`?",
+  );
+});

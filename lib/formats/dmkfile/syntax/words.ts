@@ -1,6 +1,7 @@
 // Words outside scripts: quotes, escapes, `~` and variables.
 
 import { LIMITS } from "../../../graph/limits.ts";
+import type { Problem } from "../../../graph/problem.ts";
 import { trimmed } from "../lists.ts";
 import { CONTINUATION, Cursor, ODD_SPACES } from "./cursor.ts";
 import { refuseExpansion } from "./make_features.ts";
@@ -33,6 +34,8 @@ const HOME = /~(?=[/ \t\n:|"'}]|$)/y;
 const QUOTED_HOME = /["']~(?=[/"'])/y;
 /** Before any other character, as in a Windows path, a backslash is itself. */
 const ESCAPE = /\\[ \t"'\\$#~%:|;*?[\]}]?/y;
+const COMMENT_AFTER_BACKSLASH = /\\[ \t]+#/y;
+const CONTINUED_COMMENT = /#[^\n]*[ \t]\\[ \t]*\n[ \t]/y;
 const HOME_PART: WordPart = { kind: "home" };
 
 /** Reads up to a comment, the line's end, or a header's punctuation. */
@@ -46,11 +49,21 @@ export function parseWords(cursor: Cursor, setting: "value" | "header"): readonl
       continue;
     }
     if (setting === "header" && ":|;".includes(cursor.next)) break;
+    if (cursor.next === "\\" && cursor.sees(COMMENT_AFTER_BACKSLASH)) throw brokenLine(cursor);
     const parts = parseParts(cursor, setting, 0);
     if (cursor.offset === offset) break;
     words.push({ source, offset, length: cursor.offset - offset, parts });
   }
+  if (cursor.next === "#" && cursor.sees(CONTINUED_COMMENT)) throw brokenLine(cursor);
   return trimmed(words);
+}
+
+/** Under a step, the rest of the list would otherwise be run as commands. */
+function brokenLine(cursor: Cursor): Problem {
+  return cursor.problem(
+    "a comment cannot stand inside a continued line",
+    "move it above the line, or build the list with `+=`, one line at a time",
+  );
 }
 
 /** Checks the words up to the line's end, and moves past it. */
