@@ -2,7 +2,7 @@
 
 import { homeOf, inWorkspace, type Workspace } from "../engine/workspace.ts";
 import type { BuildEvent, Summary } from "../graph/events.ts";
-import type { Diagnostic } from "../graph/problem.ts";
+import { type Diagnostic, messageOf } from "../graph/problem.ts";
 import { openReporter, type ReportOptions } from "../report/mod.ts";
 import type { Invocation } from "./invocation.ts";
 
@@ -32,23 +32,43 @@ export async function conduct(
   const { quiet, verbose, json } = invocation;
   const reporter = await openReporter({ style, home, quiet, verbose, json, signal });
   const { report, terminal, close } = reporter;
+  let crashed = false;
+  const judged = <T extends Summary>(summary: T): T =>
+    crashed ? { ...summary, exitCode: 1, failed: summary.failed + 1 } : summary;
   const onEvent = (event: BuildEvent) => {
-    const kept = filter(event);
+    const kept = filter(event.type === "summary" ? judged(event) : event);
     if (kept) report(kept);
+  };
+  // As from a plugin's timer. Left to Deno, it would end the process and leave its scripts running.
+  const crash = (event: ErrorEvent | PromiseRejectionEvent) => {
+    event.preventDefault();
+    const cause = messageOf("reason" in event ? event.reason : event.error);
+    onEvent({
+      type: "error",
+      message: `an error was thrown outside any step: ${cause}`,
+      hint: "look for a timer or a promise that a plugin does not wait for",
+    });
+    crashed = true;
+    interrupt.abort();
   };
 
   let firstSignal: number | undefined;
   const abort = () => {
-    // A plugin's step may never return. The journal makes it safe to leave at any moment.
+    // Something may be stuck. The journal makes it safe to leave at any moment.
     if (performance.now() - (firstSignal ??= performance.now()) > PATIENCE_MILLISECONDS) {
       Deno.exit(130);
     }
     interrupt.abort();
   };
   for (const name of SIGNALS) Deno.addSignalListener(name, abort);
-  addEventListener("unload", close);
-  const summary = await inWorkspace({ ...invocation, env, signal, terminal, onEvent }, work);
-  removeEventListener("unload", close);
+  const listening = new AbortController();
+  addEventListener("unload", close, listening);
+  addEventListener("error", crash, listening);
+  addEventListener("unhandledrejection", crash, listening);
+  const summary = judged(
+    await inWorkspace({ ...invocation, env, signal, terminal, onEvent }, work),
+  );
+  listening.abort();
   for (const name of SIGNALS) Deno.removeSignalListener(name, abort);
   return close() ? summary : { ...summary, exitCode: summary.exitCode || 1 };
 }

@@ -196,6 +196,7 @@ function contextOf(
     environment: () => ({ ...env }),
     memo: () => Promise.resolve(undefined),
     holdsSecret: () => false,
+    isSecretFile: () => false,
     failed: false,
     capture: (command) => capture({ dir, ...command, env: { ...env, ...command.env } }),
   };

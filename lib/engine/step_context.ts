@@ -10,6 +10,9 @@ import { matches } from "../system/inspect.ts";
 import { capture } from "../system/process.ts";
 import { environmentAt, type Site } from "./run.ts";
 
+/** Longer than a command that the step started gets to clean up. */
+const PATIENCE_MILLISECONDS = 2500;
+
 /** A class, since one is made for every step and its methods then cost nothing. */
 export class Context implements LateContext {
   readonly dir: string;
@@ -65,6 +68,11 @@ export class Context implements LateContext {
     return (text) => this.#site.run.workspace.secrets.occurIn(text);
   }
 
+  get isSecretFile(): LateContext["isSecretFile"] {
+    const { owners, system: { files } } = this.#site.run;
+    return (path) => owners.record(files.resolve(path))?.secret ?? false;
+  }
+
   get warn(): LateContext["warn"] {
     const { voice, span } = this.#site;
     return (message) =>
@@ -110,7 +118,23 @@ export function planCall(site: Site, step: CallStep, dir: string): Eventually<re
         throw new Problem(`the step \`.${step.name}\` failed: ${messageOf(error)}`);
       },
     );
-    return after(planned, (changes) => vetted(changes, step, call, dir));
+    const { signal } = site.run.workspace;
+    return after(
+      planned instanceof Promise ? unlessStuck(planned, signal) : planned,
+      (changes) => vetted(changes, step, call, dir),
+    );
+  });
+}
+
+/** A plugin's step may never end, and an interrupted build must. */
+function unlessStuck<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
+  const { promise: stuck, reject } = Promise.withResolvers<never>();
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  const arm = () => timer = setTimeout(() => reject(signal.reason), PATIENCE_MILLISECONDS);
+  signal.addEventListener("abort", arm);
+  return Promise.race([work, stuck]).finally(() => {
+    signal.removeEventListener("abort", arm);
+    if (timer !== undefined) clearTimeout(timer);
   });
 }
 

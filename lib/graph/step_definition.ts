@@ -63,6 +63,8 @@ export interface StepContext {
   memo(path: string): Promise<string | undefined>;
   /** Whether `text` holds the value of a secret. */
   holdsSecret(text: string): boolean;
+  /** Whether dmk decrypted the file at `path`, or made it from a secret. */
+  isSecretFile(path: string): boolean;
   /** Shows a warning at the step's line. */
   warn(message: string): void;
 }

@@ -111,8 +111,9 @@ export async function pathsOf(
 export function isPrivateFile(
   path: string,
   template: string,
-  { files, root }: StepContext,
+  { files, root, isSecretFile }: StepContext,
 ): boolean {
+  if (isSecretFile(path)) return true;
   const entry = path === template && within(root, path) ? undefined : files.follow(path);
   return entry?.kind === "file" && (entry.mode & 0o077) === 0;
 }

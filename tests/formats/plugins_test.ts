@@ -75,3 +75,15 @@ Deno.test("a plugin that cannot serve is refused before any work starts", async 
     assert.match(await refusal(Dmkfile, {}, { "p.js": source }), error);
   }
 });
+
+Deno.test("an error from a plugin's timer or stray promise stops the run and its scripts", async () => {
+  for (
+    const stray of ["setTimeout(() => { throw Error('late') })", "Promise.reject(Error('late'))"]
+  ) {
+    using box = new Sandbox({
+      "Dmkfile": `${Dmkfile}  sleep 600\n`,
+      "p.js": step(`${stray}; return [];`),
+    });
+    assert.match(await box.fails(1), /an error was thrown outside any step: late\n.*plugin/);
+  }
+});

@@ -121,7 +121,7 @@ withTmux.test("Ctrl-C is heard while a finished script's long output scrolls by"
   assert.match(screen, /\(earlier output is left out\)\n(scrolling\n)+Interrupted.\n$/);
 });
 
-withTmux.test("Ctrl-C again ends a run that is stuck in a plugin", async () => {
+withTmux.test("Ctrl-C ends a run that is stuck in a plugin", async () => {
   using box = new Sandbox({
     Dmkfile: "plugin p.ts\na:\n  .hang\n",
     "p.ts":
@@ -131,8 +131,7 @@ withTmux.test("Ctrl-C again ends a run that is stuck in a plugin", async () => {
   await pty.waitFor("0/1 rule");
   pty.type("\x03");
   await pty.waitFor("stopping, 0/1 rule");
-  await until(() => (pty.type("\x03"), pty.ask("pane_title") === "exit 130"));
-  assert.doesNotMatch(pty.screen(), /rule/);
+  assert.deepEqual(await pty.exit(), { code: 130, screen: "Interrupted.\n" });
 });
 
 if (Deno.build.os === "linux") {

@@ -119,7 +119,21 @@ Deno.test("a private file shows neither through a template's include nor in its 
   }, { token: { text: "hunter2\n", mode: 0o600 } });
   assert.equal(await said(box, "--diff"), "~/a: differs; it holds a secret, so it is not shown\n");
   box.sh("echo 'hunter2 {{ hunter2 }}' >> ~/token");
-  const output = await said(box, "b") + await said(box, "b", "--json");
+  const output = await said(box, "b") + await said(box, "b --json");
   assert.match(output, /cannot render line 2 of .*token/);
   assert.doesNotMatch(output, /hunter2/);
+});
+
+Deno.test("a file made from a secret stays out of diffs when included, whatever its mode", async () => {
+  using box = new Sandbox({
+    inner: "{{ S }}",
+    outer: '{% include "made" %}',
+    Dmkfile:
+      "secret S != echo hunter2\na:\n  .template made inner --mode 644\nb:\n  .template ~/b outer\n",
+  });
+  await built(box);
+  assert.equal(
+    await said(box, "--diff b"),
+    "~/b: differs; it holds a secret, so it is not shown\n",
+  );
 });

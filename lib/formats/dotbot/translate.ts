@@ -252,6 +252,7 @@ function previewContext(known: Pick<StepContext, "home" | "root" | "files" | "en
     environment: () => ({}),
     memo: () => Promise.resolve(undefined),
     holdsSecret: () => false,
+    isSecretFile: () => false,
     warn() {},
   };
 }
