@@ -14,6 +14,9 @@ export interface Pretended {
 
 export const ABSENT: Pretended = {};
 
+/** Nothing goes by a link's own time, so all share one entry. */
+const LINK: Entry = { kind: "link", mode: 0o777, size: 0, modified: 0, device: 0, inode: 0 };
+
 /** What is at a path now, pretended or not. */
 type Finder = (path: string, options?: { follow: boolean }) => Pretended;
 
@@ -41,7 +44,7 @@ export class Pretence {
 export function outcomeOf(path: string, put: Put, find: Finder): Pretended | undefined {
   switch (put.kind) {
     case "link":
-      return { entry: newEntry("link", 0o777), target: put.target };
+      return { entry: LINK, target: put.target };
     case "hard link":
       return find(put.source);
     case "replica":
