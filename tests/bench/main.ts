@@ -7,8 +7,8 @@ import { exists, Sandbox } from "../support/sandbox.ts";
 import { median, medianRatio, race, type Runner, type Timing } from "./race.ts";
 import { freshRules, largeCopy, links, loudScript, type Tool, waits, type Work } from "./work.ts";
 
-/** A peer, dmk from the checkout, or dmk with a tenth of the work. */
-type Rival = Exclude<Tool, "dmk"> | "checkout" | "a tenth";
+/** A peer, the floor that Deno sets, dmk from the checkout, or dmk with a tenth of the work. */
+type Rival = Exclude<Tool, "dmk"> | "bare loop" | "checkout" | "a tenth";
 
 interface Row {
   title: string;
@@ -23,21 +23,29 @@ const ROWS: Row[] = [
   {
     title: "100 links, nothing to do",
     work: links(100),
-    targets: { dotbot: 0.7, stow: null, homemaker: null, checkout: 1.15 },
+    targets: { dotbot: 0.7, stow: null, homemaker: null, "bare loop": null, checkout: 1.15 },
   },
   {
     title: "1,000 links, nothing to do",
     work: links(1000),
-    targets: { dotbot: 0.45, stow: 0.6, homemaker: null },
+    targets: { dotbot: 0.45, stow: 0.6, homemaker: null, "bare loop": null },
   },
-  { title: "10,000 links, nothing to do", work: links(10_000), targets: { homemaker: 0.8 } },
+  {
+    title: "10,000 links, nothing to do",
+    work: links(10_000),
+    targets: { homemaker: 0.8, "bare loop": null },
+  },
   {
     title: "10,000 links, empty home",
     work: links(10_000, { fromEmpty: true }),
-    targets: { homemaker: 1.3, stow: null, dotbot: null },
-    rounds: 7,
+    targets: { homemaker: 1.3, stow: null, dotbot: null, "bare loop": null },
+    rounds: 11,
   },
-  { title: "10,000 file rules, all fresh", work: freshRules(10_000), targets: { make: 4 } },
+  {
+    title: "10,000 file rules, all fresh",
+    work: freshRules(10_000),
+    targets: { make: 4, "bare loop": null },
+  },
   {
     title: "32 rules that each wait 0.25 s",
     work: waits(32, 0.25),
@@ -68,6 +76,10 @@ function find(name: string): string | undefined {
 
 function runnerFor(rival: Rival, { work, tenth }: Row): Runner | undefined {
   if (rival === "checkout") return { tool: "dmk", command: scratch.command(), work };
+  if (rival === "bare loop") {
+    const loop = join(import.meta.dirname, "bare_loop.js");
+    return { tool: "dmk", command: [Deno.execPath(), "run", "-A", "--no-config", loop], work };
+  }
   if (rival === "a tenth") return { tool: "dmk", command: [executable], work: tenth };
   const program = find(rival);
   return program && { tool: rival, command: [program], work };
