@@ -105,7 +105,7 @@ Deno.test("under sudo in someone else's repository, dmk warns", async () => {
   );
 });
 
-Deno.test("what --sudo finds right already is still pruned with sudo", async () => {
+Deno.test("a link that --sudo finds right already is still pruned with sudo", async () => {
   const steps = "a:\n  .copy ../etc/f rc --sudo\n  .link ../etc/l rc --sudo\n";
   const { box, look } = withSudo(steps, {}, "555");
   using _ = box;
@@ -114,7 +114,8 @@ Deno.test("what --sudo finds right already is still pruned with sudo", async () 
   assert.equal(await box.ok("", USER), "Nothing to do.\n");
   box.writeRepo({ Dmkfile: "a:\n" });
   await box.ok("", USER);
-  assert.deepEqual(look().tree, {});
+  // With its record gone, the copy cannot be told from one that was always there.
+  assert.deepEqual(look().tree, { f: "new" });
 });
 
 Deno.test("a target that a script made with sudo does not hold up the rest of an undo", async () => {
