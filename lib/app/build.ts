@@ -57,6 +57,7 @@ export interface BuildOptions {
  *
  * const { changed } = await build({ cwd, home, onEvent: (event) => console.log(event.type) });
  * if (changed !== 1) throw new Error("expected one link");
+ * for (const folder of [cwd, home]) Deno.removeSync(folder, { recursive: true });
  * ```
  */
 export function build(options: BuildOptions = {}): Promise<Summary> {
