@@ -13,6 +13,7 @@ import {
   type Step,
 } from "../graph/rule.ts";
 import type { Span } from "../graph/span.ts";
+import { mayChangeFiles, mayRunCommands } from "../graph/step_effects.ts";
 import { UNFINISHED } from "../state/records.ts";
 import { applyChange } from "./changes/apply.ts";
 import { probeSkips, runScript } from "./commands.ts";
@@ -22,7 +23,7 @@ import { contentFingerprint, recipeKey, staleness } from "./freshness.ts";
 import type { Voice } from "./outlet.ts";
 import type { Progress, Run, Site } from "./run.ts";
 import type { Slot } from "./scheduler.ts";
-import { clearLeftover, leftoverAt } from "./script_target.ts";
+import { clearLeftover, meetsLeftover } from "./script_target.ts";
 import { Context, planCall } from "./step_context.ts";
 
 /** After a step: go on, skip the rest of this group, or end the rule. */
@@ -96,7 +97,8 @@ export class Recipe implements Progress {
     return after(staleness(this.#run, this.#rule, target), (reason) => {
       this.reason = reason;
       this.#stale = reason !== undefined;
-      return this.#stale || steps.some(mayChangeFiles) || this.#meetsLeftover(target);
+      return this.#stale || steps.some(mayChangeFiles) ||
+        meetsLeftover(this.#run, this.#rule, target);
     });
   }
 
@@ -243,7 +245,7 @@ export class Recipe implements Progress {
     const [run, rule] = [this.#run, this.#rule];
     if (run.options.noScripts) return;
     const { target } = rule;
-    if (target !== undefined && this.#meetsLeftover(target) && this.#mayRunCommand()) {
+    if (target !== undefined && meetsLeftover(run, rule, target) && this.#mayRunCommand()) {
       if (await clearLeftover(site, target)) {
         this.#stale = true;
         this.reason ??= "its target was made by a step that is gone";
@@ -256,13 +258,6 @@ export class Recipe implements Progress {
       this.#scriptsBegun = true;
     }
     await runScript(site, rule, step);
-  }
-
-  /** Whether a step that is gone made the target. A step after a script may yet ask for it. */
-  #meetsLeftover(target: string): boolean {
-    const { name, steps } = this.#rule;
-    return leftoverAt(this.#run, name, target) !== undefined &&
-      !steps.slice(steps.findIndex(mayRunCommands)).some(mayChangeFiles);
   }
 
   /** A command must find the earlier changes on the disk, and does not run if they failed. */
@@ -290,14 +285,4 @@ async function inTurn<T>(
     if (flow !== "next") return flow;
   }
   return "next";
-}
-
-function mayRunCommands(step: Step): boolean {
-  if (step.kind === "group") return step.steps.some(mayRunCommands);
-  return step.kind === "script" || step.kind === "late";
-}
-
-function mayChangeFiles(step: Step): boolean {
-  if (step.kind === "group") return step.steps.some(mayChangeFiles);
-  return step.kind === "call" || step.kind === "changes" || step.kind === "late";
 }

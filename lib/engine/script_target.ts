@@ -1,12 +1,14 @@
 // What has to be seen to before a file rule's scripts write to its target.
 
 import { within } from "../graph/paths.ts";
+import type { Rule } from "../graph/rule.ts";
+import { mayChangeFiles, mayRunCommands } from "../graph/step_effects.ts";
 import type { Ownership } from "../state/records.ts";
 import { applyChange } from "./changes/apply.ts";
 import type { Run, Site } from "./run.ts";
 
 /** The record of a link or file that a step made at `target`, if no step has asked for it again. */
-export function leftoverAt(run: Run, rule: string, target: string): Ownership | undefined {
+function leftoverAt(run: Run, rule: string, target: string): Ownership | undefined {
   const { graph, owners, claims, system } = run;
   const { path } = system.files.place(target);
   const record = owners.record(path);
@@ -14,6 +16,12 @@ export function leftoverAt(run: Run, rule: string, target: string): Ownership | 
   const isAbandoned = graph.pruning && !owners.isRival(record) && !claims.get(path) &&
     (record.feeds ?? [record]).every((by) => by.rule === rule || owners.hasSpoken(by));
   return isAbandoned ? record : undefined;
+}
+
+/** Whether a step that is gone made the target. A step after a script may yet ask for it. */
+export function meetsLeftover(run: Run, { name, steps }: Rule, target: string): boolean {
+  return leftoverAt(run, name, target) !== undefined &&
+    !steps.slice(steps.findIndex(mayRunCommands)).some(mayChangeFiles);
 }
 
 /**
