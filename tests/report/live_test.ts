@@ -207,3 +207,14 @@ withTmux.test("there is no view with -q, with --json, on a dumb terminal or with
   await until(() => (pty.screen(), pty.raw().includes("\nend")));
   assert.ok(!pty.raw().split("\nend")[0].includes("\x1b"), pty.raw());
 });
+
+withTmux.test("Ctrl-C again ends a run whose plugin never finishes loading", async () => {
+  using box = new Sandbox({
+    Dmkfile: "plugin p.ts\na:\n",
+    "p.ts": `console.log("loading"); await new Promise(() => setInterval(Date, 99));`,
+  });
+  using pty = Pty.dmk(box);
+  await pty.waitFor("loading");
+  await until(() => (pty.type("\x03"), pty.ask("pane_title").startsWith("exit")));
+  assert.equal((await pty.exit()).code, 130);
+});

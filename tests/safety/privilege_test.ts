@@ -118,6 +118,19 @@ Deno.test("a link that --sudo finds right already is still pruned with sudo", as
   assert.deepEqual(look().tree, { f: "new" });
 });
 
+Deno.test("a copy of dmk's that has since been given --sudo is pruned with sudo", async () => {
+  const { box, look } = withSudo("a:\n  .copy ../etc/f rc\n", {}, "555");
+  using _ = box;
+  box.sh("chmod 755 ../etc");
+  await box.ok("", USER);
+  assert.deepEqual(look().tree, { f: "new" });
+  box.writeRepo({ Dmkfile: "a:\n  .copy ../etc/f rc --sudo\n" });
+  assert.equal(await box.ok("", USER), "Nothing to do.\n");
+  box.writeRepo({ Dmkfile: "a:\n" });
+  await box.ok("", USER);
+  assert.deepEqual(look().tree, {});
+});
+
 Deno.test("a target that a script made with sudo does not hold up the rest of an undo", async () => {
   const { box } = withSudo(
     text`
