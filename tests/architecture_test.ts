@@ -61,12 +61,12 @@ Deno.test("imports point one way", () => {
 
 Deno.test("only system and state write to the disk or start a process", () => {
   const effect =
-    /Deno\.(write|remove(?!Signal)|rename|symlink|link|mkdir|makeTemp|chmod|copy|truncate|open|create|Command)|"node:(fs|child_process)/;
+    /Deno\.(write|remove(?!Signal)|rename|symlink|link|mkdir|makeTemp|chmod|copy|truncate|open(?!Sync\(OUTPUT)|create|Command)|"node:(fs|child_process)/;
   assert.deepEqual(new Set(matching(effect).map(layerOf)), new Set(["system", "state"]));
 });
 
 Deno.test("only report prints", () => {
-  const printing = /\bconsole\.|Deno(\.std(out|err)|\[stream\])\.write/;
+  const printing = /\bconsole\.|Deno(\.std(out|err)|\[stream\])\)?\.write|openSync\(OUTPUT/;
   assert.deepEqual(new Set(matching(printing).map(layerOf)), new Set(["report"]));
 });
 

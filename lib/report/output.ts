@@ -1,6 +1,7 @@
 // Writing to this process's standard streams.
 
 import { cannot, errorCode } from "../graph/os_error.ts";
+import { blockingOutput } from "./blocking_output.ts";
 import { widthOf } from "./width.ts";
 
 export type Stream = "stdout" | "stderr";
@@ -54,9 +55,10 @@ function escaped(mark: string): string {
 /** Throws a Problem if the text is lost though someone still wants it, as on a full disk. */
 export function write(stream: Stream, text: string): void {
   const bytes = encoder.encode(text);
+  using blocking = stream === "stdout" ? blockingOutput() : undefined;
   for (let done = 0; done < bytes.length;) {
     try {
-      done += Deno[stream].writeSync(bytes.subarray(done));
+      done += (blocking ?? Deno[stream]).writeSync(bytes.subarray(done));
     } catch (error) {
       if (readerHasGone(error)) return;
       if (errorCode(error) !== "EAGAIN") throw cannot("write the output", error);

@@ -90,7 +90,7 @@ Deno.test("a closed pipe is quiet, and the run goes on to its end", async () => 
 });
 
 if (Deno.build.os === "linux") {
-  Deno.test("a reader that is behind loses nothing, even if the pipe has been made non-blocking", () => {
+  Deno.test("a reader that is behind gets each byte once, even if the pipe has been made non-blocking", () => {
     using box = new Sandbox({ Dmkfile: "a:\n  @head -c 1000000 /dev/zero\n" });
     box.writeRepo({
       "unblock.ts": text`
@@ -103,6 +103,11 @@ if (Deno.build.os === "linux") {
     });
     const dmk = quote(box.command([], join(box.repo, "unblock.ts")));
     assert.equal(Number(box.sh(`${dmk} | { sleep 1; tr -cd '\\000' | wc -c; }`)), 1_000_000);
+
+    // Short, unfinished lines are the ones that a buffer below dmk could keep and then repeat.
+    box.writeRepo({ Dmkfile: "a:\n  @head -c 65536 /dev/zero; sleep 0.3; head -c 9 /dev/zero\n" });
+    const late = `${dmk} -j1 | { sleep 2; tr -cd '\\000' | wc -c; }`;
+    assert.equal(Number(box.sh(late)), 65_545);
   });
 
   Deno.test("output lost to a full disk is an error, after the run has done its work", () => {
