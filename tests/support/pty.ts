@@ -42,6 +42,7 @@ export class Pty {
       `status=$?; trap '' INT; printf '\\033]2;exit %s\\007' "$status"`,
       "exec sleep 600",
     ];
+    Deno.writeTextFileSync(join(this.#folder, "raw"), ""); // A test may read it before tmux has begun.
     Deno.writeTextFileSync(join(this.#folder, "start"), script.join("\n"));
     this.#tmux(
       ...["set", "-g", "status", "off", ";", "set", "-g", "history-limit", "20000", ";"],
