@@ -27,17 +27,17 @@ export type {
   PathChange,
   Placement,
   ReplicaChange,
-} from "./lib/graph/change.ts";
-export type { Action, BuildEvent, Outcome, Summary } from "./lib/graph/events.ts";
-export type { Entry, Files, Matches } from "./lib/graph/files.ts";
-export type { Diagnostic } from "./lib/graph/problem.ts";
-export type { Location } from "./lib/graph/span.ts";
+} from "./lib/model/change.ts";
+export type { Action, BuildEvent, Outcome, Summary } from "./lib/model/events.ts";
+export type { Entry, Files, Matches } from "./lib/model/files.ts";
+export type { Diagnostic } from "./lib/model/problem.ts";
+export type { Location } from "./lib/model/span.ts";
 export type {
   OptionKind,
   Scope,
   StepCall,
   StepContext,
   StepDefinition,
-} from "./lib/graph/step_definition.ts";
+} from "./lib/model/step_definition.ts";
 
 if (import.meta.main) await import("./cli.ts");

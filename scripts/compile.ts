@@ -1,11 +1,11 @@
 // `deno task compile`: makes dist/dmk, or with `--all` the files of a release.
 
 import { join, resolve } from "node:path";
-import { Problem } from "../lib/graph/problem.ts";
+import { Problem } from "../lib/model/problem.ts";
 import { buildForHost, FORM_FLAGS } from "./executable/host.ts";
 import { buildRelease } from "./executable/release.ts";
 import { callerFolder, script } from "./executable/script.ts";
-import { CHECKOUT } from "./executable/workshop.ts";
+import { CHECKOUT } from "./executable/build_support.ts";
 
 const USAGE = `usage: deno task compile [--offline | --strict] [--out DIR]
        deno task compile --all [--release-url URL] [--out DIR]

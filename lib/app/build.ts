@@ -1,8 +1,8 @@
 // The public way to run a build.
 
 import { buildGraph } from "../engine/build.ts";
-import { inWorkspace } from "../engine/workspace.ts";
-import type { BuildEvent, Summary } from "../graph/events.ts";
+import { inWorkspace } from "../engine/context/workspace.ts";
+import type { BuildEvent, Summary } from "../model/events.ts";
 import { loadProject } from "./project.ts";
 
 /** What to build, and how. Each option is the command-line option of the same meaning. */

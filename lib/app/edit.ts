@@ -1,14 +1,14 @@
 // Finds the files to edit for a path in the home, and afterwards rebuilds what comes from them.
 
 import { buildGraph } from "../engine/build.ts";
-import { sourcesOf } from "../engine/declarations.ts";
-import { ownedPaths } from "../engine/recall.ts";
-import type { Workspace } from "../engine/workspace.ts";
-import type { Graph } from "../graph/graph.ts";
-import { below, child, dirname, tilde } from "../graph/paths.ts";
-import { Problem } from "../graph/problem.ts";
-import { reachable } from "../graph/reachable.ts";
-import type { Rule } from "../graph/rule.ts";
+import { sourcesOf } from "../engine/recipe/inspect.ts";
+import { ownedPaths } from "../engine/context/saved_state.ts";
+import type { Workspace } from "../engine/context/workspace.ts";
+import type { Graph } from "../model/graph.ts";
+import { below, child, dirname, tilde } from "../base/paths.ts";
+import { Problem } from "../model/problem.ts";
+import { reachable } from "../model/reachable.ts";
+import type { Rule } from "../model/rule.ts";
 import type { BuildOptions } from "./build.ts";
 import { Inventory, isInRepository, type Managed, namer, pathNamed } from "./inventory.ts";
 import { findRuleFile, loadProject } from "./project.ts";

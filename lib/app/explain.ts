@@ -1,10 +1,10 @@
 // Turns the events of a preview into the reason that each rule would run or not.
 
-import { prerequisitesFirst } from "../engine/declarations.ts";
-import type { BuildEvent } from "../graph/events.ts";
-import type { Graph } from "../graph/graph.ts";
-import { count } from "../graph/limits.ts";
-import type { Rule, Step } from "../graph/rule.ts";
+import { prerequisitesFirst } from "../engine/recipe/inspect.ts";
+import type { BuildEvent } from "../model/events.ts";
+import type { Graph } from "../model/graph.ts";
+import { count } from "../base/limits.ts";
+import type { Rule, Step } from "../model/rule.ts";
 
 export interface Explanation {
   readonly rule: string;

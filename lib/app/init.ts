@@ -1,14 +1,14 @@
 // Starts a machine off: with a new repository, or with a clone of one.
 
 import { buildGraph } from "../engine/build.ts";
-import { changing, emptyGraph, rememberRuleFile, runErrand } from "../engine/errand.ts";
+import { changing, emptyGraph, rememberRuleFile, runErrand } from "../engine/batch_run.ts";
 import { cloneRepository, originOf } from "../engine/pull.ts";
-import { rehearsal } from "../engine/rehearsal.ts";
-import type { Workspace } from "../engine/workspace.ts";
+import { rehearsal } from "../engine/context/scratch_workspace.ts";
+import type { Workspace } from "../engine/context/workspace.ts";
 import { ruleFileIn } from "../formats/detect.ts";
-import { STARTER } from "../formats/dmkfile/starter.ts";
-import { absolute, basename, child, tilde } from "../graph/paths.ts";
-import { Problem } from "../graph/problem.ts";
+import { STARTER } from "../formats/dmkfile/write/starter.ts";
+import { absolute, basename, child, tilde } from "../base/paths.ts";
+import { Problem } from "../model/problem.ts";
 import type { BuildOptions } from "./build.ts";
 import { findRuleFile, loadProject, unchosenHosts } from "./project.ts";
 

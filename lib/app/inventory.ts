@@ -1,16 +1,16 @@
 // Which rule manages a path, and from which source.
 
-import { type Declaration, declarationsOf, sourcesOf } from "../engine/declarations.ts";
-import { ownedPaths } from "../engine/recall.ts";
-import { rehearsal } from "../engine/rehearsal.ts";
-import type { Workspace } from "../engine/workspace.ts";
-import type { Change } from "../graph/change.ts";
-import type { Graph } from "../graph/graph.ts";
-import { absolute, below, child, dirname, shorten, within } from "../graph/paths.ts";
-import { Problem } from "../graph/problem.ts";
-import { reachable } from "../graph/reachable.ts";
-import type { Rule } from "../graph/rule.ts";
-import { emptyGraph } from "../engine/errand.ts";
+import { type Declaration, declarationsOf, sourcesOf } from "../engine/recipe/inspect.ts";
+import { ownedPaths } from "../engine/context/saved_state.ts";
+import { rehearsal } from "../engine/context/scratch_workspace.ts";
+import type { Workspace } from "../engine/context/workspace.ts";
+import type { Change } from "../model/change.ts";
+import type { Graph } from "../model/graph.ts";
+import { absolute, below, child, dirname, shorten, within } from "../base/paths.ts";
+import { Problem } from "../model/problem.ts";
+import { reachable } from "../model/reachable.ts";
+import type { Rule } from "../model/rule.ts";
+import { emptyGraph } from "../engine/batch_run.ts";
 import { formatOf } from "../formats/detect.ts";
 import { load, type ProjectOptions, requestFor } from "./project.ts";
 

@@ -1,11 +1,11 @@
 // From a person's options to a project: which rule file, in which format.
 
-import { lastRuleFile, rememberedFor } from "../engine/recall.ts";
-import type { Workspace } from "../engine/workspace.ts";
+import { lastRuleFile, rememberedFor } from "../engine/context/saved_state.ts";
+import type { Workspace } from "../engine/context/workspace.ts";
 import { formatOf, FORMATS, nearestDmkfile, ruleFileIn } from "../formats/detect.ts";
-import { absolute, basename, child, dirname, tilde } from "../graph/paths.ts";
-import { Problem } from "../graph/problem.ts";
-import type { LoadRequest, Project } from "../graph/project.ts";
+import { absolute, basename, child, dirname, tilde } from "../base/paths.ts";
+import { Problem } from "../model/problem.ts";
+import type { LoadRequest, Project } from "../model/project.ts";
 import { BUILT_IN_STEPS } from "../steps/mod.ts";
 
 export interface ProjectOptions {

@@ -1,9 +1,9 @@
 // Reads the command line.
 
 import type { BuildOptions } from "../app/build.ts";
-import { absolute } from "../graph/paths.ts";
-import { Problem } from "../graph/problem.ts";
-import { didYouMean } from "../graph/suggest.ts";
+import { absolute } from "../base/paths.ts";
+import { Problem } from "../model/problem.ts";
+import { didYouMean } from "../base/suggest.ts";
 import { type Flag, type FlagName, FLAGS, type ModeName, MODES } from "./flags.ts";
 import { misfit, tokensOf } from "./tokens.ts";
 

@@ -1,8 +1,8 @@
 // Arguments in, exit code out.
 
-import { diagnose, Problem } from "../graph/problem.ts";
-import { didYouMean } from "../graph/suggest.ts";
-import { reportFatal } from "./conduct.ts";
+import { diagnose, Problem } from "../model/problem.ts";
+import { didYouMean } from "../base/suggest.ts";
+import { reportFatal } from "./with_workspace.ts";
 import type { ModeName } from "./flags.ts";
 import { type Invocation, parseInvocation } from "./invocation.ts";
 import { run as build } from "./modes/build.ts";

@@ -2,9 +2,9 @@
 
 import { loadProject } from "../app/project.ts";
 import { buildGraph } from "../engine/build.ts";
-import { Problem } from "../graph/problem.ts";
-import type { Target } from "../graph/project.ts";
-import { conduct } from "./conduct.ts";
+import { Problem } from "../model/problem.ts";
+import type { Target } from "../model/project.ts";
+import { conduct } from "./with_workspace.ts";
 import type { Invocation } from "./invocation.ts";
 
 /** `names` are the targets that are modes too. */

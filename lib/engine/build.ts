@@ -1,19 +1,19 @@
 // Builds a graph: remembers the machine, runs the rules, then prunes.
 
-import { after, type Eventually } from "../graph/eventually.ts";
-import type { Graph } from "../graph/graph.ts";
-import { diagnose, Problem } from "../graph/problem.ts";
-import type { Rule } from "../graph/rule.ts";
+import { after, type Eventually } from "../base/eventually.ts";
+import type { Graph } from "../model/graph.ts";
+import { diagnose, Problem } from "../model/problem.ts";
+import type { Rule } from "../model/rule.ts";
 import { updateMemory } from "../state/memory.ts";
 import { isSudoOnOthers } from "../system/facts.ts";
-import { Environments, overlaid } from "./environment.ts";
-import { Voice } from "./outlet.ts";
-import { prune } from "./prune.ts";
-import { Recipe } from "./recipe.ts";
-import { type Run, type RunOptions, startRun } from "./run.ts";
+import { Environments, overlaid } from "./context/environment.ts";
+import { Voice } from "./context/output_queue.ts";
+import { prune } from "./remove/prune.ts";
+import { Recipe } from "./recipe/execute.ts";
+import { type Run, type RunOptions, startRun } from "./context/run.ts";
 import { schedule, type Worker } from "./scheduler.ts";
-import { inSession } from "./session.ts";
-import type { Workspace } from "./workspace.ts";
+import { inSession } from "./context/session.ts";
+import type { Workspace } from "./context/workspace.ts";
 
 const FEWEST_DEFAULT_JOBS = 8;
 

@@ -1,9 +1,9 @@
 // Opens files in the person's own editor.
 
-import { tilde } from "../graph/paths.ts";
-import { Problem } from "../graph/problem.ts";
-import { runProcess } from "../system/process.ts";
-import type { Workspace } from "./workspace.ts";
+import { tilde } from "../base/paths.ts";
+import { Problem } from "../model/problem.ts";
+import { runProcess } from "../system/process/process.ts";
+import type { Workspace } from "./context/workspace.ts";
 
 /** What a shell exits with when it cannot find a command. */
 const NOT_FOUND = 127;

@@ -1,13 +1,13 @@
 // Git's work on the dotfiles repository itself: cloning it, and moving it forward.
 
-import { child, dirname, tilde } from "../graph/paths.ts";
-import { Problem } from "../graph/problem.ts";
-import { fetchUpstream, head, isAncestor } from "../system/git.ts";
-import { stage } from "./changes/stage.ts";
-import { runScript } from "./commands.ts";
-import type { Chore } from "./chore.ts";
-import { changing, emptyGraph, runErrand } from "./errand.ts";
-import type { Workspace } from "./workspace.ts";
+import { child, dirname, tilde } from "../base/paths.ts";
+import { Problem } from "../model/problem.ts";
+import { fetchUpstream, head, isAncestor } from "../system/process/git.ts";
+import { stage } from "./apply/stage.ts";
+import { runScript } from "./recipe/scripts.ts";
+import type { Chore } from "./apply/batch.ts";
+import { changing, emptyGraph, runErrand } from "./batch_run.ts";
+import type { Workspace } from "./context/workspace.ts";
 
 /** Tells whether it succeeded. */
 export function cloneRepository(

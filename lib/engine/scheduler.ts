@@ -4,9 +4,9 @@
 // Each rule has one job, which is looked at again only when the last thing that it waits for ends.
 // So the work is linear in rules and edges, and nothing recurses, however deep a chain is.
 
-import { after, type Eventually } from "../graph/eventually.ts";
-import type { LateNeed, Rule } from "../graph/rule.ts";
-import { Queue } from "./queue.ts";
+import { after, type Eventually } from "../base/eventually.ts";
+import type { LateNeed, Rule } from "../model/rule.ts";
+import { Queue } from "../base/queue.ts";
 
 export interface Worker {
   /** Runs the rule's gate. */

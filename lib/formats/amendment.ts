@@ -1,8 +1,8 @@
 // Adds text to a rule file, and leaves every other byte of it as it was saved.
 
-import { encodeAs } from "../graph/encode_as.ts";
-import type { LoadRequest } from "../graph/project.ts";
-import { encodingOf } from "../graph/read_source.ts";
+import { encodeAs } from "../model/encode_as.ts";
+import type { LoadRequest } from "../model/project.ts";
+import { encodingOf } from "../model/read_source.ts";
 
 /** Writes links into a format's rules. `into` names the rule, if the format has a choice. */
 export type Amender = (

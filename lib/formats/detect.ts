@@ -1,9 +1,9 @@
 // Finds a folder's rule file, and tells which format a file is in.
 
-import type { Files } from "../graph/files.ts";
-import { basename, child, dirname, extname } from "../graph/paths.ts";
-import type { Format } from "../graph/project.ts";
-import { readSource } from "../graph/read_source.ts";
+import type { Files } from "../model/files.ts";
+import { basename, child, dirname, extname } from "../base/paths.ts";
+import type { Format } from "../model/project.ts";
+import { readSource } from "../model/read_source.ts";
 
 export type FormatName = keyof typeof FORMATS;
 

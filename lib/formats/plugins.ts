@@ -1,9 +1,9 @@
 // Loads a module that adds steps.
 
 import { pathToFileURL } from "node:url";
-import { messageOf, Problem } from "../graph/problem.ts";
-import type { Span } from "../graph/span.ts";
-import type { StepDefinition } from "../graph/step_definition.ts";
+import { messageOf, Problem } from "../model/problem.ts";
+import type { Span } from "../model/span.ts";
+import type { StepDefinition } from "../model/step_definition.ts";
 
 const OPTION_KINDS = ["flag", "text", "list", "mode", "count"];
 

@@ -1,7 +1,7 @@
 // An error or warning as text: the place, the line, a caret, and the way out.
 
-import type { Diagnostic } from "../graph/problem.ts";
-import type { Location } from "../graph/span.ts";
+import type { Diagnostic } from "../model/problem.ts";
+import type { Location } from "../model/span.ts";
 import { escapeControls } from "./output.ts";
 import { type Paint, unpainted } from "./palette.ts";
 import { widthOf } from "./width.ts";

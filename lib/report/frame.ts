@@ -1,7 +1,7 @@
 // The text of one frame of the live view.
 
 import { stripVTControlCharacters } from "node:util";
-import { count } from "../graph/limits.ts";
+import { count } from "../base/limits.ts";
 import { escapeControls } from "./output.ts";
 import type { Paint } from "./palette.ts";
 import type { Activity } from "./screen.ts";

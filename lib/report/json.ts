@@ -1,7 +1,7 @@
 // `--json`. Each field is named here, so that nothing becomes a promise by being added to an event.
 
-import type { BuildEvent, Emit } from "../graph/events.ts";
-import type { Location } from "../graph/span.ts";
+import type { BuildEvent, Emit } from "../model/events.ts";
+import type { Location } from "../model/span.ts";
 import { print } from "./output.ts";
 import type { Streams } from "./streams.ts";
 

@@ -1,8 +1,8 @@
 // Picks the reporter for this process.
 
-import type { Emit } from "../graph/events.ts";
-import { diagnose } from "../graph/problem.ts";
-import type { Terminal } from "../graph/terminal.ts";
+import type { Emit } from "../model/events.ts";
+import { diagnose } from "../model/problem.ts";
+import type { Terminal } from "../model/terminal.ts";
 import { formatDiagnostic } from "./diagnostic.ts";
 import { printError } from "./output.ts";
 import { paintFor } from "./palette.ts";

@@ -1,6 +1,6 @@
 // Writing to this process's standard streams.
 
-import { cannot, errorCode } from "../graph/os_error.ts";
+import { cannot, errorCode } from "../model/os_error.ts";
 import { blockingOutput } from "./blocking_output.ts";
 import { widthOf } from "./width.ts";
 

@@ -1,8 +1,8 @@
 // The reporter that prints lines. They are the same in a pipe and above the live view.
 
-import type { BuildEvent, Emit, Summary } from "../graph/events.ts";
-import { count } from "../graph/limits.ts";
-import { shorten } from "../graph/paths.ts";
+import type { BuildEvent, Emit, Summary } from "../model/events.ts";
+import { count } from "../base/limits.ts";
+import { shorten } from "../base/paths.ts";
 import { formatDiagnostic } from "./diagnostic.ts";
 import { formatDiff } from "./diff.ts";
 import type { ReportOptions } from "./mod.ts";

@@ -1,8 +1,8 @@
 // A run on a terminal: keeps track of what is at work, and decides when the live view is shown.
 
-import type { BuildEvent, Emit } from "../graph/events.ts";
-import type { Terminal } from "../graph/terminal.ts";
-import { curtailed } from "./curtail.ts";
+import type { BuildEvent, Emit } from "../model/events.ts";
+import type { Terminal } from "../model/terminal.ts";
+import { curtailed } from "./truncate.ts";
 import { formatDiff } from "./diff.ts";
 import type { LiveView } from "./live.ts";
 import { paintFor, takesEscapes } from "./palette.ts";

@@ -1,9 +1,9 @@
 // The write-ahead journal of one run, and the folder that holds its backups.
 
-import type { Entry } from "../graph/files.ts";
-import type { Remembered } from "../graph/graph.ts";
-import { cannot, errorCode } from "../graph/os_error.ts";
-import { basename, child } from "../graph/paths.ts";
+import type { Entry } from "../model/files.ts";
+import type { Remembered } from "../model/graph.ts";
+import { cannot, errorCode } from "../model/os_error.ts";
+import { basename, child } from "../base/paths.ts";
 import { Log } from "./log.ts";
 import type { Ownership } from "./records.ts";
 import type { Snapshot } from "./snapshot.ts";

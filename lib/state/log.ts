@@ -1,7 +1,7 @@
 // An append-only file of JSON lines under a versioned header. A crash can only tear its last
 // line, which readers ignore and the next writer cuts off.
 
-import { cannot } from "../graph/os_error.ts";
+import { cannot } from "../model/os_error.ts";
 import {
   damaged,
   parseJson,

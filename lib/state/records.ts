@@ -1,6 +1,6 @@
 // What dmk owns and which recipes have finished: held in memory, saved as a log of updates.
 
-import { child } from "../graph/paths.ts";
+import { child } from "../base/paths.ts";
 import { Log } from "./log.ts";
 import type { Snapshot } from "./snapshot.ts";
 import { isUpdate, pack, unpack, type Update } from "./update.ts";

@@ -1,8 +1,8 @@
 // Opens age files. It is slow to load: import it lazily.
 
 import { armor, Decrypter } from "npm:age-encryption@0.3.1";
-import { messageOf, Problem } from "../graph/problem.ts";
-import { decodeSource } from "../graph/read_source.ts";
+import { messageOf, Problem } from "../model/problem.ts";
+import { decodeSource } from "../model/read_source.ts";
 
 const ARMOR = "-----BEGIN AGE ENCRYPTED FILE-----";
 

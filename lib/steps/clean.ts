@@ -1,9 +1,9 @@
 // `.clean DIR...`
 
-import type { Files } from "../graph/files.ts";
-import { isDenied } from "../graph/os_error.ts";
-import { child, within } from "../graph/paths.ts";
-import type { StepDefinition } from "../graph/step_definition.ts";
+import type { Files } from "../model/files.ts";
+import { isDenied } from "../model/os_error.ts";
+import { child, within } from "../base/paths.ts";
+import type { StepDefinition } from "../model/step_definition.ts";
 import { pathsOf } from "./operands.ts";
 
 export const clean: StepDefinition = {

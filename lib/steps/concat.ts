@@ -1,7 +1,7 @@
 // `.concat DEST SOURCE...`
 
-import { child } from "../graph/paths.ts";
-import type { StepDefinition } from "../graph/step_definition.ts";
+import { child } from "../base/paths.ts";
+import type { StepDefinition } from "../model/step_definition.ts";
 import { modeOf, pathsOf, warnOfSlash, withoutExcluded } from "./operands.ts";
 
 export const concat: StepDefinition = {

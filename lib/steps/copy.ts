@@ -1,9 +1,9 @@
 // `.copy DEST SOURCE`
 
-import type { Change } from "../graph/change.ts";
-import { basename, below, child, dirname, within } from "../graph/paths.ts";
-import { Problem } from "../graph/problem.ts";
-import type { StepCall, StepContext, StepDefinition } from "../graph/step_definition.ts";
+import type { Change } from "../model/change.ts";
+import { basename, below, child, dirname, within } from "../base/paths.ts";
+import { Problem } from "../model/problem.ts";
+import type { StepCall, StepContext, StepDefinition } from "../model/step_definition.ts";
 import { GLOB_OPTIONS, modeOf, type Pair, pairsOf, withoutExcluded } from "./operands.ts";
 
 export const copy: StepDefinition = {

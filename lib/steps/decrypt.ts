@@ -1,8 +1,8 @@
 // `.decrypt DEST SOURCE`
 
-import { fingerprint } from "../graph/fingerprint.ts";
-import { Missing, Problem } from "../graph/problem.ts";
-import type { StepContext, StepDefinition } from "../graph/step_definition.ts";
+import { fingerprint } from "../base/fingerprint.ts";
+import { Missing, Problem } from "../model/problem.ts";
+import type { StepContext, StepDefinition } from "../model/step_definition.ts";
 import { modeOf, pairOf } from "./operands.ts";
 
 export const decrypt: StepDefinition = {

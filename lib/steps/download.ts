@@ -1,7 +1,7 @@
 // `.download DEST URL`
 
-import { Problem } from "../graph/problem.ts";
-import type { StepDefinition } from "../graph/step_definition.ts";
+import { Problem } from "../model/problem.ts";
+import type { StepDefinition } from "../model/step_definition.ts";
 import { modeOf, warnOfSlash } from "./operands.ts";
 
 const ADDRESS = /^https?:\/\/[^/]/i;

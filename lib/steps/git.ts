@@ -1,7 +1,7 @@
 // `.git DIR URL`
 
-import { Problem } from "../graph/problem.ts";
-import type { StepDefinition } from "../graph/step_definition.ts";
+import { Problem } from "../model/problem.ts";
+import type { StepDefinition } from "../model/step_definition.ts";
 
 /** As git has it: `scheme://...`, or `host:path` with no slash before the colon. */
 const REMOTE = /^[^/\\]{2,}:/;

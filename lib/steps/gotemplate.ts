@@ -1,7 +1,7 @@
 // `.gotemplate DEST SOURCE`: a template in Go's language, as Homemaker has them.
 
-import { Missing } from "../graph/problem.ts";
-import type { StepDefinition } from "../graph/step_definition.ts";
+import { Missing } from "../model/problem.ts";
+import type { StepDefinition } from "../model/step_definition.ts";
 import { modeOf } from "./operands.ts";
 
 export const gotemplate: StepDefinition = {

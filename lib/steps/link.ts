@@ -1,9 +1,9 @@
 // `.link DEST SOURCE`
 
-import type { Change } from "../graph/change.ts";
-import { within } from "../graph/paths.ts";
-import { Problem } from "../graph/problem.ts";
-import type { StepContext, StepDefinition } from "../graph/step_definition.ts";
+import type { Change } from "../model/change.ts";
+import { within } from "../base/paths.ts";
+import { Problem } from "../model/problem.ts";
+import type { StepContext, StepDefinition } from "../model/step_definition.ts";
 import { DESTINATION_FIRST, GLOB_OPTIONS, type Pair, pairOf, pairsOf } from "./operands.ts";
 
 export const link: StepDefinition = {

@@ -1,11 +1,11 @@
 // Renders Liquid, and lists what the render read. It is slow to load: import it lazily.
 
 import { Liquid, LiquidError } from "npm:liquidjs@10.31.0";
-import { encodeAs } from "../graph/encode_as.ts";
-import { absolute, dirname } from "../graph/paths.ts";
-import { messageOf, Problem } from "../graph/problem.ts";
-import { encodingOf } from "../graph/read_source.ts";
-import type { StepContext } from "../graph/step_definition.ts";
+import { encodeAs } from "../model/encode_as.ts";
+import { absolute, dirname } from "../base/paths.ts";
+import { messageOf, Problem } from "../model/problem.ts";
+import { encodingOf } from "../model/read_source.ts";
+import type { StepContext } from "../model/step_definition.ts";
 import { isPrivateFile } from "./operands.ts";
 import type { Input } from "./template.ts";
 

@@ -1,6 +1,6 @@
 // `.mkdir DIR...`
 
-import type { StepDefinition } from "../graph/step_definition.ts";
+import type { StepDefinition } from "../model/step_definition.ts";
 import { modeOf } from "./operands.ts";
 
 export const mkdir: StepDefinition = {

@@ -1,7 +1,7 @@
 // The built-in steps that change files. Those that steer a recipe, such as `.env` and `.lock`,
 // are part of the Graph.
 
-import type { StepDefinition } from "../graph/step_definition.ts";
+import type { StepDefinition } from "../model/step_definition.ts";
 import { clean } from "./clean.ts";
 import { concat } from "./concat.ts";
 import { copy } from "./copy.ts";

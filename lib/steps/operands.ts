@@ -1,10 +1,10 @@
 // Reading the operands that several steps have in common.
 
-import { escapeGlob, hasWildcard } from "../graph/glob_text.ts";
-import type { Matches } from "../graph/files.ts";
-import { absolute, basename, below, child, dirname, within } from "../graph/paths.ts";
-import { Missing } from "../graph/problem.ts";
-import type { StepCall, StepContext } from "../graph/step_definition.ts";
+import { escapeGlob, hasWildcard } from "../base/glob_text.ts";
+import type { Matches } from "../model/files.ts";
+import { absolute, basename, below, child, dirname, within } from "../base/paths.ts";
+import { Missing } from "../model/problem.ts";
+import type { StepCall, StepContext } from "../model/step_definition.ts";
 
 /** The options of a step whose SOURCE may be a glob. */
 export const GLOB_OPTIONS = { exclude: "list", prefix: "text" } as const;

@@ -1,9 +1,9 @@
 // `.template DEST SOURCE`. A render notes what it read, so that the next run can tell that the
 // result still stands without loading the template engine.
 
-import { fingerprint } from "../graph/fingerprint.ts";
-import { Missing } from "../graph/problem.ts";
-import type { StepContext, StepDefinition } from "../graph/step_definition.ts";
+import { fingerprint } from "../base/fingerprint.ts";
+import { Missing } from "../model/problem.ts";
+import type { StepContext, StepDefinition } from "../model/step_definition.ts";
 import { isPrivateFile, modeOf, pairOf } from "./operands.ts";
 
 /** Something that a template read: a top-level name, a tag, an environment variable, or a file. */

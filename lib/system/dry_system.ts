@@ -1,10 +1,10 @@
 // The system of a preview: it remembers what it is told to do, and writes and runs nothing.
 
-import { dirname } from "../graph/paths.ts";
+import { dirname } from "../base/paths.ts";
 import { Records } from "../state/records.ts";
-import type { Operation } from "./operation.ts";
+import type { Operation } from "./fs/operation.ts";
 import type { System } from "./system.ts";
-import type { View } from "./view.ts";
+import type { View } from "./fs/view.ts";
 
 export function drySystem(files: View, state: string): System {
   const records = new Records(state);

@@ -1,8 +1,8 @@
 // What kind of machine this is.
 
-import { absolute, delimiter } from "../graph/paths.ts";
-import type { Facts } from "../graph/project.ts";
-import { localDisk } from "./disk.ts";
+import { absolute, delimiter } from "../base/paths.ts";
+import type { Facts } from "../model/project.ts";
+import { localDisk } from "./fs/disk.ts";
 
 type Env = Readonly<Record<string, string>>;
 

@@ -1,19 +1,19 @@
 // The system of a real run. Nothing reaches the disk before the journal has it.
 
-import { cannot, isDenied } from "../graph/os_error.ts";
-import { child, within } from "../graph/paths.ts";
+import { cannot, isDenied } from "../model/os_error.ts";
+import { child, within } from "../base/paths.ts";
 import { type Intent, Journal, type JournalLine, type RunHeader } from "../state/journal.ts";
 import { killedRun, type PastRun } from "../state/past_run.ts";
 import { type Ownership, Records } from "../state/records.ts";
 import { makePrivateFolder } from "../state/store.ts";
-import { type Disk, localDisk } from "./disk.ts";
-import type { DownloadOptions } from "./download.ts";
-import { clone, type Connection, type Remote } from "./git.ts";
-import { outline, snapshot } from "./inspect.ts";
-import { type Content, inPlaceState, type Operation, sameEntry } from "./operation.ts";
-import { copyToBackup, perform, sweep } from "./perform.ts";
+import { type Disk, localDisk } from "./fs/disk.ts";
+import type { DownloadOptions } from "./process/download.ts";
+import { clone, type Connection, type Remote } from "./process/git.ts";
+import { outline, snapshot } from "./fs/snapshots.ts";
+import { type Content, inPlaceState, type Operation, sameEntry } from "./fs/operation.ts";
+import { copyToBackup, perform, sweep } from "./fs/perform.ts";
 import type { Done, System } from "./system.ts";
-import type { View } from "./view.ts";
+import type { View } from "./fs/view.ts";
 
 export interface RealSystemOptions {
   readonly files: View;
@@ -142,7 +142,7 @@ export class RealSystem implements System {
   }
 
   async download(url: string, options: DownloadOptions): Promise<Content> {
-    const { download } = await import("./download.ts");
+    const { download } = await import("./process/download.ts");
     const path = this.#scratchPath();
     await download(url, path, options);
     return { copyOf: path };

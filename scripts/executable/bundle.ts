@@ -3,7 +3,7 @@
 import { cpSync, globSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { CHECKOUT, run, scratchFolder } from "./workshop.ts";
+import { CHECKOUT, run, scratchFolder } from "./build_support.ts";
 
 const ENTRY = "scripts/executable/dmk-main.ts";
 

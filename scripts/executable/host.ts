@@ -1,11 +1,11 @@
 // Makes dmk for this machine, in the form that was asked for or that can be had.
 
 import { join } from "node:path";
-import { Problem } from "../../lib/graph/problem.ts";
+import { Problem } from "../../lib/model/problem.ts";
 import { buildNative, RuntimeUnavailable } from "./native.ts";
 import { buildOffline } from "./offline.ts";
-import { tryOut } from "./trial.ts";
-import { FILE_NAME, place, scratchFolder } from "./workshop.ts";
+import { tryOut } from "./smoke_test.ts";
+import { FILE_NAME, place, scratchFolder } from "./build_support.ts";
 
 export const FORM_FLAGS = { offline: { type: "boolean" }, strict: { type: "boolean" } } as const;
 

@@ -1,7 +1,7 @@
 // Makes an executable with `deno compile`, which downloads a runtime for each target.
 
-import { messageOf, Problem } from "../../lib/graph/problem.ts";
-import { run, V8_FLAGS } from "./workshop.ts";
+import { messageOf, Problem } from "../../lib/model/problem.ts";
+import { run, V8_FLAGS } from "./build_support.ts";
 
 export class RuntimeUnavailable extends Problem {}
 

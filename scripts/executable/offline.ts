@@ -3,9 +3,9 @@
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import manifest from "../../deno.json" with { type: "json" };
-import { Problem } from "../../lib/graph/problem.ts";
+import { Problem } from "../../lib/model/problem.ts";
 import { bundle } from "./bundle.ts";
-import { run, scratchFolder, sha256, V8_FLAGS } from "./workshop.ts";
+import { run, scratchFolder, sha256, V8_FLAGS } from "./build_support.ts";
 
 const HERE = import.meta.dirname!;
 

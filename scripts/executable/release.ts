@@ -1,10 +1,10 @@
 // Makes the files of a release: an executable for each target, install.sh and their checksums.
 
 import { join } from "node:path";
-import { Problem } from "../../lib/graph/problem.ts";
+import { Problem } from "../../lib/model/problem.ts";
 import { buildNative } from "./native.ts";
-import { tryOut } from "./trial.ts";
-import { CHECKOUT, place, scratchFolder, sha256 } from "./workshop.ts";
+import { tryOut } from "./smoke_test.ts";
+import { CHECKOUT, place, scratchFolder, sha256 } from "./build_support.ts";
 
 const TARGETS = [
   "x86_64-unknown-linux-gnu",

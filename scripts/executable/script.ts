@@ -1,7 +1,7 @@
 // The command line of a build script: its flags, its help and its errors.
 
 import { parseArgs, type ParseArgsOptionsConfig } from "node:util";
-import { diagnose, messageOf } from "../../lib/graph/problem.ts";
+import { diagnose, messageOf } from "../../lib/model/problem.ts";
 
 type Values<Flags extends ParseArgsOptionsConfig> = ReturnType<
   typeof parseArgs<{ options: Flags }>

@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { join } from "node:path";
-import { cannot } from "../../lib/graph/os_error.ts";
+import { cannot } from "../../lib/model/os_error.ts";
 import { buildIn, built } from "../support/in_process.ts";
 import { Sandbox, writeTree } from "../support/sandbox.ts";
 import { census } from "../support/undoing.ts";

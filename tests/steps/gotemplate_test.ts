@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { encodeAs } from "../../lib/graph/encode_as.ts";
-import { diagnose } from "../../lib/graph/problem.ts";
+import { encodeAs } from "../../lib/model/encode_as.ts";
+import { diagnose } from "../../lib/model/problem.ts";
 import { render } from "../../lib/steps/gotemplate/render.ts";
 import { Sandbox, text } from "../support/sandbox.ts";
 

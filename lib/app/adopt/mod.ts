@@ -1,17 +1,17 @@
 // Moves files from the home into the repository, as one run. The copy is made first, then the
 // rule, and the link last: wherever it stops, the file is still in the home or behind its link.
 
-import { declarationsOf } from "../../engine/declarations.ts";
-import type { Chore } from "../../engine/chore.ts";
-import { rememberRuleFile, rewriting, runErrand } from "../../engine/errand.ts";
-import { imagine, rehearsal } from "../../engine/rehearsal.ts";
-import type { Workspace } from "../../engine/workspace.ts";
+import { declarationsOf } from "../../engine/recipe/inspect.ts";
+import type { Chore } from "../../engine/apply/batch.ts";
+import { rememberRuleFile, rewriting, runErrand } from "../../engine/batch_run.ts";
+import { imagine, rehearsal } from "../../engine/context/scratch_workspace.ts";
+import type { Workspace } from "../../engine/context/workspace.ts";
 import { amended, type Amender } from "../../formats/amendment.ts";
 import { type FormatName, formatOf } from "../../formats/detect.ts";
-import type { Graph } from "../../graph/graph.ts";
-import { tilde, within } from "../../graph/paths.ts";
-import { Problem } from "../../graph/problem.ts";
-import { reachable } from "../../graph/reachable.ts";
+import type { Graph } from "../../model/graph.ts";
+import { tilde, within } from "../../base/paths.ts";
+import { Problem } from "../../model/problem.ts";
+import { reachable } from "../../model/reachable.ts";
 import type { BuildOptions } from "../build.ts";
 import { Inventory, pathNamed } from "../inventory.ts";
 import { findRuleFile, load, requestFor } from "../project.ts";
@@ -23,7 +23,7 @@ export interface AdoptOptions extends BuildOptions {
 }
 
 const AMENDERS: Partial<Record<FormatName, () => Promise<{ amend: Amender }>>> = {
-  dmkfile: () => import("../../formats/dmkfile/amend.ts"),
+  dmkfile: () => import("../../formats/dmkfile/write/amend.ts"),
   dotbot: () => import("../../formats/dotbot/amend.ts"),
 };
 

@@ -1,17 +1,17 @@
 // Decides, path by path, what adopting takes. Nothing here changes the disk.
 
-import { copiedFrom, sourcesOf } from "../../engine/declarations.ts";
-import type { Chore } from "../../engine/chore.ts";
-import { changing, recopying } from "../../engine/errand.ts";
-import { ownedPaths } from "../../engine/recall.ts";
-import type { Workspace } from "../../engine/workspace.ts";
+import { copiedFrom, sourcesOf } from "../../engine/recipe/inspect.ts";
+import type { Chore } from "../../engine/apply/batch.ts";
+import { changing, recopying } from "../../engine/batch_run.ts";
+import { ownedPaths } from "../../engine/context/saved_state.ts";
+import type { Workspace } from "../../engine/context/workspace.ts";
 import type { NewLink } from "../../formats/amendment.ts";
-import type { Change } from "../../graph/change.ts";
-import { child, dirname, tilde, within } from "../../graph/paths.ts";
-import { Problem } from "../../graph/problem.ts";
+import type { Change } from "../../model/change.ts";
+import { child, dirname, tilde, within } from "../../base/paths.ts";
+import { Problem } from "../../model/problem.ts";
 import { type Inventory, isInRepository, type Managed, namer } from "../inventory.ts";
-import { checkMovable, checkNotVital, privateFolderMode } from "./fitness.ts";
-import { type Covering, findShelf } from "./shelf.ts";
+import { checkMovable, checkNotVital, privateFolderMode } from "./preconditions.ts";
+import { type Covering, findShelf } from "./source_path.ts";
 
 /** The owner of changes to the repository, which no rule declares. */
 export const ADOPT = "--adopt";

@@ -1,15 +1,15 @@
 // Weighs what goes wrong on each of a Dmkfile's machines. Most of them are imagined, so a mistake
 // is told from a machine that the file was never meant for.
 
-import { emptyGraph } from "../../engine/errand.ts";
-import type { Workspace } from "../../engine/workspace.ts";
-import { type Lint, lint, type Trial } from "../../formats/dmkfile/lint.ts";
-import { dirname } from "../../graph/paths.ts";
-import { Problem } from "../../graph/problem.ts";
-import type { Span } from "../../graph/span.ts";
-import type { Scope } from "../../graph/step_definition.ts";
-import { didYouMean } from "../../graph/suggest.ts";
-import { nextTurn } from "../../graph/turn.ts";
+import { emptyGraph } from "../../engine/batch_run.ts";
+import type { Workspace } from "../../engine/context/workspace.ts";
+import { type Lint, lint, type Trial } from "../../formats/dmkfile/lint/lint.ts";
+import { dirname } from "../../base/paths.ts";
+import { Problem } from "../../model/problem.ts";
+import type { Span } from "../../model/span.ts";
+import type { Scope } from "../../model/step_definition.ts";
+import { didYouMean } from "../../base/suggest.ts";
+import { nextTurn } from "../../base/event_loop.ts";
 import { type ProjectOptions, requestFor } from "../project.ts";
 import { checkPaths, type Finding } from "./paths.ts";
 

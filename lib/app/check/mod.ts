@@ -1,10 +1,10 @@
 // Looks for mistakes in a repository, for every machine that it speaks of.
 
-import { rehearsal, UNKNOWN } from "../../engine/rehearsal.ts";
-import type { Workspace } from "../../engine/workspace.ts";
+import { rehearsal, UNKNOWN } from "../../engine/context/scratch_workspace.ts";
+import type { Workspace } from "../../engine/context/workspace.ts";
 import { formatOf } from "../../formats/detect.ts";
-import { diagnose, Problem } from "../../graph/problem.ts";
-import type { Target } from "../../graph/project.ts";
+import { diagnose, Problem } from "../../model/problem.ts";
+import type { Target } from "../../model/project.ts";
 import { findRuleFile, load, type ProjectOptions, requestFor } from "../project.ts";
 import { checkPaths, type Finding } from "./paths.ts";
 

@@ -1,20 +1,20 @@
 // Mistakes in what a graph's steps declare: a source that is not there, a template that does not
 // render, two wishes for one path.
 
-import { type Claim, Claims } from "../../engine/claims.ts";
+import { type Claim, Claims } from "../../engine/context/claims.ts";
 import {
   type Declaration,
   declarationsOf,
   prerequisitesFirst,
   sourcesOf,
-} from "../../engine/declarations.ts";
-import type { Workspace } from "../../engine/workspace.ts";
-import { nearbyFile } from "../../formats/dmkfile/nearby.ts";
-import type { Change } from "../../graph/change.ts";
-import type { Graph } from "../../graph/graph.ts";
-import { absolute, dirname } from "../../graph/paths.ts";
-import { messageOf, Missing, Problem } from "../../graph/problem.ts";
-import type { Rule } from "../../graph/rule.ts";
+} from "../../engine/recipe/inspect.ts";
+import type { Workspace } from "../../engine/context/workspace.ts";
+import { nearbyFile } from "../../formats/dmkfile/evaluate/nearby.ts";
+import type { Change } from "../../model/change.ts";
+import type { Graph } from "../../model/graph.ts";
+import { absolute, dirname } from "../../base/paths.ts";
+import { messageOf, Missing, Problem } from "../../model/problem.ts";
+import type { Rule } from "../../model/rule.ts";
 import { isInRepository, namer } from "../inventory.ts";
 
 export interface Finding {

@@ -2,16 +2,16 @@
 
 import { findRuleFile, requestFor } from "../../app/project.ts";
 import { buildGraph } from "../../engine/build.ts";
-import { lastRuleFile } from "../../engine/recall.ts";
-import type { Workspace } from "../../engine/workspace.ts";
+import { lastRuleFile } from "../../engine/context/saved_state.ts";
+import type { Workspace } from "../../engine/context/workspace.ts";
 import { type ConManProject, openProject } from "../../formats/conman/project.ts";
 import { readSetup } from "../../formats/conman/setup.ts";
 import type { ShellPlugins } from "../../formats/conman/shell_plugins.ts";
-import type { BuildEvent } from "../../graph/events.ts";
-import { absolute, child, extname, tilde } from "../../graph/paths.ts";
-import { Problem } from "../../graph/problem.ts";
+import type { BuildEvent } from "../../model/events.ts";
+import { absolute, child, extname, tilde } from "../../base/paths.ts";
+import { Problem } from "../../model/problem.ts";
 import { print, printTable } from "../../report/output.ts";
-import { conduct } from "../conduct.ts";
+import { conduct } from "../with_workspace.ts";
 import type { ToolCall } from "../main.ts";
 
 export async function run({ own, args }: ToolCall): Promise<number> {

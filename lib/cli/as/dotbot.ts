@@ -2,17 +2,17 @@
 
 import { requestFor } from "../../app/project.ts";
 import { buildGraph } from "../../engine/build.ts";
-import type { Workspace } from "../../engine/workspace.ts";
+import type { Workspace } from "../../engine/context/workspace.ts";
 import { graphOf } from "../../formats/dotbot/mod.ts";
-import type { Graph } from "../../graph/graph.ts";
-import { cannot } from "../../graph/os_error.ts";
-import { absolute, basename, child, dirname, within } from "../../graph/paths.ts";
-import { Problem } from "../../graph/problem.ts";
-import { decodeSource, readSource } from "../../graph/read_source.ts";
-import type { Source } from "../../graph/span.ts";
-import { didYouMean } from "../../graph/suggest.ts";
+import type { Graph } from "../../model/graph.ts";
+import { cannot } from "../../model/os_error.ts";
+import { absolute, basename, child, dirname, within } from "../../base/paths.ts";
+import { Problem } from "../../model/problem.ts";
+import { decodeSource, readSource } from "../../model/read_source.ts";
+import type { Source } from "../../model/span.ts";
+import { didYouMean } from "../../base/suggest.ts";
 import { print, printTable } from "../../report/output.ts";
-import { conduct } from "../conduct.ts";
+import { conduct } from "../with_workspace.ts";
 import { type Flag, helpRows } from "../flags.ts";
 import type { Invocation } from "../invocation.ts";
 import type { ToolCall } from "../main.ts";

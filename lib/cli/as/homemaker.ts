@@ -2,14 +2,14 @@
 
 import { findRuleFile, requestFor } from "../../app/project.ts";
 import { buildGraph } from "../../engine/build.ts";
-import type { Workspace } from "../../engine/workspace.ts";
+import type { Workspace } from "../../engine/context/workspace.ts";
 import { loadHomemaker } from "../../formats/homemaker/mod.ts";
-import type { BuildEvent } from "../../graph/events.ts";
-import { absolute, isAbsolute, tilde } from "../../graph/paths.ts";
-import { Problem } from "../../graph/problem.ts";
-import { didYouMean } from "../../graph/suggest.ts";
+import type { BuildEvent } from "../../model/events.ts";
+import { absolute, isAbsolute, tilde } from "../../base/paths.ts";
+import { Problem } from "../../model/problem.ts";
+import { didYouMean } from "../../base/suggest.ts";
 import { print, printTable } from "../../report/output.ts";
-import { conduct } from "../conduct.ts";
+import { conduct } from "../with_workspace.ts";
 import type { ToolCall } from "../main.ts";
 
 const USAGE = "dmk [dmk's options] --as homemaker [options] CONFIG SOURCE";

@@ -5,14 +5,14 @@ import { buildGraph } from "../../engine/build.ts";
 import { formatOf, ruleFileIn } from "../../formats/detect.ts";
 import { graphOf, graphWith, listing, type Order } from "../../formats/parts/graph.ts";
 import { Layout } from "../../formats/parts/layout.ts";
-import type { Graph } from "../../graph/graph.ts";
-import { dirname } from "../../graph/paths.ts";
-import { diagnose, Problem } from "../../graph/problem.ts";
-import type { LoadRequest } from "../../graph/project.ts";
-import type { Step } from "../../graph/rule.ts";
-import { didYouMean } from "../../graph/suggest.ts";
+import type { Graph } from "../../model/graph.ts";
+import { dirname } from "../../base/paths.ts";
+import { diagnose, Problem } from "../../model/problem.ts";
+import type { LoadRequest } from "../../model/project.ts";
+import type { Step } from "../../model/rule.ts";
+import { didYouMean } from "../../base/suggest.ts";
 import { print } from "../../report/output.ts";
-import { conduct, reportFatal } from "../conduct.ts";
+import { conduct, reportFatal } from "../with_workspace.ts";
 import type { ToolCall } from "../main.ts";
 
 const USAGE = `Usage: dmk [DMK'S OPTIONS] --as manage COMMAND [-q | -Q | -v] ...

@@ -1,8 +1,8 @@
 // The targets of the rule file that a command line means, read without running or writing anything.
 
 import { loadProject } from "../../app/project.ts";
-import { rehearsal, UNKNOWN } from "../../engine/rehearsal.ts";
-import { inWorkspace } from "../../engine/workspace.ts";
+import { rehearsal, UNKNOWN } from "../../engine/context/scratch_workspace.ts";
+import { inWorkspace } from "../../engine/context/workspace.ts";
 import { type Invocation, parseInvocation } from "../invocation.ts";
 import type { Candidate } from "./shells.ts";
 

@@ -2,7 +2,7 @@
 
 import { findRuleFile, load, requestFor } from "../../app/project.ts";
 import { buildGraph } from "../../engine/build.ts";
-import { conduct } from "../conduct.ts";
+import { conduct } from "../with_workspace.ts";
 import type { Invocation } from "../invocation.ts";
 
 export async function run(invocation: Invocation): Promise<number> {

@@ -1,7 +1,7 @@
 // `--adopt PATH...`
 
 import { adopt } from "../../app/adopt/mod.ts";
-import { conduct } from "../conduct.ts";
+import { conduct } from "../with_workspace.ts";
 import type { Invocation } from "../invocation.ts";
 
 export async function run(invocation: Invocation): Promise<number> {

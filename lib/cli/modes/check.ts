@@ -1,9 +1,9 @@
 // `--check`
 
 import { check, type Checked } from "../../app/check/mod.ts";
-import type { BuildEvent } from "../../graph/events.ts";
-import { count } from "../../graph/limits.ts";
-import { conduct } from "../conduct.ts";
+import type { BuildEvent } from "../../model/events.ts";
+import { count } from "../../base/limits.ts";
+import { conduct } from "../with_workspace.ts";
 import type { Invocation } from "../invocation.ts";
 
 export async function run(invocation: Invocation): Promise<number> {

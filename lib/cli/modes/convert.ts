@@ -1,14 +1,14 @@
 // `--convert`
 
 import { findRuleFile, requestFor } from "../../app/project.ts";
-import type { Workspace } from "../../engine/workspace.ts";
+import type { Workspace } from "../../engine/context/workspace.ts";
 import { configurationIn, formatOf } from "../../formats/detect.ts";
-import { tilde } from "../../graph/paths.ts";
-import { Problem } from "../../graph/problem.ts";
-import type { LoadRequest } from "../../graph/project.ts";
+import { tilde } from "../../base/paths.ts";
+import { Problem } from "../../model/problem.ts";
+import type { LoadRequest } from "../../model/project.ts";
 import { printJson } from "../../report/json.ts";
 import { print } from "../../report/output.ts";
-import { conduct } from "../conduct.ts";
+import { conduct } from "../with_workspace.ts";
 import type { Invocation } from "../invocation.ts";
 
 export async function run(invocation: Invocation): Promise<number> {

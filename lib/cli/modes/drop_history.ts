@@ -1,7 +1,7 @@
 // `--drop-history DAYS`
 
-import { dropHistory } from "../../engine/history.ts";
-import { conduct } from "../conduct.ts";
+import { dropHistory } from "../../engine/undo/history.ts";
+import { conduct } from "../with_workspace.ts";
 import { type Invocation, wholeNumber } from "../invocation.ts";
 
 export async function run(invocation: Invocation): Promise<number> {

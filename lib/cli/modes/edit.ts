@@ -1,7 +1,7 @@
 // `--edit PATH`
 
 import { findEdit, rebuild } from "../../app/edit.ts";
-import { conduct } from "../conduct.ts";
+import { conduct } from "../with_workspace.ts";
 import { openEditor } from "../../engine/editor.ts";
 import type { Invocation } from "../invocation.ts";
 

@@ -4,10 +4,10 @@ import { Explainer } from "../../app/explain.ts";
 import { namer } from "../../app/inventory.ts";
 import { loadProject } from "../../app/project.ts";
 import { buildGraph } from "../../engine/build.ts";
-import type { BuildEvent } from "../../graph/events.ts";
+import type { BuildEvent } from "../../model/events.ts";
 import { printJson } from "../../report/json.ts";
 import { printTable } from "../../report/output.ts";
-import { conduct } from "../conduct.ts";
+import { conduct } from "../with_workspace.ts";
 import type { Invocation } from "../invocation.ts";
 
 export async function run(invocation: Invocation): Promise<number> {

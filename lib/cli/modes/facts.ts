@@ -1,12 +1,12 @@
 // `--facts`
 
 import { findRuleFile, load, requestFor } from "../../app/project.ts";
-import type { Workspace } from "../../engine/workspace.ts";
-import { nativeFacts, nativeTags, overridden } from "../../formats/dmkfile/tags.ts";
-import { Problem } from "../../graph/problem.ts";
+import type { Workspace } from "../../engine/context/workspace.ts";
+import { nativeFacts, nativeTags, overridden } from "../../formats/dmkfile/evaluate/tags.ts";
+import { Problem } from "../../model/problem.ts";
 import { printJson } from "../../report/json.ts";
 import { printTable } from "../../report/output.ts";
-import { conduct } from "../conduct.ts";
+import { conduct } from "../with_workspace.ts";
 import type { Invocation } from "../invocation.ts";
 
 export async function run(invocation: Invocation): Promise<number> {

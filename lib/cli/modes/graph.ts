@@ -1,10 +1,10 @@
 // `--graph`, with `--dot` or `--json`
 
-import { outline } from "../../app/outline.ts";
+import { outline } from "../../app/rule_graph.ts";
 import { dot, mermaid } from "../../report/drawing.ts";
 import { printJson } from "../../report/json.ts";
 import { print } from "../../report/output.ts";
-import { conduct } from "../conduct.ts";
+import { conduct } from "../with_workspace.ts";
 import type { Invocation } from "../invocation.ts";
 
 export async function run(invocation: Invocation): Promise<number> {

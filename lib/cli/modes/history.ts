@@ -1,12 +1,12 @@
 // `--history`
 
-import { history, type HistoryEntry } from "../../engine/history.ts";
-import { count } from "../../graph/limits.ts";
-import { localTime } from "../../graph/local_time.ts";
-import { dirname, tilde } from "../../graph/paths.ts";
+import { history, type HistoryEntry } from "../../engine/undo/history.ts";
+import { count } from "../../base/limits.ts";
+import { localTime } from "../../base/local_time.ts";
+import { dirname, tilde } from "../../base/paths.ts";
 import { printJson } from "../../report/json.ts";
 import { print, printTable } from "../../report/output.ts";
-import { conduct } from "../conduct.ts";
+import { conduct } from "../with_workspace.ts";
 import type { Invocation } from "../invocation.ts";
 
 export async function run(invocation: Invocation): Promise<number> {

@@ -1,10 +1,10 @@
 // `--list`
 
 import { loadProject } from "../../app/project.ts";
-import type { Target } from "../../graph/project.ts";
+import type { Target } from "../../model/project.ts";
 import { printJson } from "../../report/json.ts";
 import { print, printTable } from "../../report/output.ts";
-import { conduct } from "../conduct.ts";
+import { conduct } from "../with_workspace.ts";
 import type { Invocation } from "../invocation.ts";
 
 const HEADINGS = { host: "Hosts", task: "Tasks", file: "Files", pattern: "Patterns" };

@@ -3,7 +3,7 @@
 import { findRuleFile, loadProject } from "../../app/project.ts";
 import { buildGraph } from "../../engine/build.ts";
 import { pullRepository } from "../../engine/pull.ts";
-import { conduct } from "../conduct.ts";
+import { conduct } from "../with_workspace.ts";
 import type { Invocation } from "../invocation.ts";
 
 export async function run(invocation: Invocation): Promise<number> {

@@ -2,8 +2,8 @@
 
 import { loadProject } from "../../app/project.ts";
 import { buildGraph } from "../../engine/build.ts";
-import type { BuildEvent } from "../../graph/events.ts";
-import { conduct } from "../conduct.ts";
+import type { BuildEvent } from "../../model/events.ts";
+import { conduct } from "../with_workspace.ts";
 import type { Invocation } from "../invocation.ts";
 
 export async function run(invocation: Invocation): Promise<number> {

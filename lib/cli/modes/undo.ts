@@ -1,8 +1,8 @@
 // `--undo`
 
-import { undo } from "../../engine/undo.ts";
-import { Problem } from "../../graph/problem.ts";
-import { conduct } from "../conduct.ts";
+import { undo } from "../../engine/undo/undo.ts";
+import { Problem } from "../../model/problem.ts";
+import { conduct } from "../with_workspace.ts";
 import type { Invocation } from "../invocation.ts";
 
 export async function run(invocation: Invocation): Promise<number> {

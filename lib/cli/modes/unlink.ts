@@ -1,8 +1,8 @@
 // `--unlink`
 
 import { loadProject } from "../../app/project.ts";
-import { unlink } from "../../engine/unlink.ts";
-import { conduct } from "../conduct.ts";
+import { unlink } from "../../engine/remove/unlink.ts";
+import { conduct } from "../with_workspace.ts";
 import type { Invocation } from "../invocation.ts";
 
 export async function run(invocation: Invocation): Promise<number> {

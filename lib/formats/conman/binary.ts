@@ -1,10 +1,10 @@
 // `INSTALL_BINARY` as changes: what `cp -a` would do.
 
-import type { Change } from "../../graph/change.ts";
-import type { Files } from "../../graph/files.ts";
-import { absolute, basename, child, tilde } from "../../graph/paths.ts";
-import { Missing } from "../../graph/problem.ts";
-import type { StepContext } from "../../graph/step_definition.ts";
+import type { Change } from "../../model/change.ts";
+import type { Files } from "../../model/files.ts";
+import { absolute, basename, child, tilde } from "../../base/paths.ts";
+import { Missing } from "../../model/problem.ts";
+import type { StepContext } from "../../model/step_definition.ts";
 import { withExecution } from "./config_file.ts";
 
 /** `executables` are the paths that some template makes executable. */

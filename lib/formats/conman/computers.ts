@@ -1,9 +1,9 @@
 // Which computers and groups a repository defines, and which of them this machine is.
 
-import { Problem } from "../../graph/problem.ts";
-import type { LoadRequest } from "../../graph/project.ts";
-import type { Span } from "../../graph/span.ts";
-import { didYouMean } from "../../graph/suggest.ts";
+import { Problem } from "../../model/problem.ts";
+import type { LoadRequest } from "../../model/project.ts";
+import type { Span } from "../../model/span.ts";
+import { didYouMean } from "../../base/suggest.ts";
 import type { M4, Remark } from "./m4.ts";
 import type { PreludeOptions } from "./prelude.ts";
 

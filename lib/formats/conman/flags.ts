@@ -1,6 +1,6 @@
 // ConMan's settings, under the names that its shell plugins know, and the flags that set them.
 
-import { child } from "../../graph/paths.ts";
+import { child } from "../../base/paths.ts";
 
 export type Settings = Readonly<Record<keyof ReturnType<typeof defaultSettings>, string>>;
 

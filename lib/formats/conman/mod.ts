@@ -1,8 +1,8 @@
 // ConMan's format. Its parts are found (setup, shell_plugins), the machine's m4 expands them after
 // a prelude (m4, computers, template), and what they ask for becomes rules (rules, project).
 
-import { Problem } from "../../graph/problem.ts";
-import type { Format } from "../../graph/project.ts";
+import { Problem } from "../../model/problem.ts";
+import type { Format } from "../../model/project.ts";
 import { openProject } from "./project.ts";
 import { readSetup } from "./setup.ts";
 

@@ -1,9 +1,9 @@
 // Reads a path in a macro's argument. ConMan hands those to a shell; this gives the same path
 // without running any of the text.
 
-import { child, isAbsolute } from "../../graph/paths.ts";
-import { Problem } from "../../graph/problem.ts";
-import type { Span } from "../../graph/span.ts";
+import { child, isAbsolute } from "../../base/paths.ts";
+import { Problem } from "../../model/problem.ts";
+import type { Span } from "../../model/span.ts";
 
 export interface Surroundings {
   readonly home: string;

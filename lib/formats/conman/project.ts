@@ -1,12 +1,12 @@
 // A ConMan repository as a project: its computers are hosts, and its templates are tasks.
 
-import type { Graph, Policy } from "../../graph/graph.ts";
-import { absolute, child } from "../../graph/paths.ts";
-import { Problem } from "../../graph/problem.ts";
-import type { LoadRequest, Project, Target } from "../../graph/project.ts";
-import { spanAt } from "../../graph/span.ts";
-import { didYouMean } from "../../graph/suggest.ts";
-import type { Rule } from "../../graph/rule.ts";
+import type { Graph, Policy } from "../../model/graph.ts";
+import { absolute, child } from "../../base/paths.ts";
+import { Problem } from "../../model/problem.ts";
+import type { LoadRequest, Project, Target } from "../../model/project.ts";
+import { spanAt } from "../../model/span.ts";
+import { didYouMean } from "../../base/suggest.ts";
+import type { Rule } from "../../model/rule.ts";
 import { checkComputer, computersOf, takeCensus, thisComputer } from "./computers.ts";
 import { M4 } from "./m4.ts";
 import { prelude } from "./prelude.ts";

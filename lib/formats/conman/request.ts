@@ -1,10 +1,10 @@
 // What one call of a ConMan macro asks for, with its arguments checked.
 
-import { absolute, dirname } from "../../graph/paths.ts";
-import { Problem } from "../../graph/problem.ts";
-import type { Machine } from "../../graph/project.ts";
-import { shellQuote } from "../../graph/shell_text.ts";
-import type { Span } from "../../graph/span.ts";
+import { absolute, dirname } from "../../base/paths.ts";
+import { Problem } from "../../model/problem.ts";
+import type { Machine } from "../../model/project.ts";
+import { shellQuote } from "../../base/shell_text.ts";
+import type { Span } from "../../model/span.ts";
 import type { Report } from "./m4.ts";
 import { readPath, withHome } from "./path_text.ts";
 import { MOST_ARGUMENTS, STOCK_COMMANDS } from "./prelude.ts";

@@ -1,9 +1,9 @@
 // Turns expanded templates into rules, one each.
 
-import type { Change } from "../../graph/change.ts";
-import { tilde } from "../../graph/paths.ts";
-import type { LateContext, Rule, Step } from "../../graph/rule.ts";
-import type { Span } from "../../graph/span.ts";
+import type { Change } from "../../model/change.ts";
+import { tilde } from "../../base/paths.ts";
+import type { LateContext, Rule, Step } from "../../model/rule.ts";
+import type { Span } from "../../model/span.ts";
 import { binaryChanges } from "./binary.ts";
 import {
   type ConfigFile,

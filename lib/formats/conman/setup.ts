@@ -1,9 +1,9 @@
 // Finds a repository's parts, once its plugins and the command line have had their say.
 
-import type { Files } from "../../graph/files.ts";
-import { absolute, child, dirname, tilde } from "../../graph/paths.ts";
-import { Problem } from "../../graph/problem.ts";
-import type { LoadRequest } from "../../graph/project.ts";
+import type { Files } from "../../model/files.ts";
+import { absolute, child, dirname, tilde } from "../../base/paths.ts";
+import { Problem } from "../../model/problem.ts";
+import type { LoadRequest } from "../../model/project.ts";
 import { defaultSettings, pluginFolderIn, type Settings } from "./flags.ts";
 import { loadShellPlugins, type ShellPlugins } from "./shell_plugins.ts";
 

@@ -2,12 +2,12 @@
 // flags. Its functions and variables are then given to the script of each call, so that a plugin's
 // top level and its flags' actions run once.
 
-import { Problem } from "../../graph/problem.ts";
-import type { Machine } from "../../graph/project.ts";
-import { readSource } from "../../graph/read_source.ts";
-import type { Command } from "../../graph/rule.ts";
-import { shellQuote } from "../../graph/shell_text.ts";
-import { spanAt } from "../../graph/span.ts";
+import { Problem } from "../../model/problem.ts";
+import type { Machine } from "../../model/project.ts";
+import { readSource } from "../../model/read_source.ts";
+import type { Command } from "../../model/rule.ts";
+import { shellQuote } from "../../base/shell_text.ts";
+import { spanAt } from "../../model/span.ts";
 import { FLAGS, type Settings } from "./flags.ts";
 import { commandDefinition } from "./prelude.ts";
 

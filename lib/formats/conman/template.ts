@@ -1,9 +1,9 @@
 // Expands one template into the list of things that it asks for.
 
-import { absolute, shorten } from "../../graph/paths.ts";
-import { Problem } from "../../graph/problem.ts";
-import type { Machine } from "../../graph/project.ts";
-import { didYouMean } from "../../graph/suggest.ts";
+import { absolute, shorten } from "../../base/paths.ts";
+import { Problem } from "../../model/problem.ts";
+import type { Machine } from "../../model/project.ts";
+import { didYouMean } from "../../base/suggest.ts";
 import type { Census } from "./computers.ts";
 import type { Expansion, M4, Remark, Report } from "./m4.ts";
 import { type Request, requestOf } from "./request.ts";

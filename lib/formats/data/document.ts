@@ -1,8 +1,8 @@
 // A parsed YAML, JSON or TOML file that can say where each of its parts stands.
 
-import { extname } from "../../graph/paths.ts";
-import { Problem } from "../../graph/problem.ts";
-import type { Source, Span } from "../../graph/span.ts";
+import { extname } from "../../base/paths.ts";
+import { Problem } from "../../model/problem.ts";
+import type { Source, Span } from "../../model/span.ts";
 
 /** Keys and list indexes, from the top of a document down. */
 export type Trail = readonly (string | number)[];

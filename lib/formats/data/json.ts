@@ -1,10 +1,10 @@
 // JSON, with the place of each part and each mistake, neither of which `JSON.parse` gives.
 
-import { LIMITS } from "../../graph/limits.ts";
-import { Problem } from "../../graph/problem.ts";
-import type { Source } from "../../graph/span.ts";
+import { LIMITS } from "../../base/limits.ts";
+import { Problem } from "../../model/problem.ts";
+import type { Source } from "../../model/span.ts";
 import type { Document } from "./document.ts";
-import { type Outline, outlined } from "./outline.ts";
+import { type Outline, outlined } from "./positions.ts";
 
 const TOKEN = /[ \t\n]*("[^"\\\n]*(?:\\.[^"\\\n]*)*"|[\w.+-]+|[^]|$)/y;
 

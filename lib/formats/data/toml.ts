@@ -1,10 +1,10 @@
 // TOML, through smol-toml.
 
 import { parse, TomlError } from "npm:smol-toml@1.9.1";
-import { Problem } from "../../graph/problem.ts";
-import { locate, type Source, spanAt } from "../../graph/span.ts";
+import { Problem } from "../../model/problem.ts";
+import { locate, type Source, spanAt } from "../../model/span.ts";
 import type { Document } from "./document.ts";
-import { type Outline, outlined } from "./outline.ts";
+import { type Outline, outlined } from "./positions.ts";
 
 const QUOTE = "put text in quotes";
 const HINTS: readonly (readonly [reason: RegExp, line: RegExp, hint: string])[] = [

@@ -1,11 +1,11 @@
 // YAML 1.1 through js-yaml, read as PyYAML and go-yaml read it, since files were written for them.
 
 import * as yaml from "npm:js-yaml@5.6.0";
-import { count } from "../../graph/limits.ts";
-import { Problem } from "../../graph/problem.ts";
-import type { Source, Span } from "../../graph/span.ts";
+import { count } from "../../base/limits.ts";
+import { Problem } from "../../model/problem.ts";
+import type { Source, Span } from "../../model/span.ts";
 import type { Document, ParseOptions } from "./document.ts";
-import { type Outline, outlined } from "./outline.ts";
+import { type Outline, outlined } from "./positions.ts";
 
 const { DOCUMENT, SEQUENCE, MAPPING, SCALAR, ALIAS, POP } = yaml.EVENT_ID;
 

@@ -1,17 +1,17 @@
 // dmk's own format. Text is parsed (syntax/), evaluated for this machine (identify, evaluate),
 // indexed by target (catalog), and followed from the goals into rules (goals, resolve, compile).
 
-import type { Graph, Policy } from "../../graph/graph.ts";
-import { dirname } from "../../graph/paths.ts";
-import { Problem } from "../../graph/problem.ts";
-import type { Format, Target } from "../../graph/project.ts";
-import { didYouMean } from "../../graph/suggest.ts";
-import { Catalog } from "./catalog.ts";
-import { chooseGoals } from "./goals.ts";
-import { identify, type Reading } from "./identify.ts";
-import { Resolver } from "./resolve.ts";
-import { scopeOf } from "./scope.ts";
-import { Vocabulary } from "./vocabulary.ts";
+import type { Graph, Policy } from "../../model/graph.ts";
+import { dirname } from "../../base/paths.ts";
+import { Problem } from "../../model/problem.ts";
+import type { Format, Target } from "../../model/project.ts";
+import { didYouMean } from "../../base/suggest.ts";
+import { Catalog } from "./resolve/catalog.ts";
+import { chooseGoals } from "./resolve/goals.ts";
+import { identify, type Reading } from "./evaluate/select_host.ts";
+import { Resolver } from "./resolve/resolve.ts";
+import { scopeOf } from "./evaluate/scope.ts";
+import { Vocabulary } from "./compile/symbol_table.ts";
 
 const POLICY: Policy = {
   order: "parallel",

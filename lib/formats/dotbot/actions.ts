@@ -1,6 +1,6 @@
 // Reads the entries of each directive that does work of its own.
 
-import { Problem } from "../../graph/problem.ts";
+import { Problem } from "../../model/problem.ts";
 import type { Action, LinkOptions } from "./tree.ts";
 import type { Value } from "./value.ts";
 

@@ -1,8 +1,8 @@
 // Adds a `link` directive to the end of a Dotbot configuration.
 
-import { below, dirname, extname, relative } from "../../graph/paths.ts";
-import { Problem } from "../../graph/problem.ts";
-import { readSource } from "../../graph/read_source.ts";
+import { below, dirname, extname, relative } from "../../base/paths.ts";
+import { Problem } from "../../model/problem.ts";
+import { readSource } from "../../model/read_source.ts";
 import { type Amender, appended } from "../amendment.ts";
 
 export const amend: Amender = ({ file, machine: { files, home } }, links, into) => {

@@ -1,10 +1,10 @@
 // Writes a Dotbot configuration as a Dmkfile: one task in the same order, and a macro for each
 // test, since a macro is where an `.accept` ends.
 
-import { basename, dirname } from "../../graph/paths.ts";
-import type { LoadRequest } from "../../graph/project.ts";
-import { readSource } from "../../graph/read_source.ts";
-import * as write from "../dmkfile/write.ts";
+import { basename, dirname } from "../../base/paths.ts";
+import type { LoadRequest } from "../../model/project.ts";
+import { readSource } from "../../model/read_source.ts";
+import * as write from "../dmkfile/write/write.ts";
 import { parseConfiguration, warnOnce } from "./load.ts";
 import { readPlay } from "./read.ts";
 import { Translator } from "./translate.ts";

@@ -1,9 +1,9 @@
 // What `clean`, `concat` and `download` want, given the disk and the environment.
 
-import type { Change } from "../../graph/change.ts";
-import type { Files } from "../../graph/files.ts";
-import { absolute, basename, child, within } from "../../graph/paths.ts";
-import type { StepContext, StepDefinition } from "../../graph/step_definition.ts";
+import type { Change } from "../../model/change.ts";
+import type { Files } from "../../model/files.ts";
+import { absolute, basename, child, within } from "../../base/paths.ts";
+import type { StepContext, StepDefinition } from "../../model/step_definition.ts";
 import { expand, glob } from "./python.ts";
 import type { Clean, Concat, Download } from "./tree.ts";
 

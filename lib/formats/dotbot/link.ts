@@ -1,8 +1,8 @@
 // What one entry of `link` wants, given the disk and the environment when it is reached.
 
-import type { Change, LinkChange } from "../../graph/change.ts";
-import type { Files } from "../../graph/files.ts";
-import { localTime } from "../../graph/local_time.ts";
+import type { Change, LinkChange } from "../../model/change.ts";
+import type { Files } from "../../model/files.ts";
+import { localTime } from "../../base/local_time.ts";
 import {
   absolute,
   child,
@@ -12,10 +12,10 @@ import {
   sep,
   tilde,
   within,
-} from "../../graph/paths.ts";
-import { Missing, Problem } from "../../graph/problem.ts";
-import type { Step } from "../../graph/rule.ts";
-import type { StepContext } from "../../graph/step_definition.ts";
+} from "../../base/paths.ts";
+import { Missing, Problem } from "../../model/problem.ts";
+import type { Step } from "../../model/rule.ts";
+import type { StepContext } from "../../model/step_definition.ts";
 import { expand, expandUser, expandVariables, glob, hasMagic, tidy } from "./python.ts";
 import type { Action, Link, LinkOptions } from "./tree.ts";
 

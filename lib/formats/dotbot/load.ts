@@ -1,8 +1,8 @@
 // Parses a configuration, and finds its base folder.
 
-import { absolute, extname, relative, within } from "../../graph/paths.ts";
-import type { Machine } from "../../graph/project.ts";
-import type { Source } from "../../graph/span.ts";
+import { absolute, extname, relative, within } from "../../base/paths.ts";
+import type { Machine } from "../../model/project.ts";
+import type { Source } from "../../model/span.ts";
 import type { Document } from "../data/document.ts";
 import type { Base } from "./link.ts";
 import type { Warn } from "./value.ts";

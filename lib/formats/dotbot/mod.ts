@@ -1,12 +1,12 @@
 // Dotbot's format. Tasks are checked into directives (read, actions), and those become the steps
 // of one rule (play, link, files).
 
-import type { Graph } from "../../graph/graph.ts";
-import { dirname } from "../../graph/paths.ts";
-import { Problem } from "../../graph/problem.ts";
-import type { Format, LoadRequest } from "../../graph/project.ts";
-import { readSource } from "../../graph/read_source.ts";
-import type { Source } from "../../graph/span.ts";
+import type { Graph } from "../../model/graph.ts";
+import { dirname } from "../../base/paths.ts";
+import { Problem } from "../../model/problem.ts";
+import type { Format, LoadRequest } from "../../model/project.ts";
+import { readSource } from "../../model/read_source.ts";
+import type { Source } from "../../model/span.ts";
 import { baseAt, parseConfiguration, warnOnce } from "./load.ts";
 import { type PlayOptions, POLICY, stepsOf } from "./play.ts";
 import { readPlay, type Selection } from "./read.ts";

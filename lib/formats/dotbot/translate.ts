@@ -1,12 +1,12 @@
 // One Dotbot action as lines of a recipe.
 
-import { absolute, basename, child, extname, within } from "../../graph/paths.ts";
-import { Problem } from "../../graph/problem.ts";
-import type { LoadRequest } from "../../graph/project.ts";
-import { shellWord } from "../../graph/shell_text.ts";
-import type { Span } from "../../graph/span.ts";
-import { EMPTY_SCOPE, type StepContext } from "../../graph/step_definition.ts";
-import * as write from "../dmkfile/write.ts";
+import { absolute, basename, child, extname, within } from "../../base/paths.ts";
+import { Problem } from "../../model/problem.ts";
+import type { LoadRequest } from "../../model/project.ts";
+import { shellWord } from "../../base/shell_text.ts";
+import type { Span } from "../../model/span.ts";
+import { EMPTY_SCOPE, type StepContext } from "../../model/step_definition.ts";
+import * as write from "../dmkfile/write/write.ts";
 import { fragments } from "./files.ts";
 import { globMatches, impliedSource } from "./link.ts";
 import { pluginModules } from "./play.ts";

@@ -1,8 +1,8 @@
 // A Dotbot configuration once it is checked, with its defaults applied and deferred tasks in place.
 // Paths are as written: `~` and `$NAME` are expanded when an action is reached.
 
-import type { Problem } from "../../graph/problem.ts";
-import type { Span } from "../../graph/span.ts";
+import type { Problem } from "../../model/problem.ts";
+import type { Span } from "../../model/span.ts";
 
 export interface Directive {
   readonly name: string;

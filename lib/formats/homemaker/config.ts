@@ -1,11 +1,11 @@
 // Reads a Homemaker configuration and checks its shape.
 
-import { extname } from "../../graph/paths.ts";
-import { Problem } from "../../graph/problem.ts";
-import type { Machine } from "../../graph/project.ts";
-import { readSource } from "../../graph/read_source.ts";
-import type { Span } from "../../graph/span.ts";
-import { didYouMean } from "../../graph/suggest.ts";
+import { extname } from "../../base/paths.ts";
+import { Problem } from "../../model/problem.ts";
+import type { Machine } from "../../model/project.ts";
+import { readSource } from "../../model/read_source.ts";
+import type { Span } from "../../model/span.ts";
+import { didYouMean } from "../../base/suggest.ts";
 import { type Document, isMapping, parseDocument, type Trail } from "../data/document.ts";
 
 export interface Config {

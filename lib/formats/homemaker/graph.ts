@@ -1,12 +1,12 @@
 // Makes a rule of each task that the goals lead to.
 
-import type { Graph } from "../../graph/graph.ts";
-import { dirname } from "../../graph/paths.ts";
-import type { LoadRequest } from "../../graph/project.ts";
-import type { LateNeed, Rule } from "../../graph/rule.ts";
+import type { Graph } from "../../model/graph.ts";
+import { dirname } from "../../base/paths.ts";
+import type { LoadRequest } from "../../model/project.ts";
+import type { LateNeed, Rule } from "../../model/rule.ts";
 import type { Config, Dependency, Task } from "./config.ts";
 import { type Environment, expand } from "./expand.ts";
-import { Foresight } from "./foresight.ts";
+import { Foresight } from "./early_evaluation.ts";
 import type { Options } from "./options.ts";
 import { dependenciesOf } from "./statements.ts";
 import { gateOf, type Setup, stepsOf } from "./steps.ts";

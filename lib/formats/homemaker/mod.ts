@@ -1,7 +1,7 @@
 // The Homemaker format: tasks of links, templates and commands, in TOML, YAML or JSON.
 
-import { Problem } from "../../graph/problem.ts";
-import type { Format, LoadRequest, Project, Target } from "../../graph/project.ts";
+import { Problem } from "../../model/problem.ts";
+import type { Format, LoadRequest, Project, Target } from "../../model/project.ts";
 import { type Config, readConfig } from "./config.ts";
 import { graphOf } from "./graph.ts";
 import { type Options, sourceFolder } from "./options.ts";

@@ -1,7 +1,7 @@
 // Homemaker's command line, as data.
 
-import { absolute, dirname } from "../../graph/paths.ts";
-import type { LoadRequest } from "../../graph/project.ts";
+import { absolute, dirname } from "../../base/paths.ts";
+import type { LoadRequest } from "../../model/project.ts";
 
 export interface Options {
   /** The configuration as it was named, for `HM_CONFIG`. */

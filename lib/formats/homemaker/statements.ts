@@ -1,7 +1,7 @@
 // What the words of one link, template, command or variable mean.
 
-import { LIMITS } from "../../graph/limits.ts";
-import { Problem } from "../../graph/problem.ts";
+import { LIMITS } from "../../base/limits.ts";
+import { Problem } from "../../model/problem.ts";
 import type { Config, Dependency, Statement, Task } from "./config.ts";
 import { choose, notFound } from "./variants.ts";
 

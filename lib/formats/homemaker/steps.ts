@@ -1,15 +1,15 @@
 // Turns a task's statements into steps.
 
-import type { Placement } from "../../graph/change.ts";
-import { absolute, dirname } from "../../graph/paths.ts";
-import { Missing, Problem } from "../../graph/problem.ts";
-import type { LateContext, Step } from "../../graph/rule.ts";
-import { shellWord } from "../../graph/shell_text.ts";
-import type { Span } from "../../graph/span.ts";
-import type { StepDefinition } from "../../graph/step_definition.ts";
+import type { Placement } from "../../model/change.ts";
+import { absolute, dirname } from "../../base/paths.ts";
+import { Missing, Problem } from "../../model/problem.ts";
+import type { LateContext, Step } from "../../model/rule.ts";
+import { shellWord } from "../../base/shell_text.ts";
+import type { Span } from "../../model/span.ts";
+import type { StepDefinition } from "../../model/step_definition.ts";
 import type { Config, Statement, Task } from "./config.ts";
 import { type Environment, expand } from "./expand.ts";
-import type { Foresight } from "./foresight.ts";
+import type { Foresight } from "./early_evaluation.ts";
 import type { Options } from "./options.ts";
 import { argvOf, placingOf, settingOf } from "./statements.ts";
 

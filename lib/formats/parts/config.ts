@@ -1,8 +1,8 @@
 // Expands a config, which is a bash here-document, into its dependencies and parts.
 
-import { Problem } from "../../graph/problem.ts";
-import type { Machine } from "../../graph/project.ts";
-import { type Source, spanAt } from "../../graph/span.ts";
+import { Problem } from "../../model/problem.ts";
+import type { Machine } from "../../model/project.ts";
+import { type Source, spanAt } from "../../model/span.ts";
 import { type Line, linesOf } from "./layout.ts";
 
 const DEPENDENCY = "dependency=";

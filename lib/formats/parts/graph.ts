@@ -1,12 +1,12 @@
 // Makes a rule of each config: one Dotbot play, after the plays of its dependencies.
 
-import type { Graph } from "../../graph/graph.ts";
-import { LIMITS } from "../../graph/limits.ts";
-import { child } from "../../graph/paths.ts";
-import { Problem } from "../../graph/problem.ts";
-import type { LoadRequest } from "../../graph/project.ts";
-import type { Rule, Step } from "../../graph/rule.ts";
-import { type Source, type Span, spanAt } from "../../graph/span.ts";
+import type { Graph } from "../../model/graph.ts";
+import { LIMITS } from "../../base/limits.ts";
+import { child } from "../../base/paths.ts";
+import { Problem } from "../../model/problem.ts";
+import type { LoadRequest } from "../../model/project.ts";
+import type { Rule, Step } from "../../model/rule.ts";
+import { type Source, type Span, spanAt } from "../../model/span.ts";
 import type { Document } from "../data/document.ts";
 import { parseYaml } from "../data/yaml.ts";
 import { baseAt, warnOnce } from "../dotbot/load.ts";

@@ -1,8 +1,8 @@
 // The layout keeps its secrets with git-secret, and lists their decrypted files in `.gitignore`.
 
-import { absolute, within } from "../../graph/paths.ts";
-import type { Machine } from "../../graph/project.ts";
-import type { Step } from "../../graph/rule.ts";
+import { absolute, within } from "../../base/paths.ts";
+import type { Machine } from "../../model/project.ts";
+import type { Step } from "../../model/rule.ts";
 import { type Layout, linesOf } from "./layout.ts";
 
 const SECTION = /## Start secrets section\n([^]*?)## End secrets section/;

@@ -1,7 +1,7 @@
 // Reads a Go template's tokens into a tree.
 
-import { LIMITS } from "../../graph/limits.ts";
-import { didYouMean } from "../../graph/suggest.ts";
+import { LIMITS } from "../../base/limits.ts";
+import { didYouMean } from "../../base/suggest.ts";
 import { FUNCTIONS } from "./functions.ts";
 import { Mistake, type Token, tokenize } from "./tokens.ts";
 

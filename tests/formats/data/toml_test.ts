@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { parseToml } from "../../../lib/formats/data/toml.ts";
-import { diagnose } from "../../../lib/graph/problem.ts";
-import { locate } from "../../../lib/graph/span.ts";
+import { diagnose } from "../../../lib/model/problem.ts";
+import { locate } from "../../../lib/model/span.ts";
 import { text } from "../../support/sandbox.ts";
 
 Deno.test("each key and list item has its place, however the table is spelled", () => {

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { requestFor } from "../../../lib/app/project.ts";
-import { inWorkspace } from "../../../lib/engine/workspace.ts";
+import { inWorkspace } from "../../../lib/engine/context/workspace.ts";
 import { dmkfile } from "../../../lib/formats/dmkfile/mod.ts";
-import { Problem } from "../../../lib/graph/problem.ts";
+import { Problem } from "../../../lib/model/problem.ts";
 import { fc, seeded } from "../../support/property.ts";
 import { Sandbox } from "../../support/sandbox.ts";
 

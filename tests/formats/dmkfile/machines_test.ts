@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { nativeTags, overridden } from "../../../lib/formats/dmkfile/tags.ts";
+import { nativeTags, overridden } from "../../../lib/formats/dmkfile/evaluate/tags.ts";
 import { built, printed } from "../../support/in_process.ts";
 import { Sandbox, text } from "../../support/sandbox.ts";
 

@@ -1,7 +1,7 @@
 // A position in a source, moved by sticky regular expressions.
 
-import { Problem } from "../../../graph/problem.ts";
-import type { Source, Span } from "../../../graph/span.ts";
+import { Problem } from "../../../model/problem.ts";
+import type { Source, Span } from "../../../model/span.ts";
 
 /** Blanks after the backslash cannot be seen, so they do not count. */
 export const CONTINUATION = /\\[ \t]*(?:\n|$)/y;

@@ -1,6 +1,6 @@
 // Guards: `linux & !(server | wsl)`.
 
-import { LIMITS } from "../../../graph/limits.ts";
+import { LIMITS } from "../../../base/limits.ts";
 import type { Cursor } from "./cursor.ts";
 import type { Guard } from "./tree.ts";
 

@@ -1,6 +1,6 @@
 // What Make has and dmk lacks, each with dmk's way to say it. None may be misread as something else.
 
-import type { Problem } from "../../../graph/problem.ts";
+import type { Problem } from "../../../model/problem.ts";
 import type { Cursor } from "./cursor.ts";
 
 const GUARDS = "use a guard: `NAME [linux] = value`, `target [linux]:` or `[linux] command`";

@@ -1,8 +1,8 @@
 // Reads a Dmkfile's text into statements.
 
-import type { Source } from "../../../graph/span.ts";
-import { didYouMean } from "../../../graph/suggest.ts";
-import { NONE } from "../lists.ts";
+import type { Source } from "../../../model/span.ts";
+import { didYouMean } from "../../../base/suggest.ts";
+import { NONE } from "./lists.ts";
 import { Cursor } from "./cursor.ts";
 import { parseExpression, parseGuard } from "./guard.ts";
 import { lacks, refuseDirective } from "./make_features.ts";

@@ -1,7 +1,7 @@
 // A script line that is not continued and can hold no mistake, such as `cp $< $@`. A large
 // build has many and runs few, so such a line is taken apart only when it is asked for.
 
-import type { Source, Span } from "../../../graph/span.ts";
+import type { Source, Span } from "../../../model/span.ts";
 import type { Cursor } from "./cursor.ts";
 import type { Guard, ScriptPiece } from "./tree.ts";
 

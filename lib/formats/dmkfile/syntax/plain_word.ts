@@ -1,8 +1,8 @@
 // A word with no quote, variable, wildcard or option. Most words are such, so one object serves as
 // the word as written, its place and its value.
 
-import type { Source, Span } from "../../../graph/span.ts";
-import type { Placed, Word } from "../word.ts";
+import type { Source, Span } from "../../../model/span.ts";
+import type { Placed, Word } from "./word.ts";
 import type { WordSyntax } from "./tree.ts";
 
 export class PlainWord implements WordSyntax, Placed, Word {

@@ -1,6 +1,6 @@
 // The indented lines under a rule or macro.
 
-import { trimmed } from "../lists.ts";
+import { trimmed } from "./lists.ts";
 import { Cursor } from "./cursor.ts";
 import { parseGuard } from "./guard.ts";
 import { lacks } from "./make_features.ts";

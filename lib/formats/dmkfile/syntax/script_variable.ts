@@ -1,6 +1,6 @@
 // What a `$` starts in a script.
 
-import { NONE } from "../lists.ts";
+import { NONE } from "./lists.ts";
 import type { Cursor } from "./cursor.ts";
 import type { Quoting, ScriptPiece } from "./tree.ts";
 import { VARIABLE } from "./words.ts";

@@ -2,7 +2,7 @@
 // is quoted. A wrong guess here garbles a word, but cannot turn a value into code: values reach
 // the shell in its own variables.
 
-import { trimmed } from "../lists.ts";
+import { trimmed } from "./lists.ts";
 import { CONTINUATION, type Cursor } from "./cursor.ts";
 import { type HereDocument, readHereDocument } from "./here_document.ts";
 import { refuseExpansion } from "./make_features.ts";

@@ -1,6 +1,6 @@
 // A Dmkfile as written, before any variable or guard has been evaluated.
 
-import type { Span } from "../../../graph/span.ts";
+import type { Span } from "../../../model/span.ts";
 
 export type Statement =
   & { readonly span: Span; readonly guard?: Guard }

@@ -1,8 +1,8 @@
 // Words outside scripts: quotes, escapes, `~` and variables.
 
-import { LIMITS } from "../../../graph/limits.ts";
-import type { Problem } from "../../../graph/problem.ts";
-import { trimmed } from "../lists.ts";
+import { LIMITS } from "../../../base/limits.ts";
+import type { Problem } from "../../../model/problem.ts";
+import { trimmed } from "./lists.ts";
 import { CONTINUATION, Cursor, ODD_SPACES } from "./cursor.ts";
 import { refuseExpansion } from "./make_features.ts";
 import { PlainWord } from "./plain_word.ts";

@@ -1,7 +1,7 @@
 // Converts commands and macros.
 
-import * as write from "../../dmkfile/write.ts";
-import { Problem } from "../../../graph/problem.ts";
+import * as write from "../../dmkfile/write/write.ts";
+import { Problem } from "../../../model/problem.ts";
 import type { Config, Macro, Statement } from "../config.ts";
 import { argvOf } from "../statements.ts";
 import { families, split } from "../variants.ts";

@@ -2,7 +2,7 @@
 
 import type { Config, Statement, Task } from "../config.ts";
 import { piecesOf } from "../expand.ts";
-import type { Run } from "./rehearsal.ts";
+import type { Run } from "./simulation.ts";
 
 /** These mean something to dmk as variables of the file. */
 const RESERVED = /^(OS|DISTRO|ARCH|HOSTNAME|HOST|USER|HOME|ROOT|SHELL|ARGS|HM_.*)$/;

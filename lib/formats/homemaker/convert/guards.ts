@@ -1,7 +1,7 @@
 // Guards for lines that hold in only some variants, or under only some roots.
 
-import { WELL_KNOWN_TAGS } from "../../dmkfile/tags.ts";
-import type { Run } from "./rehearsal.ts";
+import { WELL_KNOWN_TAGS } from "../../dmkfile/evaluate/tags.ts";
+import type { Run } from "./simulation.ts";
 
 type Case = Pick<Run, "root" | "variant">;
 

@@ -1,10 +1,10 @@
 // Writes a Homemaker configuration as a Dmkfile, to stand beside it.
 
-import { absolute, basename } from "../../../graph/paths.ts";
-import { Problem } from "../../../graph/problem.ts";
-import type { LoadRequest } from "../../../graph/project.ts";
-import { WELL_KNOWN_TAGS } from "../../dmkfile/tags.ts";
-import * as write from "../../dmkfile/write.ts";
+import { absolute, basename } from "../../../base/paths.ts";
+import { Problem } from "../../../model/problem.ts";
+import type { LoadRequest } from "../../../model/project.ts";
+import { WELL_KNOWN_TAGS } from "../../dmkfile/evaluate/tags.ts";
+import * as write from "../../dmkfile/write/write.ts";
 import { type Config, readConfig, type Statement, type Task } from "../config.ts";
 import { expand } from "../expand.ts";
 import { sourceFolder } from "../options.ts";
@@ -12,7 +12,7 @@ import { split } from "../variants.ts";
 import { commandsOf, Environments, nameOf } from "./environment.ts";
 import { variantGuard } from "./guards.ts";
 import { Recipes } from "./recipes.ts";
-import { Rehearsal } from "./rehearsal.ts";
+import { Rehearsal } from "./simulation.ts";
 import { Rules } from "./rules.ts";
 
 const INTERACTIVE =

@@ -1,16 +1,16 @@
 // Converts a task's statements into a recipe.
 
-import { Problem } from "../../../graph/problem.ts";
-import type { LoadRequest } from "../../../graph/project.ts";
-import type { Span } from "../../../graph/span.ts";
-import * as write from "../../dmkfile/write.ts";
+import { Problem } from "../../../model/problem.ts";
+import type { LoadRequest } from "../../../model/project.ts";
+import type { Span } from "../../../model/span.ts";
+import * as write from "../../dmkfile/write/write.ts";
 import type { Config, Macro, Statement, Task } from "../config.ts";
 import { placingOf, settingOf } from "../statements.ts";
 import { Commands } from "./commands.ts";
 import { type Environments, namesIn } from "./environment.ts";
 import { guarded, Guards } from "./guards.ts";
-import { type Overlaps, overlapsIn } from "./placings.ts";
-import type { Run } from "./rehearsal.ts";
+import { type Overlaps, overlapsIn } from "./overlaps.ts";
+import type { Run } from "./simulation.ts";
 import { Words } from "./words.ts";
 
 export class Recipes {

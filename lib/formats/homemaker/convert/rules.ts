@@ -1,12 +1,12 @@
 // Lays a task and its variants out as rules.
 
-import * as write from "../../dmkfile/write.ts";
+import * as write from "../../dmkfile/write/write.ts";
 import type { Config, Task } from "../config.ts";
 import { families, notFound, split } from "../variants.ts";
 import { namesIn } from "./environment.ts";
 import { variantGuard, yieldingGuard } from "./guards.ts";
 import type { Recipes } from "./recipes.ts";
-import type { Edge, Rehearsal } from "./rehearsal.ts";
+import type { Edge, Rehearsal } from "./simulation.ts";
 
 /** A task in the Dmkfile's terms, before it is known which rules are hosts. */
 interface Draft {

@@ -1,9 +1,9 @@
 // Homemaker's words as a Dmkfile's, and as a shell's.
 
-import { dirname, relative } from "../../../graph/paths.ts";
-import type { LoadRequest } from "../../../graph/project.ts";
-import { shellWord } from "../../../graph/shell_text.ts";
-import { HOME, type Piece } from "../../dmkfile/write.ts";
+import { dirname, relative } from "../../../base/paths.ts";
+import type { LoadRequest } from "../../../model/project.ts";
+import { shellWord } from "../../../base/shell_text.ts";
+import { HOME, type Piece } from "../../dmkfile/write/write.ts";
 import type { Statement } from "../config.ts";
 import { piecesOf } from "../expand.ts";
 import { sourceFolder } from "../options.ts";

@@ -1,0 +1,85 @@
+// What cannot move into a repository, and what is worth a warning when it does.
+
+import type { Workspace } from "../../engine/context/workspace.ts";
+import { absolute, basename, child, dirname, isAbsolute, tilde, within } from "../../base/paths.ts";
+import { Problem } from "../../model/problem.ts";
+
+/** The rights of the group and of others. */
+const SHARED = 0o077;
+
+/** Refuses the home, the repository, the state, and any folder around one of them. */
+export function checkNotVital({ files, home, state }: Workspace, root: string, path: string): void {
+  const real = files.place(path).path;
+  const vital = [[home, "the home"], [root, "the repository"], [state, "dmk's state"]] as const;
+  for (const [named, what] of vital) {
+    const { path: end, via } = files.trace(named);
+    if (![end, ...via].some((step) => within(real, step))) continue;
+    const relation = real === end || path === named ? "is" : "holds";
+    throw new Problem(`cannot adopt ${tilde(home, path)}: it ${relation} ${what}`, {
+      hint: "name the files and folders in it that you want to keep",
+    });
+  }
+  if (within(files.resolve(state), real)) {
+    throw new Problem(`cannot adopt ${tilde(home, path)}: it is part of dmk's state`);
+  }
+}
+
+/** Throws if `top`, or something in it, would not work from the repository. */
+export function checkMovable(workspace: Workspace, top: string, force: boolean): void {
+  const { files, home, warn } = workspace;
+  const name = (path: string) => tilde(home, path);
+  const refuse = (path: string, why: string, hint: string) =>
+    new Problem(`cannot adopt ${name(top)}: ${path === top ? "it" : name(path)} ${why}`, { hint });
+
+  const paths = [top];
+  for (const path of paths) {
+    const { kind } = files.look(path)!;
+    for (const entry of kind === "folder" ? files.list(path) : []) paths.push(child(path, entry));
+    if (kind === "other") {
+      throw refuse(path, "is a socket, pipe or device", "adopt the plain files one by one");
+    }
+    const target = kind === "link" ? files.linkTarget(path)! : undefined;
+    if (target === undefined) continue;
+    if (path === top) {
+      const hint = "put the file itself in its place, and adopt that";
+      throw refuse(path, `is a link to ${name(target)}, outside the repository`, hint);
+    }
+    if (!force && !isAbsolute(target) && !within(top, absolute(dirname(path), target))) {
+      const hint = "make that link absolute, or go ahead with `--force`";
+      throw refuse(path, `is a link to ${target}, which the move would break`, hint);
+    }
+  }
+
+  const clone = paths.find((path) => basename(path) === ".git");
+  if (clone) {
+    warn(
+      new Problem(`${name(dirname(clone))} is a git clone, whose files git will not commit`, {
+        hint: "`.git DIR URL` in a rule clones it on each machine instead",
+      }),
+    );
+  }
+  const isSecretive = (path: string) =>
+    files.look(path)!.kind === "file" && isPrivate(workspace, path);
+  const secret = paths.find(isSecretive);
+  if (secret) {
+    warn(
+      new Problem(`only you may read ${name(secret)}, and git will not keep it so`, {
+        hint: "if it holds a secret, do not commit it; `.decrypt` keeps one encrypted",
+      }),
+    );
+  }
+}
+
+/** 0o700 if a folder between the home and `path` keeps others out. */
+export function privateFolderMode(workspace: Workspace, path: string): number | undefined {
+  const { home } = workspace;
+  for (let folder = dirname(path); within(home, folder) && folder !== home;) {
+    if (isPrivate(workspace, folder)) return 0o700;
+    folder = dirname(folder);
+  }
+  return undefined;
+}
+
+function isPrivate({ files }: Workspace, path: string): boolean {
+  return (files.follow(path)!.mode & SHARED) === 0;
+}

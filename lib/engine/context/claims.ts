@@ -1,0 +1,121 @@
+// What each path is wanted as in this run. Two wishes that cannot both hold are an error.
+
+import { dirname } from "../../base/paths.ts";
+import { Problem } from "../../model/problem.ts";
+import type { Span } from "../../model/span.ts";
+
+interface Claimant {
+  readonly rule: string;
+  readonly span?: Span;
+}
+
+export interface Claim extends Claimant {
+  readonly kind: "link" | "file" | "fragments" | "folder" | "clone" | "nothing";
+  /** Tells claims of one kind apart. Without it, the claim agrees with any of its kind. */
+  readonly what?: string;
+}
+
+export class Claims {
+  readonly #exclusive: boolean;
+  readonly #show: (path: string) => string;
+  readonly #first = new Map<string, Claim>();
+  /** The rules behind the later, agreeing, claims. */
+  readonly #later = new Map<string, string[]>();
+  /** For each folder, the first claimed path below it. */
+  readonly #holding = new Map<string, string>();
+
+  /** The paths that scripts write to. */
+  readonly #scripted = new Map<string, Claimant>();
+
+  constructor(exclusive: boolean, show: (path: string) => string) {
+    this.#exclusive = exclusive;
+    this.#show = show;
+  }
+
+  get(path: string): Claim | undefined {
+    return this.#first.get(path);
+  }
+
+  /** How many times `rule` has claimed `path`. */
+  count(path: string, rule: string): number {
+    const later = this.#later.get(path)?.filter((name) => name === rule).length ?? 0;
+    return later + (this.#first.get(path)?.rule === rule ? 1 : 0);
+  }
+
+  /** A script may make a folder for others to fill, so it clashes only with a link or file. */
+  addScript(path: string, script: Claimant): void {
+    const first = this.#first.get(path);
+    if (first && this.#excludes(first, script)) throw this.#different(path, script, first);
+    this.#scripted.set(path, script);
+  }
+
+  add(path: string, claim: Claim): void {
+    const script = this.#scripted.get(path);
+    if (script && this.#excludes(claim, script)) throw this.#different(path, claim, script);
+    const first = this.#first.get(path);
+    if (first) {
+      const agree = first.kind === claim.kind &&
+        (first.what ?? claim.what) === (claim.what ?? first.what);
+      if (this.#exclusive && !agree) throw this.#different(path, claim, first);
+      if (this.#later.get(path)?.push(claim.rule) === undefined) {
+        this.#later.set(path, [claim.rule]);
+      }
+      return;
+    }
+    if (this.#exclusive) this.#checkNesting(path, claim);
+    this.#first.set(path, claim);
+  }
+
+  /** The error for a claim on `inner`, which lies in `outer`, a path claimed as no folder. */
+  nested(
+    outer: string,
+    inner: string,
+    latest: Claim,
+    earlier: Claimant,
+  ): Problem {
+    const [folder, path] = [this.#show(outer), this.#show(inner)];
+    return clash(`want both ${folder} itself and ${path} inside it`, latest, earlier);
+  }
+
+  #excludes(claim: Claim, script: Claimant): boolean {
+    return this.#exclusive && claim.rule !== script.rule && !holdsOthers(claim);
+  }
+
+  #different(path: string, latest: Claimant, earlier: Claimant): Problem {
+    return clash(`want different things at ${this.#show(path)}`, latest, earlier);
+  }
+
+  #checkNesting(path: string, claim: Claim): void {
+    const inner = this.#holding.get(path);
+    if (inner && !holdsOthers(claim)) {
+      throw this.nested(path, inner, claim, this.#first.get(inner)!);
+    }
+    const folders: string[] = [];
+    for (
+      let at = dirname(path);
+      !this.#holding.has(at) && at !== folders.at(-1);
+      at = dirname(at)
+    ) {
+      const outer = this.#first.get(at);
+      if (outer && !holdsOthers(outer)) throw this.nested(at, path, claim, outer);
+      folders.push(at);
+    }
+    for (const folder of folders) this.#holding.set(folder, path);
+  }
+}
+
+function holdsOthers({ kind }: Claim): boolean {
+  return kind === "folder" || kind === "clone" || kind === "nothing";
+}
+
+function clash(wish: string, latest: Claimant, earlier: Claimant): Problem {
+  const who = latest.rule === earlier.rule
+    ? `two steps of \`${latest.rule}\``
+    : `rules \`${earlier.rule}\` and \`${latest.rule}\``;
+  return new Problem(`${who} ${wish}`, {
+    span: latest.span,
+    notes: earlier.span &&
+      [{ message: `the other one, in \`${earlier.rule}\``, span: earlier.span }],
+    hint: "keep one of them, or give them guards that never hold together",
+  });
+}

@@ -1,0 +1,88 @@
+// The paths that dmk never replaces, not even with `--force`.
+
+import { dirname, within } from "../../base/paths.ts";
+import { Problem } from "../../model/problem.ts";
+import type { Place, View } from "../../system/fs/view.ts";
+import type { Workspace } from "./workspace.ts";
+
+export class OffLimits {
+  readonly #files: View;
+  readonly #show: (path: string) => string;
+  readonly #reasons = new Map<string, string>();
+  readonly #state: string;
+  /** Absent if the home is in the repository, where every destination is a repository file. */
+  readonly #root: string | undefined;
+
+  constructor({ files, home, state }: Workspace, root: string, show: (path: string) => string) {
+    this.#files = files;
+    this.#show = show;
+    this.#state = files.resolve(state);
+    const realRoot = files.resolve(root);
+    this.#root = within(realRoot, files.resolve(home)) ? undefined : realRoot;
+
+    const vital = [[home, "the home"], [root, "the repository"], [state, "dmk's state"]] as const;
+    for (const [named, what] of vital) {
+      const { path, via } = files.trace(named);
+      this.#reasons.set(path, `is ${what}`);
+      for (const link of via) {
+        if (!this.#reasons.has(link)) this.#reasons.set(link, `leads to ${what}`);
+      }
+      for (let at of [path, ...via]) {
+        while (!this.#reasons.has(at = dirname(at))) this.#reasons.set(at, `holds ${what}`);
+      }
+    }
+  }
+
+  /** Throws if nothing may be put at the resolved `path`, to be made from `source`. */
+  check(path: string, source: string | undefined, occupied: boolean): void {
+    const reason = this.#isInState(path) ? "is part of dmk's state" : this.#reasons.get(path);
+    if (reason) {
+      throw new Problem(`refusing to replace ${this.#show(path)}: it ${reason}`, {
+        hint: "name the file itself, or use a glob such as `home/**` to fill a folder",
+      });
+    }
+    if (source === undefined || !occupied) return;
+    const origin = this.#files.trace(source);
+    if ([origin.path, ...origin.via].some((step) => within(path, step))) {
+      const relation = origin.path === path ? "is" : "holds or leads to";
+      throw new Problem(
+        `refusing to replace ${this.#show(path)}: it ${relation} the source itself`,
+        {
+          hint:
+            "if a folder on the way is a link into the repository, remove that link or this step",
+        },
+      );
+    }
+  }
+
+  /** The same for a folder where nothing is. That may be the home, which `--home` need not have made. */
+  checkNewFolder(path: string): void {
+    if (this.#isInState(path)) this.check(path, undefined, false);
+  }
+
+  #isInState(path: string): boolean {
+    return within(this.#state, path) && path !== this.#state;
+  }
+
+  /** Throws if what is at `path`, where a folder is needed, is a file of the repository. */
+  checkParent(path: string): void {
+    if (this.#root === undefined || !within(this.#root, path)) return;
+    throw new Problem(`refusing to replace the repository's own ${this.#show(path)} by a folder`);
+  }
+
+  /** Throws if `named` lies in the repository only because a folder on the way is a link. */
+  checkRepository(named: string, { path, via }: Place): void {
+    const root = this.#root;
+    if (root === undefined || !within(root, path) || within(root, named)) return;
+    const link = via.findLast((link) => within(root, this.#files.resolve(link)));
+    const occupied = this.#files.look(path) !== undefined;
+    if (link === undefined && !occupied) return;
+    const [name, real, culprit] = [named, path, link ?? dirname(named)].map(this.#show);
+    throw new Problem(
+      occupied
+        ? `refusing to replace ${name}: it is the repository's own ${real}`
+        : `refusing to make ${name}: it would land in the repository, as ${real}`,
+      { hint: `${culprit} is a link into the repository; remove that link or this step` },
+    );
+  }
+}

@@ -1,0 +1,27 @@
+// A workspace for reading rule files and trying things out, which leaves the real one as it is.
+
+import { dirname } from "../../base/paths.ts";
+import type { Put } from "../../system/fs/operation.ts";
+import { View } from "../../system/fs/view.ts";
+import type { Workspace } from "./workspace.ts";
+
+/** Stands for the output of a command that was not run. */
+export const UNKNOWN = "dmk-unknown-output";
+
+/** It gives no warnings and asks for no secret. Without `commands`, it runs nothing at all. */
+export function rehearsal(workspace: Workspace, { commands } = { commands: true }): Workspace {
+  const unknown = { code: 0, stdout: new TextEncoder().encode(UNKNOWN), stderr: "" };
+  return {
+    ...workspace,
+    files: new View(),
+    warn() {},
+    capture: (command, options) =>
+      commands && !options?.secret ? workspace.capture(command) : Promise.resolve(unknown),
+  };
+}
+
+/** Shows `put` at `path` in a rehearsal's files, with the folders that it needs. */
+export function imagine(stage: Workspace, path: string, put: Put): void {
+  if (!stage.files.isFolder(dirname(path))) imagine(stage, dirname(path), { kind: "folder" });
+  stage.files.pretend(stage.files.place(path).path, put);
+}

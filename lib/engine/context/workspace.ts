@@ -1,0 +1,161 @@
+// One use of dmk, from its options to its summary: the home, the environment and the listener.
+
+import type { BuildEvent, Emit, Summary } from "../../model/events.ts";
+import { absolute, below, child, within } from "../../base/paths.ts";
+import { diagnose, Problem } from "../../model/problem.ts";
+import type { Facts, Machine } from "../../model/project.ts";
+import { Secrets } from "../../base/secrets.ts";
+import type { Terminal } from "../../model/terminal.ts";
+import { stateFolder } from "../../state/store.ts";
+import { defaultShell, readFacts } from "../../system/facts.ts";
+import { capture } from "../../system/process/process.ts";
+import { View } from "../../system/fs/view.ts";
+import { Outlet } from "./output_queue.ts";
+
+export interface WorkspaceOptions {
+  readonly cwd?: string;
+  readonly home?: string;
+  readonly env?: Readonly<Record<string, string>>;
+  readonly dryRun?: boolean;
+  readonly signal?: AbortSignal;
+  readonly terminal?: Terminal;
+  readonly onEvent?: Emit;
+}
+
+export interface Workspace extends Machine {
+  readonly files: View;
+  readonly state: string;
+  readonly dryRun: boolean;
+  readonly signal: AbortSignal;
+  readonly terminal?: Terminal;
+  readonly secrets: Secrets;
+  readonly outlet: Outlet;
+}
+
+/** Runs `work`, reports whatever it throws, and ends with a summary. It does not reject. */
+export async function inWorkspace(
+  options: WorkspaceOptions,
+  work: (workspace: Workspace) => Promise<void>,
+): Promise<Summary> {
+  const { signal = new AbortController().signal, dryRun = false, onEvent } = options;
+  const secrets = new Secrets();
+  const tally = new Tally();
+  const emit: Emit = (event) => {
+    tally.count(event);
+    onEvent?.(secrets.any ? masked(event, secrets) : event);
+  };
+  try {
+    await work(openWorkspace({ ...options, signal }, secrets, emit));
+  } catch (error) {
+    if (!signal.aborted) emit({ type: "error", ...diagnose(error) });
+  }
+  const summary = tally.summary(signal.aborted, dryRun);
+  emit({ type: "summary", ...summary });
+  return summary;
+}
+
+function openWorkspace(
+  options: WorkspaceOptions & { signal: AbortSignal },
+  secrets: Secrets,
+  emit: Emit,
+): Workspace {
+  const { signal, terminal, dryRun = false } = options;
+  const cwd = absolute(Deno.cwd(), options.cwd ?? ".");
+  const outer = options.env ?? Deno.env.toObject();
+  const home = homeOf(options.home, outer, cwd);
+  const env = options.home === undefined ? outer : rehome(outer, home);
+  const files = new View();
+  const outlet = new Outlet(emit, secrets, terminal);
+  let facts: Facts | undefined;
+  return {
+    home,
+    cwd,
+    env,
+    files,
+    dryRun,
+    signal,
+    terminal,
+    secrets,
+    outlet,
+    state: stateFolder(outer, cwd, home, options.home !== undefined),
+    modified: (path) => files.modified(path),
+    facts: () => facts ??= readFacts(env),
+    defaultShell: () => defaultShell(env),
+    conceal: (value) => secrets.add(value),
+    warn: (problem) => emit({ type: "warning", ...diagnose(problem) }),
+    async capture(command, { secret = false } = {}) {
+      const foreground = secret && terminal !== undefined;
+      const prompts = foreground ? { stderr: "inherit" } as const : {};
+      const run = () => capture(command, { dir: cwd, env, signal, foreground, ...prompts });
+      const result = await (foreground ? outlet.exclusively(undefined, run) : run());
+      if (secret) secrets.add(new TextDecoder().decode(result.stdout));
+      files.refresh();
+      return result;
+    },
+  };
+}
+
+export function homeOf(
+  named: string | undefined,
+  env: Readonly<Record<string, string>>,
+  cwd: string,
+): string {
+  const home = named ?? (env.HOME || env.USERPROFILE);
+  if (home) return absolute(cwd, home);
+  throw new Problem(named === undefined ? "HOME is not set" : "the home's name is empty", {
+    hint: "name the home with `--home DIR`",
+  });
+}
+
+/** The environment with its home moved, so that scripts keep out of the real one. */
+function rehome(env: Readonly<Record<string, string>>, home: string): Record<string, string> {
+  const moved: Record<string, string> = { ...env, HOME: home };
+  if (env.USERPROFILE) moved.USERPROFILE = home;
+  delete moved.XDG_STATE_HOME;
+  for (const name of ["XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_CACHE_HOME"]) {
+    const path = env[name];
+    if (path && env.HOME && within(env.HOME, path) && !within(home, path)) {
+      moved[name] = child(home, below(env.HOME, path));
+    }
+  }
+  return moved;
+}
+
+/** Fields that hold one of dmk's own words, which a short secret must not garble. */
+const VOCABULARY = ["type", "action", "outcome", "stream", "level", "displaced"];
+
+function masked(event: BuildEvent, secrets: Secrets): BuildEvent {
+  const mask = (key: string, value: unknown) =>
+    typeof value === "string" && !VOCABULARY.includes(key) ? secrets.mask(value) : value;
+  return JSON.parse(JSON.stringify(event, mask));
+}
+
+class Tally {
+  #started = false;
+  #changed = 0;
+  #scripts = 0;
+  #backups = 0;
+  readonly #failed = new Set<string | undefined>();
+
+  count(event: BuildEvent): void {
+    if (event.type === "start") this.#started = true;
+    else if (event.type === "script") this.#scripts++;
+    else if (event.type === "error") this.#failed.add(event.rule);
+    else if (event.type === "change") {
+      this.#changed++;
+      if (event.displaced && event.displaced !== "own") this.#backups++;
+    }
+  }
+
+  summary(interrupted: boolean, dryRun: boolean): Summary {
+    const failed = this.#failed.size;
+    return {
+      exitCode: interrupted ? 130 : failed === 0 ? 0 : this.#started ? 1 : 2,
+      changed: this.#changed,
+      scripts: this.#scripts,
+      failed,
+      backups: this.#backups,
+      dryRun,
+    };
+  }
+}

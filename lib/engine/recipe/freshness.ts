@@ -1,0 +1,73 @@
+// Whether a file rule's scripts, or the steps after `.onchange`, have to run.
+
+import { after, type Eventually } from "../../base/eventually.ts";
+import { fingerprint } from "../../base/fingerprint.ts";
+import { child } from "../../base/paths.ts";
+import { Missing } from "../../model/problem.ts";
+import { force, type Rule } from "../../model/rule.ts";
+import { UNFINISHED } from "../../state/records.ts";
+import type { View } from "../../system/fs/view.ts";
+import type { Run } from "../context/run.ts";
+
+/** The key under which a recipe's fingerprint is recorded. */
+export function recipeKey(run: Run, rule: Rule, part = ""): string {
+  return rule.target !== undefined && part === ""
+    ? rule.target
+    : JSON.stringify([run.graph.file, rule.name, part]);
+}
+
+export function isRecipeOf(key: string, file: string, rules: ReadonlySet<string>): boolean {
+  const [owner, rule] = key.startsWith("[") ? JSON.parse(key) as string[] : [];
+  return owner === file && rules.has(rule!);
+}
+
+/** Why the target must be made, or nothing if it is fresh. */
+export function staleness(run: Run, rule: Rule, target: string): Eventually<string | undefined> {
+  const { files, records } = run.system;
+  if (run.options.rebuild) return "-B was given";
+  const made = files.follow(target);
+  if (!made) return "its target is missing";
+  const recorded = records.recipe(recipeKey(run, rule));
+  if (recorded === UNFINISHED) return "its last run did not finish, or was undone";
+  for (const input of rule.inputs ?? []) {
+    if (run.remade.has(input)) return `${run.show(input)} was remade`;
+    const modified = files.modified(input);
+    if (modified === undefined) return `${run.show(input)} is missing`;
+    if (modified > made.modified) return `${run.show(input)} is newer`;
+  }
+  if (recorded === undefined) return undefined;
+  return after(
+    force(rule.recipe ?? ""),
+    (now) => now === recorded ? undefined : "its recipe has changed",
+  );
+}
+
+/** Covers a recipe's text and the contents of its rule's prerequisites, folders included. */
+export async function contentFingerprint(run: Run, rule: Rule, recipe: string): Promise<string> {
+  const parts = [recipe];
+  for (const input of rule.inputs ?? []) {
+    await describe(run.system.files, run.system.files.resolve(input), parts);
+    // A preview has not really remade it, and must assume that the content would differ.
+    if (run.system.dry && run.remade.has(input)) parts.push("remade");
+  }
+  return fingerprint(parts);
+}
+
+async function describe(files: View, path: string, parts: string[]): Promise<void> {
+  const kind = files.look(path)?.kind;
+  if (kind === "folder") {
+    for (const name of files.list(path)) {
+      if (name === ".git") continue;
+      parts.push(name);
+      await describe(files, child(path, name), parts);
+    }
+  }
+  parts.push(
+    kind !== "file"
+      ? files.linkTarget(path) ?? String(kind)
+      : await files.digest(path).catch((error) => {
+        if (error instanceof Missing) return "unknown";
+        throw error;
+      }),
+  );
+}

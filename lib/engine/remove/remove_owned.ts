@@ -1,0 +1,84 @@
+// Takes dmk's own paths out of the home, for pruning and for `--unlink`.
+
+import { dirname } from "../../base/paths.ts";
+import type { Ownership } from "../../state/records.ts";
+import { snapshot } from "../../system/fs/snapshots.ts";
+import { joinFeeds } from "../apply/concat.ts";
+import { showDiff } from "../apply/install.ts";
+import { stage, type Wanted } from "../apply/stage.ts";
+import { type Chore, doChores } from "../apply/batch.ts";
+import type { Run, Site } from "../context/run.ts";
+
+/**
+ * A joined file that still has fragments in `paths` is rewritten from those. `originals` maps a
+ * path to the backup that takes its place. Tells whether it succeeded.
+ */
+export async function retire(
+  run: Run,
+  paths: ReadonlyMap<string, Ownership>,
+  originals: ReadonlyMap<string, string> = new Map(),
+): Promise<boolean> {
+  const all = new Map(paths);
+  for (const path of paths.keys()) {
+    for (let folder = dirname(path); !all.has(folder); folder = dirname(folder)) {
+      const record = run.owners.record(folder);
+      if (!record?.parent || run.claims.get(folder)) break;
+      all.set(folder, record);
+    }
+  }
+
+  function chore(path: string): Chore {
+    const [record, original] = [all.get(path)!, originals.get(path)];
+    return {
+      rule: record.rule,
+      perform(site) {
+        const work = () => retireOne(site, path, record, original);
+        if (!record.sudo) return work();
+        return run.superuser.reading(site.voice, [path, original ?? path], work);
+      },
+    };
+  }
+  // In reverse order of name, a folder comes after all that it holds.
+  return await doChores(run, [...all.keys()].sort().reverse().map(chore));
+}
+
+async function retireOne(
+  site: Site,
+  path: string,
+  record: Ownership,
+  original: string | undefined,
+): Promise<void> {
+  const { run: { system, owners, superuser, show }, voice } = site;
+  const { files } = system;
+  const { sudo } = record;
+  const forget = () => system.records.own(path, undefined);
+  // If a folder on the way has become a link, this name now means some other file.
+  const before = files.place(path).path === path ? files.look(path) : undefined;
+  if (!before) return forget();
+  if (!await owners.isIntact(path, record)) {
+    const message = `${show(path)} was changed after dmk made it, so it stays`;
+    voice.emit({ type: "warning", rule: voice.rule, message });
+    return record.feeds?.some(({ shares }) => shares.length > 0) ? undefined : forget();
+  }
+
+  const feeds = record.feeds?.filter(({ shares }) => shares.length > 0) ?? [];
+  if (feeds.length > 0) {
+    return await joinFeeds(site, { path, via: [], change: { path, sudo } }, feeds);
+  }
+  if (record.found) return forget();
+  const isFolder = record.made.kind === "folder";
+  if (isFolder && files.list(path).length > 0) {
+    return record.parent ? undefined : system.records.own(path, { ...record, parent: true });
+  }
+  site.run.offLimits.check(path, undefined, true);
+  if (isFolder) system.commit(); // It is empty only once its contents are really gone.
+  if (isFolder && files.list(path).length > 0) return;
+
+  const made = original === undefined ? undefined : await snapshot(files, original);
+  const wanted: Wanted = made
+    ? { put: { kind: "replica", from: original }, deed: { made }, action: "restore" }
+    : { put: { kind: isFolder ? "no folder" : "nothing" }, action: "remove" };
+  if (sudo && !system.dry) await superuser.admit(voice);
+  await showDiff(site, path, wanted);
+  stage(site, path, { ...wanted, before, displaced: "own" }, { sudo, owned: false });
+}

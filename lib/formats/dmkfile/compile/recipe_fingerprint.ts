@@ -1,0 +1,41 @@
+// What a recipe says, boiled down, so that the next run can tell whether it has changed.
+
+import { fingerprint } from "../../../base/fingerprint.ts";
+import type { Lazy } from "../../../model/rule.ts";
+import type { Script } from "../evaluate/script.ts";
+import { ShellStep } from "./script_step.ts";
+import { settleAll, type Word } from "../syntax/word.ts";
+
+/** Something that a recipe says. */
+export type Saying = string | Word | Script | ShellStep;
+
+/** Text, or a word that waits for a `!=`. */
+type Part = string | Word;
+
+/** Secrets are left out: a fresh rule must not ask for them, and the state must not hold them. */
+export function fingerprinter(said: readonly Saying[], shell: readonly Word[]): Lazy<string> {
+  return () => {
+    const parts: Part[] = [];
+    for (const word of shell) add(word, parts);
+    for (const saying of said) add(saying, parts);
+    if (parts.every((part) => typeof part === "string")) return fingerprint(parts);
+    const words = parts.map((part) => typeof part === "string" ? { text: part } : part);
+    return settleAll(words, { secrets: false })
+      .then((settled) => fingerprint(settled.map(({ text }) => text)));
+  };
+}
+
+function add(saying: Saying, parts: Part[]): void {
+  if (typeof saying === "string") {
+    if (saying !== "") parts.push(saying);
+  } else if (saying instanceof ShellStep) {
+    for (const command of saying.commands) add(command, parts);
+  } else if ("text" in saying) {
+    parts.push(saying.pending ? saying : saying.text);
+  } else {
+    for (const piece of saying) {
+      if (typeof piece === "string") add(piece, parts);
+      else for (const word of piece.words) add(word, parts);
+    }
+  }
+}

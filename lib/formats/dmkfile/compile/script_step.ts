@@ -1,0 +1,96 @@
+// A run of script lines as one step, with Make's `@` and `-` prefixes.
+
+import { Problem } from "../../../model/problem.ts";
+import type { Command, ScriptStep } from "../../../model/rule.ts";
+import type { Span } from "../../../model/span.ts";
+import type { Bindings } from "../evaluate/expand.ts";
+import {
+  bind,
+  callsSudo,
+  display,
+  isPosix,
+  type Runner,
+  type Script,
+  toCommand,
+} from "../evaluate/script.ts";
+import { PlainLine } from "../syntax/plain_line.ts";
+import type { RecipeLine } from "../syntax/tree.ts";
+
+export type ShellLine = RecipeLine & { readonly kind: "shell" };
+
+const OPENS = /(?:^|[;&|]\s*|\b(?:then|do|else)\s+)(?:if|for|while|until|case)\s|[{(]$/g;
+const CLOSES = /(?:^|;\s*)(?:fi|done|esac)\b|^[})]/g;
+
+/** A class, so that its text is put together only if it is shown or run. */
+export class ShellStep implements ScriptStep {
+  readonly kind = "script";
+  /** The commands, or for plain ones, which cannot fail to bind, what to bind them with. */
+  readonly #bound: readonly Script[] | Bindings;
+  readonly #lines: readonly ShellLine[];
+  readonly #runner: Runner;
+
+  constructor(lines: readonly ShellLine[], bindings: Bindings, runner: Runner) {
+    this.#lines = lines;
+    this.#runner = runner;
+    this.#bound = lines.every((line) => line instanceof PlainLine)
+      ? bindings
+      : bindAll(lines, bindings);
+    const lenient = lines.find(({ mayFail }) => mayFail);
+    if (lenient && !isPosix(runner.shell) && !runner.shell.some(({ pending }) => pending)) {
+      throw new Problem("the `-` prefix needs a shell that has `set +e`", {
+        span: lenient.span,
+        hint: "ignore the failure in that shell's own way",
+      });
+    }
+  }
+
+  /** Each line with its variables looked up. */
+  get commands(): readonly Script[] {
+    return "home" in this.#bound ? bindAll(this.#lines, this.#bound) : this.#bound;
+  }
+
+  get span(): Span {
+    return this.#lines[0]!.span;
+  }
+
+  get silent(): boolean {
+    return this.#lines.every(({ silent }) => silent);
+  }
+
+  get interactive(): boolean {
+    return this.commands.some(callsSudo);
+  }
+
+  get label(): string {
+    const { silent } = this;
+    const shown = this.commands.filter((_, index) => silent || !this.#lines[index]!.silent);
+    return display(shown.flatMap((command) => [...command, "\n"]));
+  }
+
+  get command(): () => Promise<Command> {
+    return () => toCommand(this.#script(), this.#runner);
+  }
+
+  /** A `-` before `if`, `for` and the like lasts to the end of the block. */
+  #script(): Script {
+    let depth: number | undefined;
+    return this.commands.flatMap((command, index) => {
+      const starts = depth === undefined && this.#lines[index]!.mayFail;
+      if (depth === undefined && !starts) return [...command, "\n"];
+      depth = (depth ?? 0) + blocksOpenedBy(this.#lines[index]!);
+      if (depth <= 0) depth = undefined;
+      return [starts ? "set +e\n" : "", ...command, depth === undefined ? "\nset -e\n" : "\n"];
+    });
+  }
+}
+
+function bindAll(lines: readonly ShellLine[], bindings: Bindings): Script[] {
+  return lines.map((line) => bind(line.command, bindings));
+}
+
+/** How many more blocks a line opens than it closes, as far as its keywords show. */
+export function blocksOpenedBy(line: ShellLine): number {
+  const [first = ""] = line.command.map((piece) => typeof piece === "string" ? piece : "x").join("")
+    .replace(/\\\n/g, " ").replace(/'[^']*'|"(?:[^"\\]|\\.)*"/g, "x").trim().split("\n");
+  return (first.trim().match(OPENS)?.length ?? 0) - (first.match(CLOSES)?.length ?? 0);
+}

@@ -1,0 +1,130 @@
+// Chooses what to build, and what that means for pruning and for the machine's memory.
+
+import type { Graph, Pruning } from "../../../model/graph.ts";
+import { absolute, dirname } from "../../../base/paths.ts";
+import { Problem } from "../../../model/problem.ts";
+import { reachable } from "../../../model/reachable.ts";
+import type { Rule } from "../../../model/rule.ts";
+import type { Catalog, Plan } from "./catalog.ts";
+import { listedBy, mainGoal, type Reading } from "../evaluate/select_host.ts";
+import type { Resolver } from "./resolve.ts";
+
+export async function chooseGoals(
+  reading: Reading,
+  catalog: Catalog,
+  resolver: Resolver,
+): Promise<Pick<Graph, "goals" | "pruning" | "remember">> {
+  const { request: { targets, file, machine, remembered }, identity } = reading;
+  const { host, added, removed } = identity;
+  const planOf = (name: string): Plan => {
+    const plan = catalog.find(catalog.keyOfName(name)) ??
+      (name.includes("/") || name.includes(".")
+        ? catalog.find(catalog.keyOf(absolute(machine.cwd, name), ""))
+        : undefined);
+    if (plan) return plan;
+    throw resolver.unknown(catalog.keyOfName(name).id, dirname(file));
+  };
+  checkAmendment(reading, planOf);
+
+  const fallback = defaultPlan(reading, catalog);
+  const main = host === undefined ? fallback : planOf(host);
+  const plans = targets.length > 0 ? targets.map(planOf) : [main ?? noGoal(reading)];
+  const buildsMain = plans.some(({ key }) => key.id === main?.key.id);
+
+  const goals: Rule[] = [];
+  const hosted: Rule[] = [];
+  for (const plan of plans) {
+    const isMain = plan.key.id === main?.key.id;
+    goals.push(await resolver.resolve(isMain ? without(plan, removed) : plan));
+    if (isMain && host !== undefined) hosted.push(goals.at(-1)!);
+  }
+  // A target that was added, and whose rule has since been deleted, drops out.
+  const extras = added.filter((name) => catalog.find(catalog.keyOfName(name)));
+  for (const name of buildsMain ? extras : []) hosted.push(await resolver.resolve(planOf(name)));
+
+  let hostedNames: Set<string> | undefined;
+  const buildsDefault = plans.some(({ key }) => key.id === fallback?.key.id);
+  // Without its host, a machine's other rules are not known to be unwanted.
+  const hostIsLost = remembered?.host !== undefined && host === undefined;
+  const pruning: Pruning = {
+    whole: buildsMain && !hostIsLost ? "machine" : buildsDefault ? "default" : undefined,
+    defines: (rule) => catalog.find(catalog.keyOfName(rule)) !== undefined,
+    hosts: (rule) =>
+      (hostedNames ??= new Set(Array.from(reachable(hosted), ({ name }) => name))).has(rule),
+  };
+  const worthKeeping = host !== undefined ||
+    (!hostIsLost && (remembered || extras.length + removed.length > 0));
+  const variants = host === undefined ? [] : identity.variants;
+  const remember = buildsMain && worthKeeping
+    ? { ...identity, variants, added: extras }
+    : undefined;
+  return { goals: [...new Set([...goals, ...hosted])], pruning, remember };
+}
+
+/** `default`, else the first rule unless that is a host: a host is never guessed. */
+function defaultPlan({ definitions, hosts }: Reading, catalog: Catalog): Plan | undefined {
+  const first = catalog.explicit.get("default") ?? catalog.explicit.values().next().value;
+  if (
+    !first || (hosts.includes(first.key.id) && first.key.id !== mainGoal(undefined, definitions))
+  ) {
+    return undefined;
+  }
+  return catalog.find(first.key);
+}
+
+function noGoal({ hosts, request: { file, remembered } }: Reading): never {
+  if (hosts.length === 0) {
+    throw new Problem(`${file} has no rule to build`, {
+      hint: "a rule is `target:` with an indented recipe",
+    });
+  }
+  const gone = remembered?.host ? `this machine was \`${remembered.host}\`, which is gone; ` : "";
+  throw new Problem(`${gone}which host is this machine? The hosts are: ${hosts.join(", ")}`, {
+    hint: `name it once, as in \`dmk ${hosts[0]}\`; dmk then remembers it`,
+  });
+}
+
+function without(plan: Plan, removed: readonly string[]): Plan {
+  if (removed.length === 0) return plan;
+  const keep = (list: Plan["lines"][number]["needs"]) =>
+    list.filter(({ word }) => !removed.includes(word.text));
+  return {
+    ...plan,
+    lines: plan.lines.map((line) => ({
+      ...line,
+      needs: keep(line.needs),
+      orderOnly: keep(line.orderOnly),
+    })),
+  };
+}
+
+function checkAmendment(
+  { request, hosts, identity, definitions }: Reading,
+  planOf: (name: string) => Plan,
+): void {
+  const { amendment, remembered, targets } = request;
+  if (!amendment) return;
+  const stray = targets.find((target) => target !== identity.host);
+  if (stray) {
+    throw new Problem(`\`${stray}\` is not a host`, {
+      hint: "give `--add` or `--remove` once for each target",
+    });
+  }
+  for (const name of amendment.add) {
+    if (hosts.includes(planOf(name).key.id)) {
+      throw new Problem(`\`${name}\` is a host, and cannot be added`, {
+        hint: `switch to it with \`dmk ${name}\``,
+      });
+    }
+  }
+  const own = [
+    ...listedBy(mainGoal(identity.host, definitions), definitions),
+    ...remembered?.added ?? [],
+  ];
+  for (const name of amendment.remove.filter((name) => !own.includes(name))) {
+    planOf(name);
+    throw new Problem(`this machine does not list \`${name}\`, so it cannot be removed`, {
+      hint: `to take out what it made, use \`dmk --unlink ${name}\``,
+    });
+  }
+}

@@ -1,0 +1,128 @@
+// Rules and their recipes: what every format is read into.
+
+import type { Change, Placement } from "./change.ts";
+import type { Eventually } from "../base/eventually.ts";
+import type { Span } from "./span.ts";
+import type { StepCall, StepContext, StepDefinition } from "./step_definition.ts";
+
+export interface Rule {
+  /** Unique in its graph and stable between runs: state records refer to it. */
+  readonly name: string;
+  readonly span?: Span;
+  /** Where relative paths start and scripts run. */
+  readonly dir: string;
+  /** The file that a file rule makes. A task has none. */
+  readonly target?: string;
+  /** The prerequisite files, which decide whether the target is fresh. */
+  readonly inputs?: readonly string[];
+  /** Probes that run before the prerequisites. When one says skip, they are skipped too. */
+  readonly gate?: readonly Step[];
+  /** The rules to finish first. */
+  readonly needs: readonly (Rule | LateNeed)[];
+  readonly steps: readonly Step[];
+  /** The recipe's fingerprint. A file rule's scripts run again when it changes. */
+  readonly recipe?: Lazy<string>;
+  /** Why the rule has no recipe on this machine. */
+  readonly unavailable?: string;
+}
+
+/** A prerequisite whose name depends on the environment that the earlier ones leave. */
+export type LateNeed = (env: (name: string) => string | undefined) => Rule;
+
+/** A value that may cost a process to find, and so is found only if it is needed. */
+export type Lazy<T> = T | (() => Eventually<T>);
+
+export function force<T extends object | string | undefined>(value: Lazy<T>): Eventually<T> {
+  return typeof value === "function" ? (value as () => Eventually<T>)() : value;
+}
+
+export type Step =
+  & { readonly span?: Span }
+  & (
+    | CallStep
+    | { readonly kind: "changes"; readonly changes: readonly Change[] }
+    | ScriptStep
+    | ProbeStep
+    /** Sets or unsets a variable for what follows. */
+    | { readonly kind: "env"; readonly name: string; readonly value: Lazy<string | undefined> }
+    /** Skips the rest if it has succeeded with this recipe and these inputs. */
+    | { readonly kind: "onchange"; readonly key: string; readonly recipe: Lazy<string> }
+    | { readonly kind: "lock"; readonly name: string }
+    | { readonly kind: "interactive" }
+    /** Steps whose probes, locks and environment end with the group, as in a macro. */
+    | { readonly kind: "group"; readonly steps: readonly Step[] }
+    /** Steps that can be known only when they are reached. */
+    | { readonly kind: "late"; readonly expand: Expansion }
+    | { readonly kind: "say"; readonly level: "detail" | "info" | "warning"; readonly text: string }
+  );
+
+export interface CallStep {
+  readonly kind: "call";
+  /** Without the dot. */
+  readonly name: string;
+  readonly definition: StepDefinition;
+  readonly call: Lazy<StepCall>;
+  /** Applies to every change that the step returns. */
+  readonly placement?: Placement;
+  /** Where relative paths start, if not in the rule's folder. */
+  readonly dir?: string;
+}
+
+export interface ScriptStep {
+  readonly kind: "script";
+  readonly command: Lazy<Command>;
+  /** What to call it in the output and the journal. It must hold no secret. */
+  readonly label: string;
+  /** A line to show before it runs, even if it is silent. */
+  readonly description?: string;
+  /** Do not announce it. */
+  readonly silent?: boolean;
+  /** Give it the terminal. */
+  readonly interactive?: boolean;
+  /** Streams to close off. An interactive script can then still prompt on the terminal. */
+  readonly mute?: readonly ("stdin" | "stdout" | "stderr")[];
+}
+
+export interface ProbeStep {
+  readonly kind: "probe";
+  readonly command: Lazy<Command>;
+  readonly label: string;
+  /** The result that skips the rest. A probe that cannot start has failed. */
+  readonly skipOn: "success" | "failure";
+  /** Let it reach the terminal, to ask for a password. */
+  readonly interactive?: boolean;
+}
+
+export type Command =
+  & {
+    /** Where it runs, if not in the rule's folder. */
+    readonly dir?: string;
+    /** Variables for this command alone. */
+    readonly env?: Readonly<Record<string, string>>;
+  }
+  & (
+    | { readonly argv: readonly string[]; readonly input?: Uint8Array }
+    | {
+      /** A program with its options, or `["dax"]` for the portable shell. */
+      readonly shell: readonly string[];
+      readonly script: string;
+      /** Variables that only the script itself has to see. They may be of any size. */
+      readonly values?: Readonly<Record<string, string>>;
+    }
+  );
+
+export type Expansion = (context: LateContext) => Eventually<readonly Step[]>;
+
+export interface LateContext extends StepContext {
+  /** Whether an earlier step of this rule has failed. */
+  readonly failed: boolean;
+  /** Runs a command for its result, in a dry run too. An `interactive` one has the terminal. */
+  capture(command: Command, options?: { interactive?: boolean }): Promise<Captured>;
+}
+
+export interface Captured {
+  /** 127 if the command could not start. */
+  readonly code: number;
+  readonly stdout: Uint8Array;
+  readonly stderr: string;
+}

@@ -1,0 +1,160 @@
+// The file operations that everything else is built from. They are synchronous: a promise for
+// each system call would cost more than the call.
+
+import type { Entry } from "../../model/files.ts";
+import { errorCode } from "../../model/os_error.ts";
+import { child } from "../../base/paths.ts";
+import { writeAll } from "../../state/store.ts";
+
+/** No operation follows a link at the end of its path, and none but `rename` overwrites. */
+export interface Disk {
+  look(path: string): Entry | undefined;
+  linkTarget(path: string): string | undefined;
+  list(path: string): string[];
+  /** A file's bytes. Each piece is good only until the next is asked for. */
+  pieces(path: string): Iterable<Uint8Array>;
+  symlink(target: string, path: string, toFolder: boolean): void;
+  hardLink(existing: string, path: string): void;
+  makeFolder(path: string, mode?: number): void;
+  /** The file is private until it is whole. */
+  write(path: string, pieces: Iterable<Uint8Array>, mode: number): void;
+  chmod(path: string, mode: number): void;
+  /** Atomic. Throws `EXDEV` across file systems. */
+  rename(from: string, to: string): void;
+  /** Copies a file, link or tree with its modes, owners and times, through to the disk. */
+  replicate(from: string, to: string): void;
+  removeEmptyFolder(path: string): void;
+  /** Only for dmk's own temporary files, and for what is safely stored elsewhere. */
+  erase(path: string): void;
+}
+
+const PIECE_BYTES = 1024 * 1024;
+const ABSENT = ["ENOENT", "ENOTDIR", "ELOOP"];
+const WINDOWS = Deno.build.os === "windows";
+
+export const localDisk: Disk = {
+  look(path) {
+    try {
+      const info = Deno.lstatSync(path);
+      return {
+        kind: kindOf(info),
+        mode: (info.mode ?? 0o666) & 0o7777,
+        size: info.size,
+        modified: info.mtime?.getTime() ?? 0,
+        device: info.dev,
+        inode: info.ino ?? 0,
+      };
+    } catch (error) {
+      if (ABSENT.includes(errorCode(error)!)) return undefined;
+      throw error;
+    }
+  },
+
+  linkTarget(path) {
+    try {
+      const target = Deno.readLinkSync(path);
+      return WINDOWS ? target.replace(/^\\\\\?\\/, "") : target;
+    } catch (error) {
+      if (errorCode(error) === "EACCES") throw error;
+      return undefined;
+    }
+  },
+
+  list: (path) => Array.from(Deno.readDirSync(path), ({ name }) => name),
+
+  *pieces(path) {
+    using file = Deno.openSync(path);
+    const buffer = new Uint8Array(Math.min(PIECE_BYTES, file.statSync().size + 1024));
+    for (let length; (length = file.readSync(buffer)) !== null;) yield buffer.subarray(0, length);
+  },
+
+  symlink: (target, path, toFolder) =>
+    Deno.symlinkSync(target, path, WINDOWS ? { type: toFolder ? "dir" : "file" } : undefined),
+
+  hardLink: (existing, path) => Deno.linkSync(existing, path),
+
+  makeFolder(path, mode) {
+    Deno.mkdirSync(path, { mode });
+    if (mode !== undefined) this.chmod(path, mode); // The umask applied to the first try.
+  },
+
+  write(path, pieces, mode) {
+    using file = Deno.openSync(path, { write: true, createNew: true, mode: 0o600 });
+    for (const piece of pieces) writeAll(file, piece);
+    this.chmod(path, mode);
+  },
+
+  chmod(path, mode) {
+    if (!WINDOWS) Deno.chmodSync(path, mode);
+  },
+
+  rename: (from, to) => Deno.renameSync(from, to),
+
+  replicate(from, to) {
+    const info = Deno.lstatSync(from);
+    if (info.isSymlink) {
+      this.symlink(Deno.readLinkSync(from), to, WINDOWS && leadsToFolder(from));
+    } else if (info.isDirectory) {
+      this.makeFolder(to, 0o700);
+      for (const name of this.list(from)) this.replicate(child(from, name), child(to, name));
+    } else if (info.isFile) {
+      this.write(to, this.pieces(from), 0o600);
+      using file = Deno.openSync(to, { write: true });
+      file.syncDataSync();
+    } else {
+      throw new Error(`${from} is a socket, pipe or device, which cannot be copied`);
+    }
+    copyAttributes(info, to);
+  },
+
+  removeEmptyFolder: (path) => Deno.removeSync(path),
+
+  erase(path) {
+    const entry = this.look(path);
+    if (entry?.kind === "folder") {
+      if ((entry.mode & 0o700) !== 0o700) this.chmod(path, 0o700);
+      for (const name of this.list(path)) this.erase(child(path, name));
+    }
+    if (entry) Deno.removeSync(path);
+  },
+};
+
+export function kindOf(found: Deno.FileInfo | Deno.DirEntry): Entry["kind"] {
+  if (found.isSymlink) return "link";
+  return found.isDirectory ? "folder" : found.isFile ? "file" : "other";
+}
+
+function copyAttributes(info: Deno.FileInfo, path: string): void {
+  // Only `node:fs` can set a link's own times and owner. It is slow to load, so it waits until here.
+  const fs = process.getBuiltinModule("node:fs");
+  try {
+    if (!WINDOWS) fs.lchownSync(path, info.uid!, info.gid!);
+  } catch (error) {
+    if (errorCode(error) !== "EPERM") throw error; // Only root may give a file away.
+  }
+  if (!info.isSymlink) localDisk.chmod(path, (info.mode ?? 0o666) & 0o7777);
+  // The extra microsecond keeps the conversion from seconds from rounding down a millisecond.
+  const seconds = (time: Date | null) => {
+    const milliseconds = time?.getTime() ?? Date.now();
+    return milliseconds / 1000 + (milliseconds % 1000 === 0 ? 0 : 1e-6);
+  };
+  fs.lutimesSync(path, seconds(info.atime), seconds(info.mtime));
+}
+
+function leadsToFolder(path: string): boolean {
+  try {
+    return Deno.statSync(path).isDirectory;
+  } catch {
+    return false;
+  }
+}
+
+/** The mode that a new file gets when nothing says otherwise. */
+export function usualFileMode(): number {
+  return WINDOWS ? 0o666 : 0o666 & ~Deno.umask();
+}
+
+/** Windows has no modes to compare. */
+export function sameMode(a: number, b: number): boolean {
+  return WINDOWS || a === b;
+}

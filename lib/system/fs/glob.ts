@@ -1,0 +1,71 @@
+// Walks a glob over the view, so that a dry run matches the files it has only pretended to make.
+
+import type { Files, Matches } from "../../model/files.ts";
+import { hasWildcard, unescapeGlob } from "../../base/glob_text.ts";
+import { absolute, child } from "../../base/paths.ts";
+
+const GLOBSTAR = Symbol("**");
+
+/** A name, a test for names, or `**`. */
+type Segment = string | { test(name: string): boolean } | typeof GLOBSTAR;
+
+export async function glob(
+  files: Files,
+  folder: string,
+  pattern: string,
+  dot: boolean,
+): Promise<Matches> {
+  const texts = pattern.split("/");
+  const first = texts.findIndex(hasWildcard);
+  const literal = first === -1 ? texts.length : first;
+  const prefix = literal === 0 ? "" : `${texts.slice(0, literal).join("/")}/`;
+  const base = absolute(folder, unescapeGlob(prefix));
+  const segments = await Promise.all(
+    texts.slice(literal).filter(Boolean).map((text) => compile(text, dot)),
+  );
+  const foldersOnly = pattern.endsWith("/");
+  const found = new Set<string>();
+
+  function walk(path: string, index: number): void {
+    const segment = segments[index];
+    if (segment === undefined) {
+      if (foldersOnly ? files.follow(path)?.kind === "folder" : files.look(path)) found.add(path);
+    } else if (typeof segment === "string") {
+      walk(absolute(path, segment), index + 1);
+    } else if (segment === GLOBSTAR) {
+      const leaves = index === segments.length - 1 && !foldersOnly;
+      if (!leaves) walk(path, index + 1);
+      for (const name of files.list(path)) {
+        if (!dot && name.startsWith(".")) continue;
+        const entry = child(path, name);
+        if (files.look(entry)?.kind === "folder") walk(entry, index);
+        else if (leaves) found.add(entry);
+      }
+    } else {
+      for (const name of files.list(path)) {
+        if (segment.test(name)) walk(child(path, name), index + 1);
+      }
+    }
+  }
+
+  walk(base, 0);
+  return { base, paths: [...found].sort() };
+}
+
+async function compile(text: string, dot: boolean): Promise<Segment> {
+  if (!hasWildcard(text)) return unescapeGlob(text);
+  if (text === "**") return GLOBSTAR;
+  // Most patterns have one `*`, and loading the library would make their run a quarter slower.
+  const [, start, end = ""] = /^([^*?[\\]*)\*([^*?[\\]*)$/.exec(text) ?? [];
+  if (start !== undefined) {
+    return {
+      test: (name) =>
+        name.startsWith(start) && name.slice(start.length).endsWith(end) &&
+        (dot || start !== "" || !name.startsWith(".")),
+    };
+  }
+  const { Minimatch } = await import("npm:minimatch@10.2.6");
+  const options = { dot, nobrace: true, noext: true, nocomment: true, nonegate: true };
+  const segment = new Minimatch(text, { ...options, platform: "linux" }).set[0]?.[0] ?? text;
+  return typeof segment === "symbol" ? GLOBSTAR : segment;
+}

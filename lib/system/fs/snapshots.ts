@@ -1,0 +1,66 @@
+// Takes snapshots of paths, and tells whether a path still matches one.
+
+import { fingerprint } from "../../base/fingerprint.ts";
+import { child } from "../../base/paths.ts";
+import type { Snapshot } from "../../state/snapshot.ts";
+import { sameMode } from "./disk.ts";
+import { hasLocalWork, head } from "../process/git.ts";
+import type { View } from "./view.ts";
+
+export async function snapshot(files: View, path: string): Promise<Snapshot | undefined> {
+  const entry = files.look(path);
+  switch (entry?.kind) {
+    case undefined:
+      return undefined;
+    case "link":
+      return { kind: "link", target: files.linkTarget(path)! };
+    case "file":
+      return { kind: "file", hash: await files.digest(path), mode: entry.mode };
+    case "folder":
+    case "other":
+      return outline(files, path);
+  }
+}
+
+/** A snapshot that reads no file's content. */
+export function outline(files: View, path: string): Snapshot {
+  return { kind: "tree", stamp: fingerprint(describeTree(files, path)) };
+}
+
+export async function matches(
+  files: View,
+  path: string,
+  expected: Snapshot,
+  env: Readonly<Record<string, string>>,
+): Promise<boolean> {
+  const entry = files.look(path);
+  switch (expected.kind) {
+    case "link":
+      return files.linkTarget(path) === expected.target;
+    case "file":
+      return entry?.kind === "file" && sameMode(entry.mode, expected.mode) &&
+        (expected.hash === "" || await files.digest(path) === expected.hash);
+    case "folder":
+      return entry?.kind === "folder";
+    case "tree":
+      return entry !== undefined && fingerprint(describeTree(files, path)) === expected.stamp;
+    case "clone":
+      return entry?.kind === "folder" && (head(path, env) ?? "") === expected.commit &&
+        !hasLocalWork(path, env);
+  }
+}
+
+function* describeTree(files: View, path: string): Generator<string> {
+  const entry = files.look(path);
+  if (entry?.kind !== "folder") {
+    yield files.linkTarget(path) ?? `${entry?.kind} ${entry?.size} ${entry?.modified}`;
+    return;
+  }
+  for (const name of files.list(path)) {
+    // Even `git status` rewrites the index, and that is no change to the tree.
+    if (name === "index" && path.endsWith(".git")) continue;
+    yield name;
+    yield* describeTree(files, child(path, name));
+  }
+  yield "/";
+}

@@ -1,0 +1,262 @@
+// The disk with staged operations laid over it. A real run and a dry run both decide from this
+// view, which is why they agree; the real one then makes the operations and clears them.
+
+import type { Entry, Files, Matches } from "../../model/files.ts";
+import { cannot } from "../../model/os_error.ts";
+import { absolute, basename, child, dirname, isAbsolute, sep, within } from "../../base/paths.ts";
+import { Missing } from "../../model/problem.ts";
+import { digest, join } from "../../base/digest.ts";
+import { type Disk, localDisk } from "./disk.ts";
+import { glob } from "./glob.ts";
+import { Listings } from "./listing_cache.ts";
+import type { Put } from "./operation.ts";
+import { ABSENT, outcomeOf, Pretence, type Pretended } from "./staged.ts";
+
+/** A path with the links in its parent folders resolved. */
+export interface Place {
+  readonly path: string;
+  /** The links that were followed. */
+  readonly via: readonly string[];
+}
+
+interface Folder extends Place {
+  /** Where its entries are on the disk, if they are. */
+  readonly onDisk?: string;
+}
+
+const MOST_LINKS = 40;
+
+export class View implements Files {
+  #pretence = new Pretence();
+  readonly #folders = new Map<string, Folder>();
+  /** The resolved paths that `#folders` passes through. */
+  readonly #passed = new Set<string>();
+  /** Those of them where the disk had nothing. Asking again would cost an exception each time. */
+  readonly #absent = new Set<string>();
+  /** Where the links among them point that lead to no folder. */
+  readonly #deadEnds = new Set<string>();
+  readonly #times = new Map<string, number | undefined>();
+  #listings = new Listings();
+  readonly #elevated: { top: string; rootDisk: Disk }[] = [];
+
+  look(path: string): Entry | undefined {
+    return this.#look(this.#folder(dirname(path)), basename(path));
+  }
+
+  /** Whether `look` would find anything. */
+  has(path: string): boolean {
+    return this.#kind(this.#folder(dirname(path)), basename(path)) !== undefined;
+  }
+
+  follow(path: string): Entry | undefined {
+    const entry = this.look(path);
+    if (entry?.kind !== "link") return entry;
+    const end = this.look(this.resolve(path));
+    return end?.kind === "link" ? undefined : end;
+  }
+
+  /** When what `path` leads to was last written. The answer is kept until anything changes. */
+  modified(path: string): number | undefined {
+    let time = this.#times.get(path);
+    if (time === undefined) this.#times.set(path, time = this.follow(path)?.modified);
+    return time;
+  }
+
+  linkTarget(path: string): string | undefined {
+    return this.#linkTarget(this.#folder(dirname(path)), basename(path));
+  }
+
+  /** Whether `path` leads to a folder. It is asked for every link's parent, so it uses the cache. */
+  isFolder(path: string): boolean {
+    const folder = this.#folder(path);
+    return folder.onDisk !== undefined || this.look(folder.path)?.kind === "folder";
+  }
+
+  place(path: string): Place {
+    const { path: folder, via } = this.#folder(dirname(path));
+    return {
+      path: via.length === 0 && !path.endsWith(sep) ? path : child(folder, basename(path)),
+      via,
+    };
+  }
+
+  resolve(path: string): string {
+    return this.trace(path).path;
+  }
+
+  /** Like `place`, but follows links at the end of the path too. */
+  trace(path: string, budget = { links: MOST_LINKS }): Place {
+    const folder = this.#folder(dirname(path), budget);
+    const here = child(folder.path, basename(path));
+    const target = this.#linkTarget(folder, basename(path));
+    if (target === undefined || budget.links-- <= 0) return { path: here, via: folder.via };
+    const end = this.trace(this.#destination(folder.path, target, budget), budget);
+    return { path: end.path, via: [...folder.via, here, ...end.via] };
+  }
+
+  list(path: string): string[] {
+    if (!this.isFolder(path)) return [];
+    const folder = this.#folder(path);
+    const { onDisk } = folder;
+    const names = new Set(onDisk ? this.#ask(onDisk, (disk) => disk.list(onDisk)) : []);
+    for (const [name, { entry }] of this.#pretence.in(folder.path) ?? []) {
+      if (entry) names.add(name);
+      else names.delete(name);
+    }
+    return [...names].sort();
+  }
+
+  read(path: string): Uint8Array {
+    return this.#consume(path, join);
+  }
+
+  /** The SHA-256 of a file. */
+  async digest(path: string): Promise<string> {
+    try {
+      return await this.#consume(path, digest);
+    } catch (error) {
+      throw cannot(`read ${path}`, error);
+    }
+  }
+
+  glob(folder: string, pattern: string, options?: { dot?: boolean }): Promise<Matches> {
+    return glob(this, folder, pattern, options?.dot ?? true);
+  }
+
+  /** Shows `put` at the resolved `path` from now on. */
+  pretend(path: string, put: Put): void {
+    const next = outcomeOf(
+      path,
+      put,
+      (path, options) => this.#find(options?.follow ? this.resolve(path) : path),
+    );
+    if (next === undefined) return;
+    if (this.#times.size > 0) this.#times.clear();
+    if (put.kind !== "mode") this.#pretence.forgetBelow(path);
+    // A new folder where nothing was resolves as before, and that is the common case.
+    const reroutes = this.#passed.has(path) &&
+      (put.kind !== "folder" || this.#deadEnds.has(path) || this.look(path));
+    if (reroutes) this.refresh();
+    this.#pretence.set(path, next);
+  }
+
+  /** The staged operations are now on the disk, or have failed. */
+  settle(): void {
+    this.#pretence = new Pretence();
+    this.refresh();
+  }
+
+  /** A process may have changed the disk. */
+  refresh(): void {
+    this.#times.clear();
+    this.retrace();
+  }
+
+  /** Forgets where folders lead. */
+  retrace(): void {
+    this.#folders.clear();
+    this.#passed.clear();
+    this.#absent.clear();
+    this.#deadEnds.clear();
+    this.#listings = new Listings();
+  }
+
+  /** Reads `path`, what is in it and the way to it through `disk`. */
+  elevate(path: string, disk: Disk): void {
+    this.#elevated.push({ top: path, rootDisk: disk });
+  }
+
+  #find(path: string): Pretended {
+    const folder = this.#folder(dirname(path));
+    const name = basename(path);
+    const pretended = this.#pretence.in(folder.path)?.get(name);
+    if (pretended) return pretended;
+    const entry = this.#look(folder, name);
+    const target = entry?.kind === "link" ? this.#linkTarget(folder, name) : undefined;
+    return entry ? { entry, target, onDisk: child(folder.onDisk!, name) } : ABSENT;
+  }
+
+  #look(folder: Folder, name: string): Entry | undefined {
+    const pretended = this.#pretence.in(folder.path)?.get(name);
+    if (pretended || folder.onDisk === undefined) return pretended?.entry;
+    const path = child(folder.onDisk, name);
+    if (this.#absent.size > 0 && this.#absent.has(path)) return undefined;
+    return this.#ask(path, (disk) => disk.look(path));
+  }
+
+  #kind(folder: Folder, name: string): Entry["kind"] | undefined {
+    const { path, onDisk } = folder;
+    const isReal = onDisk !== undefined && !this.#pretence.in(path)?.has(name);
+    return (isReal && this.#listings.kind(onDisk, name)) || this.#look(folder, name)?.kind;
+  }
+
+  #linkTarget(folder: Folder, name: string): string | undefined {
+    const pretended = this.#pretence.in(folder.path)?.get(name);
+    if (pretended || folder.onDisk === undefined) return pretended?.target;
+    const path = child(folder.onDisk, name);
+    return this.#ask(path, (disk) => disk.linkTarget(path));
+  }
+
+  #consume<T>(path: string, use: (pieces: Iterable<Uint8Array>, size: number) => T): T {
+    const { entry, bytes, onDisk } = this.#find(this.resolve(path));
+    if (entry === undefined) throw new Missing(`${path} does not exist`);
+    if (entry.kind !== "file") throw cannot(`read ${path}`, "it is not a plain file");
+    if (bytes) return use([bytes], bytes.length);
+    if (onDisk === undefined) throw new Missing(`the content of ${path} is not known yet`);
+    return this.#ask(onDisk, (disk) => use(disk.pieces(onDisk), entry.size));
+  }
+
+  /** A link that leads to no folder is not followed: it is then what stands in the way. */
+  #folder(path: string, budget?: { links: number }): Folder {
+    const known = this.#folders.get(path);
+    if (known) return known;
+    if (dirname(path) === path) return { path, via: [], onDisk: path };
+
+    const parent = this.#folder(dirname(path), budget);
+    const name = basename(path);
+    const here = child(parent.path, name);
+    const kind = this.#kind(parent, name);
+    const pretended = this.#pretence.in(parent.path)?.get(name);
+    const onDisk = pretended ? pretended.onDisk : parent.onDisk && child(parent.onDisk, name);
+    let folder: Folder = {
+      path: here,
+      via: parent.via,
+      onDisk: kind === "folder" ? onDisk : undefined,
+    };
+    if (kind === undefined && onDisk) this.#absent.add(onDisk);
+    if (kind === "link") {
+      const end = this.trace(here, budget);
+      if (
+        this.#look(this.#folder(dirname(end.path), budget), basename(end.path))?.kind === "folder"
+      ) {
+        folder = { ...this.#folder(end.path), via: [...parent.via, ...end.via] };
+      } else this.#deadEnds.add(end.path);
+      for (const passed of [...end.via, end.path]) this.#passed.add(passed);
+    }
+    this.#passed.add(here);
+    this.#folders.set(path, folder);
+    return folder;
+  }
+
+  /** Where a link's text points. `..` climbs from the resolved folder, as the kernel has it. */
+  #destination(folder: string, target: string, budget: { links: number }): string {
+    if (sep !== "/" || !target.includes("..")) return absolute(folder, target);
+    return target.split("/").reduce(
+      (path, name) =>
+        name === ".." ? dirname(this.#folder(path, budget).path) : absolute(path, name),
+      isAbsolute(target) ? "/" : folder,
+    );
+  }
+
+  #ask<T>(path: string, question: (disk: Disk) => T): T {
+    let disk = localDisk;
+    for (const { top, rootDisk } of this.#elevated) {
+      if (within(top, path) || within(path, top)) disk = rootDisk;
+    }
+    try {
+      return question(disk);
+    } catch (error) {
+      throw cannot(`read ${path}`, error);
+    }
+  }
+}
