@@ -5,7 +5,7 @@ import { globSync } from "node:fs";
 import { posix } from "node:path";
 import { CHECKOUT } from "./support/sandbox.ts";
 
-/** Besides itself and `graph`. */
+/** Besides itself `base` and `model`. */
 const MAY_IMPORT = {
   cli: ["app", "formats", "engine", "report"],
   app: ["formats", "engine", "steps"],
@@ -15,7 +15,8 @@ const MAY_IMPORT = {
   report: [],
   steps: [],
   state: [],
-  graph: [],
+  model: [],
+  base: [],
 };
 
 const IMPORT = /^(?:import|export)( type)?\b[^;"]*?\bfrom "(.+?)"|\bimport\("(.+?)"\)/gm;
@@ -54,9 +55,45 @@ Deno.test("imports point one way", () => {
   ).filter(({ from, to }) => from && to && from !== to);
   assert.ok(crossings.length > 100);
   const wrong = crossings.filter(({ from, to }) =>
-    to !== "graph" && !MAY_IMPORT[from].includes(to)
+    to !== "base" && (to !== "model" || from === "base") && !MAY_IMPORT[from].includes(to)
   );
   assert.deepEqual(wrong, []);
+});
+
+/** A path through `edges` that comes back to where it began, if there is one. */
+function circleIn(edges: [string, string][]): string[] | undefined {
+  const next = Map.groupBy(edges.filter(([from, to]) => from !== to), ([from]) => from);
+  const cleared = new Set();
+  const search = (node, trail) => {
+    if (trail.includes(node)) return [...trail.slice(trail.indexOf(node)), node];
+    if (cleared.has(node)) return undefined;
+    for (const [, to] of next.get(node) ?? []) {
+      const circle = search(to, [...trail, node]);
+      if (circle) return circle;
+    }
+    cleared.add(node);
+  };
+  return [...next.keys()].map((node) => search(node, [])).find(Boolean);
+}
+
+const EDGES = [...modules].flatMap(([path, { imports }]) =>
+  imports.filter(({ target }) => modules.has(target)).map(({ target }) => [path, target])
+);
+
+Deno.test("no files import each other in a circle, not even for types", () => {
+  assert.deepEqual(circleIn([["a", "b"], ["b", "c"], ["c", "b"]]), ["b", "c", "b"]);
+  assert.equal(circleIn(EDGES), undefined);
+});
+
+Deno.test("no neighbouring folders import each other in a circle", () => {
+  const betweenFolders = EDGES.flatMap((pair) => {
+    const [from, to] = pair.map((path) => path.split("/").slice(0, -1));
+    const fork = from.findIndex((name, depth) => name !== to[depth]);
+    if (fork === -1 || fork === to.length) return [];
+    return [[from, to].map((names) => names.slice(0, fork + 1).join("/"))];
+  });
+  assert.ok(betweenFolders.length > 100);
+  assert.equal(circleIn(betweenFolders), undefined);
 });
 
 Deno.test("only system and state write to the disk or start a process", () => {

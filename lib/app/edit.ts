@@ -1,13 +1,12 @@
 // Finds the files to edit for a path in the home, and afterwards rebuilds what comes from them.
 
+import { below, child, dirname, tilde } from "../base/paths.ts";
 import { buildGraph } from "../engine/build.ts";
-import { sourcesOf } from "../engine/recipe/inspect.ts";
 import { ownedPaths } from "../engine/context/saved_state.ts";
 import type { Workspace } from "../engine/context/workspace.ts";
-import type { Graph } from "../model/graph.ts";
-import { below, child, dirname, tilde } from "../base/paths.ts";
+import { sourcesOf } from "../model/change.ts";
+import { type Graph, reachable } from "../model/graph.ts";
 import { Problem } from "../model/problem.ts";
-import { reachable } from "../model/reachable.ts";
 import type { Rule } from "../model/rule.ts";
 import type { BuildOptions } from "./build.ts";
 import { Inventory, isInRepository, type Managed, namer, pathNamed } from "./inventory.ts";
@@ -87,10 +86,10 @@ function narrowed(graph: Graph, names: readonly string[]): Graph {
 function sourcesToEdit(
   workspace: Workspace,
   graph: Graph,
-  { path, rule, change }: Managed,
+  { path, rule, change, call }: Managed,
 ): readonly string[] {
   const show = namer(workspace, graph.root);
-  if (change?.kind === "file" && change.secret && change.source) {
+  if (call?.definition.decrypts && change?.kind === "file" && change.source) {
     throw new Problem(`${show(path)} comes from ${show(change.source)}, which is encrypted`, {
       hint: "decrypt it with `age`, edit the text, encrypt it again, and run `dmk`",
     });

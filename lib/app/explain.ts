@@ -1,10 +1,9 @@
 // Turns the events of a preview into the reason that each rule would run or not.
 
-import { prerequisitesFirst } from "../engine/recipe/inspect.ts";
+import { count } from "../base/format.ts";
 import type { BuildEvent } from "../model/events.ts";
-import type { Graph } from "../model/graph.ts";
-import { count } from "../base/limits.ts";
-import type { Rule, Step } from "../model/rule.ts";
+import { type Graph, prerequisitesFirst } from "../model/graph.ts";
+import { type Rule, someStep } from "../model/rule.ts";
 
 export interface Explanation {
   readonly rule: string;
@@ -82,7 +81,7 @@ function judge(
       if (rule?.steps.length === 0) return ["fresh", "it has no recipe of its own"];
       return [
         "fresh",
-        rule?.target !== undefined && has(rule.steps, "script")
+        rule?.target !== undefined && someStep(rule.steps, "script")
           ? "its target is there, and no prerequisite is newer"
           : "everything that it makes is in place",
       ];
@@ -115,12 +114,10 @@ function difference({ action, displaced }: Event<"change">): string {
 
 function whyScriptsRun(rule: Rule | undefined): string {
   const steps = [...rule?.gate ?? [], ...rule?.steps ?? []];
-  if (has(steps, "onchange")) return "it has not yet succeeded with this recipe and these inputs";
-  return has(steps, "probe") ? "no probe stops its scripts" : "a task's scripts always run";
-}
-
-function has(steps: readonly Step[], kind: Step["kind"]): boolean {
-  return steps.some((step) => step.kind === "group" ? has(step.steps, kind) : step.kind === kind);
+  if (someStep(steps, "onchange")) {
+    return "it has not yet succeeded with this recipe and these inputs";
+  }
+  return someStep(steps, "probe") ? "no probe stops its scripts" : "a task's scripts always run";
 }
 
 function listed(items: readonly string[]): string {

@@ -1,13 +1,15 @@
 // Starts a machine off: with a new repository, or with a clone of one.
 
+import { absolute, basename, child, tilde } from "../base/paths.ts";
+import { changeItem, runBatches } from "../engine/apply/batch.ts";
 import { buildGraph } from "../engine/build.ts";
-import { changing, emptyGraph, rememberRuleFile, runErrand } from "../engine/batch_run.ts";
-import { cloneRepository, originOf } from "../engine/pull.ts";
-import { rehearsal } from "../engine/context/scratch_workspace.ts";
+import { rememberRuleFile } from "../engine/context/saved_state.ts";
+import { scratchWorkspace } from "../engine/context/scratch_workspace.ts";
 import type { Workspace } from "../engine/context/workspace.ts";
+import { cloneRepository, originOf } from "../engine/pull.ts";
 import { ruleFileIn } from "../formats/detect.ts";
 import { STARTER } from "../formats/dmkfile/write/starter.ts";
-import { absolute, basename, child, tilde } from "../base/paths.ts";
+import { emptyGraph } from "../model/graph.ts";
 import { Problem } from "../model/problem.ts";
 import type { BuildOptions } from "./build.ts";
 import { findRuleFile, loadProject, unchosenHosts } from "./project.ts";
@@ -17,7 +19,7 @@ const USUAL_FOLDER = ".dotfiles";
 
 /** Writes a starter Dmkfile in the working folder. */
 export async function start(workspace: Workspace, options: BuildOptions): Promise<void> {
-  const { files, cwd, home, outlet, dryRun } = workspace;
+  const { files, cwd, home, output, dryRun } = workspace;
   // A Dmkfile in the home itself would be found from every folder, and nothing could move into it.
   const inHome = options.cwd === undefined && files.resolve(cwd) === files.resolve(home);
   const root = files.resolve(inHome ? child(home, USUAL_FOLDER) : cwd);
@@ -32,13 +34,13 @@ export async function start(workspace: Workspace, options: BuildOptions): Promis
   }
 
   const rule = "--init";
-  const folder = changing(rule, { kind: "folder", path: root, owned: false });
-  const write = changing(rule, { kind: "file", path: file, content: STARTER, owned: false });
-  const errand = { title: [rule], rounds: [[folder], [write]] };
-  if (!await runErrand(workspace, emptyGraph(file, home), errand) || dryRun) return;
+  const folder = changeItem(rule, { kind: "folder", path: root, owned: false });
+  const write = changeItem(rule, { kind: "file", path: file, content: STARTER, owned: false });
+  const run = { title: [rule], batches: [[folder], [write]] };
+  if (!await runBatches(workspace, emptyGraph(file, home), run) || dryRun) return;
   rememberRuleFile(workspace, file);
   const text = "Next, move a file in with `dmk --adopt ~/.vimrc`, from any folder.";
-  outlet.emit({ type: "message", level: "info", text });
+  output.emit({ type: "message", level: "info", text });
 }
 
 /** Clones `url`, unless that is done already, and builds it. */
@@ -47,7 +49,7 @@ export async function startFrom(
   url: string,
   options: BuildOptions,
 ): Promise<void> {
-  const { files, cwd, home, outlet, dryRun } = workspace;
+  const { files, cwd, home, output, dryRun } = workspace;
   const root = options.cwd === undefined ? child(home, USUAL_FOLDER) : cwd;
   const address = addressOf(workspace, url);
   const origin = await originOf(workspace, root);
@@ -62,7 +64,7 @@ export async function startFrom(
     if (!await cloneRepository(workspace, address, files.resolve(root), options.force)) return;
     if (dryRun) {
       const text = "what it would build is not known until it has been cloned";
-      return outlet.emit({ type: "message", level: "info", text });
+      return output.emit({ type: "message", level: "info", text });
     }
   } else if (bare(origin) !== bare(address)) {
     const what = origin === "" ? "another git repository" : `a clone of ${origin}`;
@@ -100,12 +102,15 @@ async function chooseHost(
   workspace: Workspace,
   options: BuildOptions,
 ): Promise<string | undefined> {
-  const { terminal, outlet, signal } = workspace;
+  const { terminal, output, signal } = workspace;
   if (!terminal) return undefined;
-  const hosts = await unchosenHosts(await loadProject(rehearsal(workspace), options), options);
+  const hosts = await unchosenHosts(
+    await loadProject(scratchWorkspace(workspace), options),
+    options,
+  );
   if (hosts.length === 0) return undefined;
   const ask = () => terminal.choose("Which host is this machine?", hosts);
-  const host = await outlet.exclusively(undefined, ask);
+  const host = await output.exclusively(undefined, ask);
   signal.throwIfAborted();
   return host;
 }

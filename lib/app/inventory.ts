@@ -1,17 +1,15 @@
 // Which rule manages a path, and from which source.
 
-import { type Declaration, declarationsOf, sourcesOf } from "../engine/recipe/inspect.ts";
-import { ownedPaths } from "../engine/context/saved_state.ts";
-import { rehearsal } from "../engine/context/scratch_workspace.ts";
-import type { Workspace } from "../engine/context/workspace.ts";
-import type { Change } from "../model/change.ts";
-import type { Graph } from "../model/graph.ts";
 import { absolute, below, child, dirname, shorten, within } from "../base/paths.ts";
-import { Problem } from "../model/problem.ts";
-import { reachable } from "../model/reachable.ts";
-import type { Rule } from "../model/rule.ts";
-import { emptyGraph } from "../engine/batch_run.ts";
+import { ownedPaths } from "../engine/context/saved_state.ts";
+import { scratchWorkspace } from "../engine/context/scratch_workspace.ts";
+import type { Workspace } from "../engine/context/workspace.ts";
+import { type Call, type Declaration, declarationsOf } from "../engine/recipe/inspect.ts";
 import { formatOf } from "../formats/detect.ts";
+import { type Change, sourcesOf } from "../model/change.ts";
+import { emptyGraph, type Graph, reachable } from "../model/graph.ts";
+import { Problem } from "../model/problem.ts";
+import type { Rule } from "../model/rule.ts";
 import { load, type ProjectOptions, requestFor } from "./project.ts";
 
 /** A path that a rule makes. */
@@ -21,6 +19,8 @@ export interface Managed {
   readonly rule: Rule;
   /** Absent if the rule's scripts make it. */
   readonly change?: Change;
+  /** The step that wants the change, if it is a call. */
+  readonly call?: Call;
 }
 
 export class Inventory {
@@ -34,9 +34,9 @@ export class Inventory {
     this.graph = graph;
     this.declarations = declarations;
     this.#workspace = workspace;
-    for (const { rule, changes } of declarations) {
+    for (const { rule, changes, call } of declarations) {
       for (const change of changes) {
-        if (change.kind !== "remove") this.#add(change.path, rule, change);
+        if (change.kind !== "remove") this.#add(change.path, rule, change, call);
       }
     }
     for (const rule of reachable(graph.goals)) {
@@ -53,15 +53,15 @@ export class Inventory {
     options: ProjectOptions,
     paths: readonly string[],
   ): Promise<Inventory> {
-    const stage = rehearsal(workspace);
-    const request = requestFor(stage, file, options);
+    const scratch = scratchWorkspace(workspace);
+    const request = requestFor(scratch, file, options);
     const project = await load(request);
-    const isBlank = project.targets.length === 0 && formatOf(stage.files, file) === "dmkfile";
+    const isBlank = project.targets.length === 0 && formatOf(scratch.files, file) === "dmkfile";
     let graph = isBlank ? emptyGraph(file, dirname(file)) : await project.graph();
 
     const reached = new Set(Array.from(reachable(graph.goals), ({ name }) => name));
     const places = paths.flatMap((path) => {
-      const { path: place, via } = stage.files.place(path);
+      const { path: place, via } = scratch.files.place(path);
       return [place, ...via];
     });
     const others = new Set<string>();
@@ -74,7 +74,7 @@ export class Inventory {
       const targets = [...graph.goals.map(({ name }) => name), ...others];
       graph = await (await load({ ...request, targets })).graph();
     }
-    return new Inventory(workspace, graph, await declarationsOf(stage, graph));
+    return new Inventory(workspace, graph, await declarationsOf(scratch, graph));
   }
 
   at(path: string): Managed | undefined {
@@ -110,9 +110,9 @@ export class Inventory {
     return [...new Set([...declaring, ...needing])];
   }
 
-  #add(named: string, rule: Rule, change?: Change): void {
+  #add(named: string, rule: Rule, change?: Change, call?: Call): void {
     const { path } = this.#workspace.files.place(named);
-    this.#byPath.set(path, [...this.#byPath.get(path) ?? [], { path, rule, change }]);
+    this.#byPath.set(path, [...this.#byPath.get(path) ?? [], { path, rule, change, call }]);
   }
 }
 

@@ -1,9 +1,9 @@
 // From a person's options to a project: which rule file, in which format.
 
+import { absolute, basename, child, dirname, tilde } from "../base/paths.ts";
 import { lastRuleFile, rememberedFor } from "../engine/context/saved_state.ts";
 import type { Workspace } from "../engine/context/workspace.ts";
 import { formatOf, FORMATS, nearestDmkfile, ruleFileIn } from "../formats/detect.ts";
-import { absolute, basename, child, dirname, tilde } from "../base/paths.ts";
 import { Problem } from "../model/problem.ts";
 import type { LoadRequest, Project } from "../model/project.ts";
 import { BUILT_IN_STEPS } from "../steps/mod.ts";

@@ -1,13 +1,13 @@
 // The rules that goals lead to, by name, for drawing.
 
-import { rehearsal } from "../engine/context/scratch_workspace.ts";
+import { shorten } from "../base/paths.ts";
+import { scratchWorkspace } from "../engine/context/scratch_workspace.ts";
 import type { Workspace } from "../engine/context/workspace.ts";
 import type { Graph } from "../model/graph.ts";
-import { shorten } from "../base/paths.ts";
 import type { Rule } from "../model/rule.ts";
 import { loadProject, type ProjectOptions, unchosenHosts } from "./project.ts";
 
-export interface Outlined {
+export interface GraphNode {
   readonly name: string;
   readonly kind: "host" | "task" | "file";
   /** The rules that come first. */
@@ -17,17 +17,20 @@ export interface Outlined {
 }
 
 /** On a machine that has no host yet, it covers every host. */
-export async function outline(workspace: Workspace, options: ProjectOptions): Promise<Outlined[]> {
-  const stage = rehearsal(workspace);
-  const project = await loadProject(stage, options);
+export async function ruleGraph(
+  workspace: Workspace,
+  options: ProjectOptions,
+): Promise<GraphNode[]> {
+  const scratch = scratchWorkspace(workspace);
+  const project = await loadProject(scratch, options);
   const graphs: Graph[] = [];
   for (const host of await unchosenHosts(project, options)) {
-    graphs.push(await (await loadProject(stage, { ...options, targets: [host] })).graph());
+    graphs.push(await (await loadProject(scratch, { ...options, targets: [host] })).graph());
   }
   if (graphs.length === 0) graphs.push(await project.graph());
 
   const hosts = project.targets.filter(({ kind }) => kind === "host").map(({ name }) => name);
-  const outlined = new Map<string, Outlined>();
+  const outlined = new Map<string, GraphNode>();
   for (const { goals, root } of graphs) {
     const rules = new Set(goals);
     for (const rule of rules) {

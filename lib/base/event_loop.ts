@@ -12,3 +12,25 @@ export function nextTurn(): Promise<void> {
     port2.postMessage(undefined);
   });
 }
+
+/** However often it is called in one turn of the event loop, `work` runs once, in the next. */
+export function oncePerTurn(work: () => void): () => Promise<void> {
+  let turn: Promise<void> | undefined;
+  return () =>
+    turn ??= nextTurn().then(() => {
+      turn = undefined;
+      work();
+    });
+}
+
+const CALLS_PER_YIELD = 4096;
+
+/** Makes a function for long loops to await. Now and then it waits a turn. */
+export function yielder(): () => Promise<void> | undefined {
+  let calls = 0;
+  let pause: Promise<void> | undefined;
+  return () => {
+    if (++calls % CALLS_PER_YIELD !== 0) return pause;
+    return pause ??= nextTurn().then(() => pause = undefined);
+  };
+}

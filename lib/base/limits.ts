@@ -12,9 +12,3 @@ export const LIMITS = {
   rulesPerBuild: 1_000_000,
   stepsPerBuild: 1_000_000,
 } as const;
-
-/** A count with its thousands marked. `Intl` would cost start-up time. */
-export function count(amount: number, noun?: string): string {
-  const digits = String(amount).replace(/\B(?=(\d{3})+$)/g, ",");
-  return noun === undefined ? digits : `${digits} ${noun}${amount === 1 ? "" : "s"}`;
-}

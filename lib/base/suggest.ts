@@ -2,7 +2,7 @@
 
 const LONGEST_COMPARED = 200;
 
-/** A hint that names the nearest candidate, if one is near enough to be a slip. */
+/** A hint that names the nearest candidate, if one is near enough to be a typo. */
 export function didYouMean(
   typed: string,
   candidates: Iterable<string>,

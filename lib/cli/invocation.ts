@@ -2,8 +2,8 @@
 
 import type { BuildOptions } from "../app/build.ts";
 import { absolute } from "../base/paths.ts";
-import { Problem } from "../model/problem.ts";
 import { didYouMean } from "../base/suggest.ts";
+import { Problem } from "../model/problem.ts";
 import { type Flag, type FlagName, FLAGS, type ModeName, MODES } from "./flags.ts";
 import { misfit, tokensOf } from "./tokens.ts";
 
@@ -15,6 +15,12 @@ export interface Invocation extends BuildOptions {
   readonly json?: boolean;
   /** The values of each flag that was given; none for a flag that takes none. */
   readonly given: ReadonlyMap<FlagName, readonly string[]>;
+}
+
+/** `dmk [OWN OPTIONS] --as TOOL ARGS`. */
+export interface ToolCall {
+  readonly own: Invocation;
+  readonly args: readonly string[];
 }
 
 export function parseInvocation(args: readonly string[]): Invocation {

@@ -1,11 +1,11 @@
 // Arguments in, exit code out.
 
-import { diagnose, Problem } from "../model/problem.ts";
 import { didYouMean } from "../base/suggest.ts";
-import { reportFatal } from "./with_workspace.ts";
+import { diagnose, Problem } from "../model/problem.ts";
 import type { ModeName } from "./flags.ts";
-import { type Invocation, parseInvocation } from "./invocation.ts";
+import { type Invocation, parseInvocation, type ToolCall } from "./invocation.ts";
 import { run as build } from "./modes/build.ts";
+import { reportFatal } from "./with_workspace.ts";
 
 type Loader<Input> = () => Promise<{ run(input: Input): number | Promise<number> }>;
 
@@ -41,22 +41,14 @@ const TOOLS: Record<string, Loader<ToolCall>> = {
   manage: () => import("./as/manage.ts"),
 };
 
-/** `dmk [OWN OPTIONS] --as TOOL ARGS`. */
-export interface ToolCall {
-  readonly own: Invocation;
-  readonly args: readonly string[];
-}
-
 export async function main(args: readonly string[]): Promise<number> {
   try {
     const as = args.findIndex((arg) => arg === "--as" || arg.startsWith("--as="));
     if (as !== -1 && !args.slice(0, as).includes("--")) return await runAsTool(args, as);
     const invocation = parseInvocation(args);
     const { mode } = invocation;
-    if (mode !== undefined && mode !== "as") return await (await MODES[mode]()).run(invocation);
-    const bare = invocation.targets.filter((word) => word === "as" || Object.hasOwn(MODES, word));
-    if (bare.length === 0) return await build(invocation);
-    return await (await import("./mistaken_mode.ts")).run(invocation, bare);
+    if (mode === undefined || mode === "as") return await build(invocation);
+    return await (await MODES[mode]()).run(invocation);
   } catch (error) {
     await reportFatal(diagnose(error), args.includes("--json"));
     return 2;

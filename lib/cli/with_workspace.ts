@@ -3,10 +3,11 @@
 import { homeOf, inWorkspace, type Workspace } from "../engine/context/workspace.ts";
 import type { BuildEvent, Summary } from "../model/events.ts";
 import { type Diagnostic, messageOf } from "../model/problem.ts";
-import { openReporter, type ReportOptions } from "../report/mod.ts";
+import { openReporter } from "../report/mod.ts";
+import type { ReportOptions } from "../report/plain.ts";
 import type { Invocation } from "./invocation.ts";
 
-export interface ConductOptions {
+export interface WithWorkspaceOptions {
   /** `errors` is for a mode that prints an answer of its own. */
   readonly style?: ReportOptions["style"];
   /** Sees each event before the reporter, and may replace it or, with nothing, drop it. */
@@ -20,10 +21,10 @@ const SIGNALS: readonly Deno.Signal[] = Deno.build.os === "windows"
 /** Longer than scripts get to clean up, so that insisting never leaves one running. */
 const PATIENCE_MILLISECONDS = 3000;
 
-export async function conduct(
+export async function withWorkspace(
   invocation: Invocation,
   work: (workspace: Workspace) => Promise<void>,
-  { style = "run", filter = (event) => event }: ConductOptions = {},
+  { style = "run", filter = (event) => event }: WithWorkspaceOptions = {},
 ): Promise<Summary> {
   const interrupt = new AbortController();
   const { signal } = interrupt;

@@ -1,26 +1,27 @@
 // Builds a graph: remembers the machine, runs the rules, then prunes.
 
-import { after, type Eventually } from "../base/eventually.ts";
 import type { Graph } from "../model/graph.ts";
 import { diagnose, Problem } from "../model/problem.ts";
 import type { Rule } from "../model/rule.ts";
 import { updateMemory } from "../state/memory.ts";
 import { isSudoOnOthers } from "../system/facts.ts";
 import { Environments, overlaid } from "./context/environment.ts";
-import { Voice } from "./context/output_queue.ts";
-import { prune } from "./remove/prune.ts";
-import { Recipe } from "./recipe/execute.ts";
-import { type Run, type RunOptions, startRun } from "./context/run.ts";
-import { schedule, type Worker } from "./scheduler.ts";
-import { inSession } from "./context/session.ts";
+import { RuleOutput } from "./context/output_queue.ts";
+import { inRun, type Run, type RunOptions } from "./context/run.ts";
 import type { Workspace } from "./context/workspace.ts";
+import { RecipeExecution } from "./recipe/execute.ts";
+import { prune } from "./remove/prune.ts";
+import { schedule, type Worker } from "./scheduler.ts";
 
 const FEWEST_DEFAULT_JOBS = 8;
 
-export function buildGraph(workspace: Workspace, graph: Graph, options: RunOptions): Promise<void> {
-  const { file, root, policy } = graph;
-  const { outlet, signal, dryRun } = workspace;
-  const goals = graph.goals.map(({ name }) => name);
+export async function buildGraph(
+  workspace: Workspace,
+  graph: Graph,
+  options: RunOptions,
+): Promise<void> {
+  const { root, policy } = graph;
+  const { output, signal, dryRun } = workspace;
   const jobs = policy.order === "listed"
     ? 1
     : options.jobs ?? Math.max(FEWEST_DEFAULT_JOBS, navigator.hardwareConcurrency);
@@ -28,18 +29,17 @@ export function buildGraph(workspace: Workspace, graph: Graph, options: RunOptio
     throw new Problem(`\`jobs\` takes a whole number from 1 up, not \`${jobs}\``);
   }
   if (isSudoOnOthers(workspace.env, root)) {
-    outlet.emit({
+    output.emit({
       type: "warning",
       message: `dmk is running under sudo, so what it makes in ${workspace.home} will be root's`,
       hint: "run it as yourself, and put `--sudo` on the steps that need it",
     });
   }
 
-  return inSession(workspace, { file, goals }, async (session) => {
-    const run = startRun(session, graph, options);
-    outlet.emit({ type: "start", file, root, goals, rules: run.owners.reached.size, dryRun });
+  await inRun(workspace, graph, options, async (run) => {
+    run.emitStart(graph.goals.map(({ name }) => name), run.owners.reached.size);
     if (!dryRun) remember(run);
-    const keepGoing = policy.keepGoing || options.keepGoing || options.survey !== undefined;
+    const keepGoing = policy.keepGoing || options.keepGoing || options.compare !== undefined;
     const settings = { jobs, keepGoing, loops: policy.loops, signal };
     return await schedule(graph.goals, worker(run, jobs === 1), settings) && await prune(run);
   });
@@ -52,37 +52,22 @@ function remember({ workspace, graph, nested }: Run): void {
   }));
 }
 
+/** With `alone`, one rule runs at a time. */
 function worker(run: Run, alone: boolean): Worker {
-  const { outlet } = run.workspace;
+  const { output: queue } = run.workspace;
   const environments = new Environments(run.graph.policy);
   const unsure = new Set<Rule>();
 
-  function begin(rule: Rule): Voice {
-    outlet.emit({ type: "rule-start", rule: rule.name });
-    return new Voice(outlet, rule.name, alone && !run.options.quiet);
-  }
-
-  function end(voice: Voice, recipe: Recipe, unavailable?: string): Eventually<void> {
-    const outcome = unavailable ? "skipped" : recipe.outcome;
-    voice.emit({
-      type: "rule-end",
-      rule: voice.rule,
-      outcome,
-      reason: unavailable ?? recipe.reason,
-    });
-    return voice.close({ output: recipe.failed || !run.options.quiet });
-  }
-
   return {
     async admit(rule, slot) {
-      const voice = new Voice(outlet, rule.name, alone);
-      const recipe = new Recipe(run, rule, voice, slot);
+      const output = new RuleOutput(queue, rule.name, alone);
+      const recipe = new RecipeExecution(run, rule, output, slot);
       if (await recipe.gate(environments.after([]))) {
-        await voice.close();
+        await output.close();
         return "admitted";
       }
-      outlet.emit({ type: "rule-start", rule: rule.name });
-      await end(voice, recipe);
+      queue.emit({ type: "rule-start", rule: rule.name });
+      await recipe.end();
       return recipe.failed ? "failed" : "skipped";
     },
 
@@ -91,23 +76,24 @@ function worker(run: Run, alone: boolean): Worker {
       try {
         return need((name) => env[name]);
       } catch (error) {
-        outlet.emit({ type: "error", rule: rule.name, ...diagnose(error, rule.span) });
+        queue.emit({ type: "error", rule: rule.name, ...diagnose(error, rule.span) });
         return undefined;
       }
     },
 
-    perform(rule, needs, slot) {
-      const voice = begin(rule);
-      const recipe = new Recipe(run, rule, voice, slot);
+    async perform(rule, needs, slot) {
+      queue.emit({ type: "rule-start", rule: rule.name });
+      const output = new RuleOutput(queue, rule.name, alone && !run.options.quiet);
+      const recipe = new RecipeExecution(run, rule, output, slot);
       const env = environments.after(needs);
       recipe.unsure = unsure.size > 0 && (alone || needs.some((need) => unsure.has(need)));
-      const performed = after(run.breathe(), () => recipe.perform(env));
-      return after(performed, () => {
-        if (recipe.unsure) unsure.add(rule);
-        environments.leave(rule, needs, env);
-        if (recipe.complete && !recipe.failed) run.owners.completed.add(rule.name);
-        return after(end(voice, recipe, rule.unavailable), () => !recipe.failed);
-      });
+      await run.yieldIfDue();
+      await recipe.perform(env);
+      if (recipe.unsure) unsure.add(rule);
+      environments.leave(rule, needs, env);
+      if (recipe.complete && !recipe.failed) run.owners.completed.add(rule.name);
+      await recipe.end(rule.unavailable);
+      return !recipe.failed;
     },
   };
 }

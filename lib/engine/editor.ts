@@ -13,12 +13,12 @@ const NOT_FOUND = 127;
  * `paths` are absolute. A preview only says what it would open.
  */
 export async function openEditor(workspace: Workspace, ...paths: string[]): Promise<void> {
-  const { env, cwd, home, signal, outlet, files } = workspace;
+  const { env, cwd, home, signal, output, files } = workspace;
   const editor = env.VISUAL?.trim() || env.EDITOR?.trim() ||
     (Deno.build.os === "windows" ? "notepad" : "vi");
   if (workspace.dryRun) {
     const text = `would open ${paths.map((path) => tilde(home, path)).join(", ")} in ${editor}`;
-    return outlet.emit({ type: "message", level: "info", text });
+    return output.emit({ type: "message", level: "info", text });
   }
 
   // As for git, the setting is a shell command such as `code --wait`. Paths stay text.
@@ -29,7 +29,7 @@ export async function openEditor(workspace: Workspace, ...paths: string[]): Prom
     values,
   };
   const options = { dir: cwd, env, signal, foreground: true };
-  const code = await outlet.exclusively(
+  const code = await output.exclusively(
     undefined,
     () => runProcess(command, { ...options, stdout: "inherit", stderr: "inherit" }),
   );

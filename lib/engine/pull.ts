@@ -1,13 +1,13 @@
 // Git's work on the dotfiles repository itself: cloning it, and moving it forward.
 
 import { child, dirname, tilde } from "../base/paths.ts";
+import { emptyGraph } from "../model/graph.ts";
 import { Problem } from "../model/problem.ts";
 import { fetchUpstream, head, isAncestor } from "../system/process/git.ts";
+import { type BatchItem, changeItem, runBatches } from "./apply/batch.ts";
 import { stage } from "./apply/stage.ts";
-import { runScript } from "./recipe/scripts.ts";
-import type { Chore } from "./apply/batch.ts";
-import { changing, emptyGraph, runErrand } from "./batch_run.ts";
 import type { Workspace } from "./context/workspace.ts";
+import { runScript } from "./recipe/scripts.ts";
 
 /** Tells whether it succeeded. */
 export function cloneRepository(
@@ -17,11 +17,11 @@ export function cloneRepository(
   force?: boolean,
 ): Promise<boolean> {
   const rule = "--init";
-  // Until it is there, the clone is no repository, and so is not off limits.
-  return runErrand(workspace, emptyGraph(child(path, "Dmkfile"), workspace.home), {
+  // Until it is there, the clone is no repository, and so is not protected.
+  return runBatches(workspace, emptyGraph(child(path, "Dmkfile"), workspace.home), {
     title: [rule],
-    rounds: [
-      [changing(rule, { kind: "clone", path, url, owned: false })],
+    batches: [
+      [changeItem(rule, { kind: "clone", path, url, owned: false })],
       [submodules(rule, path)],
     ],
     force,
@@ -33,17 +33,17 @@ export function cloneRepository(
  * it would have to overwrite one. Tells whether it succeeded.
  */
 export async function pullRepository(workspace: Workspace, file: string): Promise<boolean> {
-  const { env, signal, outlet, home, dryRun } = workspace;
+  const { env, signal, output, home, dryRun } = workspace;
   const path = cloneHolding(workspace, dirname(file));
   const name = tilde(home, path);
-  const say = (text: string) => outlet.emit({ type: "message", level: "info", text });
+  const say = (text: string) => output.emit({ type: "message", level: "info", text });
   if (dryRun) {
     say(`would pull ${name}; the plan below is for what it holds now`);
     return true;
   }
 
   const fetch = () => fetchUpstream(path, { env, signal, foreground: true });
-  const to = await outlet.exclusively(undefined, fetch);
+  const to = await output.exclusively(undefined, fetch);
   const from = head(path, env);
   if (to === undefined || from === undefined) {
     throw new Problem(`${name} is not on a branch with an upstream, so there is nothing to pull`, {
@@ -61,19 +61,19 @@ export async function pullRepository(workspace: Workspace, file: string): Promis
   }
 
   const rule = "--pull";
-  const forward: Chore = {
+  const forward: BatchItem = {
     rule,
-    perform: (site) =>
-      stage(site, path, {
-        before: site.run.system.files.look(path),
+    perform: (context) =>
+      stage(context, path, {
+        before: context.run.system.files.look(path),
         put: { kind: "commit", from, to },
-        deed: { made: { kind: "clone", commit: to } },
+        record: { made: { kind: "clone", commit: to } },
         action: "pull",
       }, { owned: false }),
   };
-  return await runErrand(workspace, emptyGraph(file, dirname(file)), {
+  return await runBatches(workspace, emptyGraph(file, dirname(file)), {
     title: [rule],
-    rounds: [[forward], [submodules(rule, path)]],
+    batches: [[forward], [submodules(rule, path)]],
   });
 }
 
@@ -96,14 +96,14 @@ function cloneHolding({ files, home }: Workspace, root: string): string {
 }
 
 /** Plugins and themes are commonly kept as submodules, and rules link to them. */
-function submodules(rule: string, dir: string): Chore {
+function submodules(rule: string, dir: string): BatchItem {
   const argv = ["git", "submodule", "--quiet", "update", "--init", "--recursive"];
   return {
     rule,
-    async perform(site) {
-      if (!site.run.system.files.follow(child(dir, ".gitmodules"))) return;
+    async perform(context) {
+      if (!context.run.system.files.follow(child(dir, ".gitmodules"))) return;
       const step = { kind: "script", command: { argv }, label: argv.join(" ") } as const;
-      await runScript(site, { name: rule, dir, needs: [], steps: [step] }, step);
+      await runScript(context, { name: rule, dir, needs: [], steps: [step] }, step);
     },
   };
 }

@@ -4,9 +4,8 @@
 // Each rule has one job, which is looked at again only when the last thing that it waits for ends.
 // So the work is linear in rules and edges, and nothing recurses, however deep a chain is.
 
-import { after, type Eventually } from "../base/eventually.ts";
-import type { LateNeed, Rule } from "../model/rule.ts";
 import { Queue } from "../base/queue.ts";
+import type { LateNeed, Rule } from "../model/rule.ts";
 
 export interface Worker {
   /** Runs the rule's gate. */
@@ -14,13 +13,13 @@ export interface Worker {
   /** Names a late prerequisite, once the `earlier` ones are done. Nothing means failure. */
   resolve(rule: Rule, need: LateNeed, earlier: readonly Rule[]): Rule | undefined;
   /** Runs the recipe, and tells whether it succeeded. */
-  perform(rule: Rule, needs: readonly Rule[], slot: Slot): Eventually<boolean>;
+  perform(rule: Rule, needs: readonly Rule[], slot: Slot): Promise<boolean>;
 }
 
 /** A running rule's place among the `jobs`. */
 export interface Slot {
   /** Waits for something without holding the slot. */
-  idle<T>(waiting: Promise<T>): Promise<T>;
+  idle<T>(event: Promise<T>): Promise<T>;
   /** Hands the slot on for good, if a rule is waiting for one, and tells whether it did. */
   leave(): boolean;
 }
@@ -60,9 +59,9 @@ export function schedule(
   const all = jobOf({ name: "", dir: "", needs: goals, steps: [] }, []);
   const jobs = new Map<Rule, Job>();
   /** The jobs that can go on with their needs. */
-  const agenda = new Queue<Job>();
+  const ready = new Queue<Job>();
   /** Who waits for a slot: a job, or the way to resume one that was idle. */
-  const line = new Queue<Job | (() => void)>();
+  const waiting = new Queue<Job | (() => void)>();
   let free = slots;
   let stopped = false;
   let moving = false;
@@ -72,9 +71,9 @@ export function schedule(
     if (moving) return;
     moving = true;
     try {
-      while (!agenda.isEmpty || (free > 0 && !line.isEmpty)) {
-        if (!agenda.isEmpty) askForNeeds(agenda.take());
-        else takeSlot(line.take());
+      while (!ready.isEmpty || (free > 0 && !waiting.isEmpty)) {
+        if (!ready.isEmpty) askForNeeds(ready.take());
+        else takeSlot(waiting.take());
       }
     } catch (error) {
       abandon(error);
@@ -97,7 +96,7 @@ export function schedule(
     if (job === all) return resolve(job.ok);
     if (!job.ok) return finish(job);
     job.stage = "recipe";
-    line.add(job);
+    waiting.add(job);
   }
 
   function reach(rule: Rule, by: Job): void {
@@ -108,7 +107,7 @@ export function schedule(
     if (known) return void known.dependents.push(by);
     const job = jobOf(rule, [by]);
     jobs.set(rule, job);
-    (job.stage === "gate" ? line : agenda).add(job);
+    (job.stage === "gate" ? waiting : ready).add(job);
   }
 
   function leadsTo(from: Rule, to: Rule): boolean {
@@ -124,7 +123,7 @@ export function schedule(
     const verdict = await worker.admit(job.rule, slot);
     if (verdict === "admitted") {
       job.stage = "needs";
-      return agenda.add(job);
+      return ready.add(job);
     }
     if (verdict === "failed") fail(job);
     // In listed order the answer may change, so the next rule that needs this one asks again.
@@ -132,11 +131,9 @@ export function schedule(
     finish(job);
   }
 
-  function runRecipe(job: Job, slot: Slot): Eventually<void> {
-    return after(worker.perform(job.rule, job.reached, slot), (succeeded) => {
-      if (!succeeded) fail(job);
-      finish(job);
-    });
+  async function runRecipe(job: Job, slot: Slot): Promise<void> {
+    if (!await worker.perform(job.rule, job.reached, slot)) fail(job);
+    finish(job);
   }
 
   function takeSlot(job: Job | (() => void)): void {
@@ -148,16 +145,16 @@ export function schedule(
       return release();
     }
     let left = false;
-    const leave = () => (left = !line.isEmpty) && (release(), true);
+    const leave = () => (left = !waiting.isEmpty) && (release(), true);
     const work = job.stage === "gate" ? runGate : runRecipe;
-    after(work(job, { idle, leave }), () => left ? move() : release())?.catch(abandon);
+    work(job, { idle, leave }).then(() => left ? move() : release()).catch(abandon);
   }
 
-  async function idle<T>(waiting: Promise<T>): Promise<T> {
+  async function idle<T>(event: Promise<T>): Promise<T> {
     release();
-    return await waiting.finally(() =>
+    return await event.finally(() =>
       new Promise<void>((resume) => {
-        line.add(resume);
+        waiting.add(resume);
         move();
       })
     );
@@ -177,7 +174,7 @@ export function schedule(
     job.stage = "done";
     for (const dependent of job.dependents) {
       dependent.ok &&= job.ok;
-      if (--dependent.awaited === 0) agenda.add(dependent);
+      if (--dependent.awaited === 0) ready.add(dependent);
     }
   }
 
@@ -187,7 +184,7 @@ export function schedule(
     reject(error);
   }
 
-  agenda.add(all);
+  ready.add(all);
   move();
   return promise;
 }

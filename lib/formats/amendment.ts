@@ -1,8 +1,7 @@
 // Adds text to a rule file, and leaves every other byte of it as it was saved.
 
-import { encodeAs } from "../model/encode_as.ts";
 import type { LoadRequest } from "../model/project.ts";
-import { encodingOf } from "../model/read_source.ts";
+import { encodeAs, encodingOf } from "../model/read_source.ts";
 
 /** Writes links into a format's rules. `into` names the rule, if the format has a choice. */
 export type Amender = (

@@ -1,7 +1,7 @@
 // Finds a folder's rule file, and tells which format a file is in.
 
-import type { Files } from "../model/files.ts";
 import { basename, child, dirname, extname } from "../base/paths.ts";
+import type { Files } from "../model/files.ts";
 import type { Format } from "../model/project.ts";
 import { readSource } from "../model/read_source.ts";
 

@@ -145,3 +145,26 @@ export type Change =
   | FragmentsChange
   | DownloadChange
   | CloneChange;
+
+/** The files that a change is made from. */
+export function sourcesOf(change: Change): readonly string[] {
+  switch (change.kind) {
+    case "link":
+    case "replica":
+      return [change.source];
+    case "file": {
+      const source = change.source ?? copiedFrom(change);
+      return source === undefined ? [] : [source];
+    }
+    case "fragments":
+      return change.sources;
+    default:
+      return [];
+  }
+}
+
+/** The file that a change copies byte for byte. */
+export function copiedFrom(change: Change): string | undefined {
+  const content = change.kind === "file" ? change.content : undefined;
+  return typeof content === "object" && "copyOf" in content ? content.copyOf : undefined;
+}

@@ -57,3 +57,45 @@ export interface Remembered {
   /** Targets of the host that this machine leaves out. */
   readonly removed: readonly string[];
 }
+
+/** For a run that builds no rules, such as an undo. */
+export function emptyGraph(file: string, root: string): Graph {
+  return {
+    file,
+    root,
+    goals: [],
+    policy: {
+      order: "listed",
+      onFailure: "stop",
+      environment: "rule",
+      claims: "last",
+      asks: false,
+      loops: false,
+    },
+  };
+}
+
+/** The rules that `goals` lead to, as far as that is known before the build. */
+export function reachable(goals: readonly Rule[]): Set<Rule> {
+  const rules = new Set(goals);
+  for (const rule of rules) {
+    for (const need of rule.needs) if (typeof need !== "function") rules.add(need);
+  }
+  return rules;
+}
+
+/** The order of a build with one job. The stack is explicit, since a chain may be deep. */
+export function prerequisitesFirst(goals: readonly Rule[]): Rule[] {
+  const unvisited = reachable(goals);
+  const ordered: Rule[] = [];
+  const stack: { rule?: Rule; needs: Rule["needs"]; next: number }[] = [{ needs: goals, next: 0 }];
+  for (let visit; (visit = stack.at(-1));) {
+    const need = visit.needs[visit.next++];
+    if (need === undefined) {
+      if (stack.pop()!.rule) ordered.push(visit.rule!);
+    } else if (typeof need !== "function" && unvisited.delete(need)) {
+      stack.push({ rule: need, needs: need.needs, next: 0 });
+    }
+  }
+  return ordered;
+}

@@ -1,7 +1,7 @@
-// Reads a rule file however it was saved. Every format's text comes in here.
+// Reads a rule file however it was saved, and encodes text the same way again.
 
-import type { Files } from "./files.ts";
 import { LIMITS } from "../base/limits.ts";
+import type { Files } from "./files.ts";
 import { Problem } from "./problem.ts";
 import type { Source, Span } from "./span.ts";
 
@@ -50,4 +50,14 @@ export function encodingOf([first, second]: Uint8Array): "utf-8" | "utf-16le" | 
   if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return "utf-16le";
   if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) return "utf-16be";
   return "utf-8";
+}
+
+/** A byte-order mark is written only if the text starts with one. */
+export function encodeAs(encoding: ReturnType<typeof encodingOf>, text: string): Uint8Array {
+  if (encoding === "utf-8") return new TextEncoder().encode(text);
+  const view = new DataView(new ArrayBuffer(text.length * 2));
+  for (let index = 0; index < text.length; index++) {
+    view.setUint16(index * 2, text.charCodeAt(index), encoding === "utf-16le");
+  }
+  return new Uint8Array(view.buffer);
 }

@@ -1,7 +1,6 @@
 // Rules and their recipes: what every format is read into.
 
 import type { Change, Placement } from "./change.ts";
-import type { Eventually } from "../base/eventually.ts";
 import type { Span } from "./span.ts";
 import type { StepCall, StepContext, StepDefinition } from "./step_definition.ts";
 
@@ -30,10 +29,10 @@ export interface Rule {
 export type LateNeed = (env: (name: string) => string | undefined) => Rule;
 
 /** A value that may cost a process to find, and so is found only if it is needed. */
-export type Lazy<T> = T | (() => Eventually<T>);
+export type Lazy<T> = T | (() => T | Promise<T>);
 
-export function force<T extends object | string | undefined>(value: Lazy<T>): Eventually<T> {
-  return typeof value === "function" ? (value as () => Eventually<T>)() : value;
+export function force<T extends object | string | undefined>(value: Lazy<T>): T | Promise<T> {
+  return typeof value === "function" ? (value as () => T | Promise<T>)() : value;
 }
 
 export type Step =
@@ -111,7 +110,7 @@ export type Command =
     }
   );
 
-export type Expansion = (context: LateContext) => Eventually<readonly Step[]>;
+export type Expansion = (context: LateContext) => readonly Step[] | Promise<readonly Step[]>;
 
 export interface LateContext extends StepContext {
   /** Whether an earlier step of this rule has failed. */
@@ -125,4 +124,19 @@ export interface Captured {
   readonly code: number;
   readonly stdout: Uint8Array;
   readonly stderr: string;
+}
+
+/** Whether any of `steps`, or of the steps in their groups, is of one of `kinds`. */
+export function someStep(steps: readonly Step[], ...kinds: Step["kind"][]): boolean {
+  return steps.some((step) =>
+    step.kind === "group" ? someStep(step.steps, ...kinds) : kinds.includes(step.kind)
+  );
+}
+
+export function mayRunCommands(step: Step): boolean {
+  return someStep([step], "script", "late");
+}
+
+export function mayChangeFiles(step: Step): boolean {
+  return someStep([step], "call", "changes", "late");
 }

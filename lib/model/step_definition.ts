@@ -13,6 +13,12 @@ export interface StepDefinition {
   readonly usage: string;
   /** The step's options by name. Every step also takes `--sudo` and `--dir-mode`. */
   readonly options?: Readonly<Record<string, OptionKind>>;
+  /**
+   * SOURCE is encrypted, so only a build or a preview may call `plan`.
+   *
+   * @internal
+   */
+  readonly decrypts?: boolean;
   /** Throws if the words are wrong on any machine. A Dmkfile asks before any work starts. */
   check?(call: StepCall): void;
   /** Says what the machine should look like. It must change nothing itself: previews call it. */

@@ -1,11 +1,21 @@
 // The text of one frame of the live view.
 
 import { stripVTControlCharacters } from "node:util";
-import { count } from "../base/limits.ts";
+import { count } from "../base/format.ts";
 import { escapeControls } from "./output.ts";
 import type { Paint } from "./palette.ts";
-import type { Activity } from "./screen.ts";
 import { fit, widthOf } from "./width.ts";
+
+/** A build that is under way. Times are those of `performance.now()`. */
+export interface Activity {
+  readonly since: number;
+  readonly total: number;
+  /** Oldest first. `doing` is the rule's last line of output, or else its script. */
+  readonly running: Map<string, { readonly since: number; doing: string }>;
+  finished: number;
+  failed: number;
+  changes: number;
+}
 
 export interface FrameOptions {
   /** The room that there is. */

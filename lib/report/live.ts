@@ -5,9 +5,9 @@
 // takes with it whatever the terminal echoed, such as `^C`. No mode of the terminal stays changed,
 // so even a killed dmk leaves it usable.
 
-import { frame } from "./frame.ts";
+import { type Activity, frame } from "./frame.ts";
+import { windowSize } from "./output.ts";
 import { paintFor } from "./palette.ts";
-import { type Activity, windowSize } from "./screen.ts";
 import type { Footer, Streams } from "./streams.ts";
 
 const WRAP_OFF = "\x1b[?7l";

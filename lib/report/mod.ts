@@ -6,19 +6,8 @@ import type { Terminal } from "../model/terminal.ts";
 import { formatDiagnostic } from "./diagnostic.ts";
 import { printError } from "./output.ts";
 import { paintFor } from "./palette.ts";
-import { plainReporter } from "./plain.ts";
+import { plainReporter, type ReportOptions } from "./plain.ts";
 import { Streams } from "./streams.ts";
-
-export interface ReportOptions {
-  /** What the events are of. With `errors`, the mode prints its own answer and needs no summary. */
-  readonly style: "run" | "undo" | "status" | "diff" | "errors";
-  readonly home?: string;
-  readonly quiet?: boolean;
-  readonly verbose?: boolean;
-  readonly json?: boolean;
-  /** Ends a question that is waiting for its answer. */
-  readonly signal?: AbortSignal;
-}
 
 export interface Reporter {
   readonly report: Emit;

@@ -73,3 +73,12 @@ function readerHasGone(error: unknown): boolean {
   return error instanceof Deno.errors.BrokenPipe || error instanceof Deno.errors.ConnectionReset ||
     errorCode(error) === "EIO";
 }
+
+/** Zeros if the terminal does not say, or has gone. */
+export function windowSize(): { columns: number; rows: number } {
+  try {
+    return Deno.consoleSize();
+  } catch {
+    return { columns: 0, rows: 0 };
+  }
+}

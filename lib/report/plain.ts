@@ -1,14 +1,24 @@
 // The reporter that prints lines. They are the same in a pipe and above the live view.
 
-import type { BuildEvent, Emit, Summary } from "../model/events.ts";
-import { count } from "../base/limits.ts";
+import { count } from "../base/format.ts";
 import { shorten } from "../base/paths.ts";
+import type { BuildEvent, Emit, Summary } from "../model/events.ts";
 import { formatDiagnostic } from "./diagnostic.ts";
 import { formatDiff } from "./diff.ts";
-import type { ReportOptions } from "./mod.ts";
 import { escapeControls, escapeProse } from "./output.ts";
 import { paintFor, type Tone, unpainted } from "./palette.ts";
 import type { Streams } from "./streams.ts";
+
+export interface ReportOptions {
+  /** What the events are of. With `errors`, the mode prints its own answer and needs no summary. */
+  readonly style: "run" | "undo" | "status" | "diff" | "errors";
+  readonly home?: string;
+  readonly quiet?: boolean;
+  readonly verbose?: boolean;
+  readonly json?: boolean;
+  /** Ends a question that is waiting for its answer. */
+  readonly signal?: AbortSignal;
+}
 
 type EventOf<Type> = Extract<BuildEvent, { type: Type }>;
 

@@ -2,23 +2,14 @@
 
 import type { BuildEvent, Emit } from "../model/events.ts";
 import type { Terminal } from "../model/terminal.ts";
-import { curtailed } from "./truncate.ts";
 import { formatDiff } from "./diff.ts";
+import type { Activity } from "./frame.ts";
 import type { LiveView } from "./live.ts";
+import { windowSize } from "./output.ts";
 import { paintFor, takesEscapes } from "./palette.ts";
 import { firstLine } from "./plain.ts";
 import type { Streams } from "./streams.ts";
-
-/** A build that is under way. Times are those of `performance.now()`. */
-export interface Activity {
-  readonly since: number;
-  readonly total: number;
-  /** Oldest first. `doing` is the rule's last line of output, or else its script. */
-  readonly running: Map<string, { readonly since: number; doing: string }>;
-  finished: number;
-  failed: number;
-  changes: number;
-}
+import { truncatedAfterInterrupt } from "./truncate.ts";
 
 /** A build that ends before its first frame never loads the view, and never flashes it. */
 const FIRST_FRAME_MILLISECONDS = 200;
@@ -41,7 +32,7 @@ export class Screen implements Terminal {
 
   /** `lines`, with the view kept up to date below them. */
   above(lines: Emit): Emit {
-    const print = curtailed(lines, this.#signal);
+    const print = truncatedAfterInterrupt(lines, this.#signal);
     return (event) => {
       this.#hear(event);
       print(event);
@@ -146,13 +137,4 @@ export class Screen implements Terminal {
 /** Not `setTimeout`, whose first call would make a run with nothing to do a sixth slower. */
 function later(work: () => void, milliseconds: number): void {
   AbortSignal.timeout(milliseconds).addEventListener("abort", work);
-}
-
-/** Zeros if the terminal does not say, or has gone. */
-export function windowSize(): { columns: number; rows: number } {
-  try {
-    return Deno.consoleSize();
-  } catch {
-    return { columns: 0, rows: 0 };
-  }
 }

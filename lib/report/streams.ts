@@ -3,8 +3,8 @@
 // Text goes out at once, until it comes faster than anyone reads. Then it is held and written in
 // batches, but never past a write to the other stream, a script, or a turn of the event loop.
 
-import type { Problem } from "../model/problem.ts";
 import { nextTurn } from "../base/event_loop.ts";
+import type { Problem } from "../model/problem.ts";
 import { printError, type Stream, write } from "./output.ts";
 
 /** Lines that stay below everything else on a terminal. */

@@ -5,7 +5,7 @@ import type { BuildEvent, Emit } from "../model/events.ts";
 
 const LONGEST_TAIL = 16 * 1024;
 
-export function curtailed(emit: Emit, signal?: AbortSignal): Emit {
+export function truncatedAfterInterrupt(emit: Emit, signal?: AbortSignal): Emit {
   const tail: Extract<BuildEvent, { type: "output" }>[] = [];
   let size = 0;
   let cut = false;

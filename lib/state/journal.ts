@@ -1,11 +1,11 @@
 // The write-ahead journal of one run, and the folder that holds its backups.
 
+import { basename, child } from "../base/paths.ts";
 import type { Entry } from "../model/files.ts";
 import type { Remembered } from "../model/graph.ts";
 import { cannot, errorCode } from "../model/os_error.ts";
-import { basename, child } from "../base/paths.ts";
 import { Log } from "./log.ts";
-import type { Ownership } from "./records.ts";
+import type { Ownership } from "./ownership.ts";
 import type { Snapshot } from "./snapshot.ts";
 import { makePrivateFolder } from "./store.ts";
 

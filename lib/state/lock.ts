@@ -1,7 +1,7 @@
 // One run at a time for each home. The operating system frees the lock when its process dies.
 
-import { cannot } from "../model/os_error.ts";
 import { child } from "../base/paths.ts";
+import { cannot } from "../model/os_error.ts";
 import { makePrivateFolder } from "./store.ts";
 
 /** Tells a dmk that a recipe calls which run it is inside, as `DEPTH:STATE-FOLDER`. */

@@ -1,7 +1,7 @@
 // What dmk remembers between runs: the last repository, and each repository's host.
 
-import type { Remembered } from "../model/graph.ts";
 import { child } from "../base/paths.ts";
+import type { Remembered } from "../model/graph.ts";
 import { damaged, parseVersioned, readIfPresent, replaceFile, STATE_VERSION } from "./store.ts";
 
 export interface Memory {

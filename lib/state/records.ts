@@ -2,36 +2,8 @@
 
 import { child } from "../base/paths.ts";
 import { Log } from "./log.ts";
-import type { Snapshot } from "./snapshot.ts";
+import type { Ownership } from "./ownership.ts";
 import { isUpdate, pack, unpack, type Update } from "./update.ts";
-
-export interface Ownership {
-  /** The rule file and the rule that declared the path. */
-  readonly file: string;
-  readonly rule: string;
-  readonly made: Snapshot;
-  /** A record is saved before its change is made, so after a crash this may still be there. */
-  readonly was?: Snapshot;
-  /** The rule was built as part of a host. */
-  readonly hosted?: boolean;
-  /** A folder that no step asked for, made to hold something else. */
-  readonly parent?: boolean;
-  /** A file that was the user's and already right. dmk may update it, but never takes it away. */
-  readonly found?: boolean;
-  readonly source?: string;
-  readonly memo?: string;
-  readonly secret?: boolean;
-  readonly sudo?: boolean;
-  /** For a joined file: each rule's fragments. */
-  readonly feeds?: readonly Feed[];
-}
-
-export interface Feed {
-  readonly rule: string;
-  readonly hosted?: boolean;
-  /** One for each of the rule's steps that feeds the file. */
-  readonly shares: readonly { readonly sources: readonly string[]; readonly mode?: number }[];
-}
 
 /** Stands for a recipe's fingerprint from when it starts until it succeeds. */
 export const UNFINISHED = "unfinished";

@@ -1,7 +1,7 @@
 // The state folder: where it is, its format version, and reading and replacing its files.
 
-import { cannot, errorCode } from "../model/os_error.ts";
 import { absolute, dirname } from "../base/paths.ts";
+import { cannot, errorCode } from "../model/os_error.ts";
 import { Problem } from "../model/problem.ts";
 
 export const STATE_VERSION = 1;

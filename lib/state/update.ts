@@ -1,7 +1,7 @@
 // One line of the records' log. Most records are plain links and every run reads them all, so
 // those are written in a short form.
 
-import type { Ownership } from "./records.ts";
+import type { Ownership } from "./ownership.ts";
 import { isSnapshot } from "./snapshot.ts";
 
 export interface Update {

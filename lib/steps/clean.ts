@@ -1,8 +1,8 @@
 // `.clean DIR...`
 
+import { child, within } from "../base/paths.ts";
 import type { Files } from "../model/files.ts";
 import { isDenied } from "../model/os_error.ts";
-import { child, within } from "../base/paths.ts";
 import type { StepDefinition } from "../model/step_definition.ts";
 import { pathsOf } from "./operands.ts";
 

@@ -1,7 +1,7 @@
 // `.copy DEST SOURCE`
 
-import type { Change } from "../model/change.ts";
 import { basename, below, child, dirname, within } from "../base/paths.ts";
+import type { Change } from "../model/change.ts";
 import { Problem } from "../model/problem.ts";
 import type { StepCall, StepContext, StepDefinition } from "../model/step_definition.ts";
 import { GLOB_OPTIONS, modeOf, type Pair, pairsOf, withoutExcluded } from "./operands.ts";

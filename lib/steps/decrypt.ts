@@ -8,6 +8,7 @@ import { modeOf, pairOf } from "./operands.ts";
 export const decrypt: StepDefinition = {
   usage: "DEST SOURCE",
   options: { mode: "mode" },
+  decrypts: true,
   async plan(call, context) {
     const { path, source } = pairOf(call, context);
     const mode = modeOf(call) ?? 0o600;

@@ -1,7 +1,7 @@
 // `.link DEST SOURCE`
 
-import type { Change } from "../model/change.ts";
 import { within } from "../base/paths.ts";
+import type { Change } from "../model/change.ts";
 import { Problem } from "../model/problem.ts";
 import type { StepContext, StepDefinition } from "../model/step_definition.ts";
 import { DESTINATION_FIRST, GLOB_OPTIONS, type Pair, pairOf, pairsOf } from "./operands.ts";

@@ -1,16 +1,17 @@
 // Renders Liquid, and lists what the render read. It is slow to load: import it lazily.
 
 import { Liquid, LiquidError } from "npm:liquidjs@10.31.0";
-import { encodeAs } from "../model/encode_as.ts";
 import { absolute, dirname } from "../base/paths.ts";
 import { messageOf, Problem } from "../model/problem.ts";
-import { encodingOf } from "../model/read_source.ts";
+import { encodeAs, encodingOf } from "../model/read_source.ts";
 import type { StepContext } from "../model/step_definition.ts";
 import { isPrivateFile } from "./operands.ts";
-import type { Input } from "./template.ts";
 
 const MOST_INCLUDES = 2000;
 const MOST_CHARACTERS = 256 * 1024 * 1024;
+
+/** Something that a template read: a top-level name, a tag, an environment variable, or a file. */
+export type Input = readonly [kind: "name" | "tag" | "env" | "file", key: string];
 
 export interface Rendered {
   readonly content: Uint8Array;

@@ -1,8 +1,8 @@
 // Reading the operands that several steps have in common.
 
 import { escapeGlob, hasWildcard } from "../base/glob_text.ts";
-import type { Matches } from "../model/files.ts";
 import { absolute, basename, below, child, dirname, within } from "../base/paths.ts";
+import type { Matches } from "../model/files.ts";
 import { Missing } from "../model/problem.ts";
 import type { StepCall, StepContext } from "../model/step_definition.ts";
 
@@ -120,4 +120,15 @@ export function isPrivateFile(
 
 export function modeOf(call: StepCall): number | undefined {
   return call.options.mode as number | undefined;
+}
+
+/** `DEST SOURCE` of a step that renders one template, and the mode that the result gets. */
+export function templateOf(call: StepCall, context: StepContext): Pair & { mode: number } {
+  const { path, source } = pairOf(call, context);
+  const entry = context.files.follow(source);
+  if (entry?.kind === "file") return { path, source, mode: modeOf(call) ?? entry.mode };
+  const hint = call.globs?.[1] && "this step takes one file; for many, write a pattern rule";
+  throw new Missing(`the template ${source} ${entry ? "is not a file" : "does not exist"}`, {
+    hint,
+  });
 }

@@ -2,24 +2,15 @@
 // result still stands without loading the template engine.
 
 import { fingerprint } from "../base/fingerprint.ts";
-import { Missing } from "../model/problem.ts";
 import type { StepContext, StepDefinition } from "../model/step_definition.ts";
-import { isPrivateFile, modeOf, pairOf } from "./operands.ts";
-
-/** Something that a template read: a top-level name, a tag, an environment variable, or a file. */
-export type Input = readonly [kind: "name" | "tag" | "env" | "file", key: string];
+import type { Input } from "./liquid.ts";
+import { isPrivateFile, templateOf } from "./operands.ts";
 
 export const template: StepDefinition = {
   usage: "DEST SOURCE",
   options: { mode: "mode" },
   async plan(call, context) {
-    const { path, source } = pairOf(call, context);
-    const entry = context.files.follow(source);
-    if (!entry) {
-      const hint = call.globs?.[1] && "`.template` takes one file; for many, write a pattern rule";
-      throw new Missing(`the template ${source} does not exist`, { hint });
-    }
-    const mode = modeOf(call) ?? entry.mode;
+    const { path, source, mode } = templateOf(call, context);
     const memoFor = (inputs: readonly Input[], values: readonly string[]) =>
       JSON.stringify([fingerprint([source, String(mode), ...values]), inputs]);
 

@@ -3,23 +3,23 @@
 import { dirname } from "../base/paths.ts";
 import { Records } from "../state/records.ts";
 import type { Operation } from "./fs/operation.ts";
-import type { System } from "./system.ts";
 import type { View } from "./fs/view.ts";
+import type { System } from "./system.ts";
 
 export function drySystem(files: View, state: string): System {
   const records = new Records(state);
   /** The targets of skipped scripts. Each passes for a file until a step needs it as a folder. */
   const guessed = new Set<string>();
-  const pretend = ({ path, put, ownership }: Operation) => {
+  const addStaged = ({ path, put, ownership }: Operation) => {
     guessed.delete(path);
-    files.pretend(path, put);
+    files.addStaged(path, put);
     records.own(path, ownership);
   };
 
   // A real run makes the state folder before anything else, so its parents are not in the plan.
   const missing: string[] = [];
   for (let path = files.resolve(state); !files.look(path); path = dirname(path)) missing.push(path);
-  for (const path of missing.reverse()) files.pretend(path, { kind: "folder" });
+  for (const path of missing.reverse()) files.addStaged(path, { kind: "folder" });
 
   return {
     dry: true,
@@ -27,27 +27,27 @@ export function drySystem(files: View, state: string): System {
     files,
     records,
     stage(operation, done) {
-      pretend(operation);
+      addStaged(operation);
       done("made");
     },
     commit() {},
     runScript: () => Promise.resolve(0),
     protect(_rule, path) {
       if (!files.look(path)) {
-        files.pretend(path, { kind: "file", content: "unknown", mode: 0o644 });
+        files.addStaged(path, { kind: "file", content: "unknown", mode: 0o644 });
         guessed.add(path);
       }
       return Promise.resolve(() => Promise.resolve());
     },
     assumeFolder(path) {
       if (!guessed.delete(path)) return false;
-      files.pretend(path, { kind: "folder" });
+      files.addStaged(path, { kind: "folder" });
       return true;
     },
     recordRecipe() {},
     download: () => Promise.resolve("unknown"),
     clone: () => Promise.resolve(undefined),
-    revert: (_run, _index, operations) => operations.forEach(pretend),
+    revert: (_run, _index, operations) => operations.forEach(addStaged),
     markUndone() {},
     forget() {},
     close() {},

@@ -1,19 +1,20 @@
 // The system of a real run. Nothing reaches the disk before the journal has it.
 
-import { cannot, isDenied } from "../model/os_error.ts";
 import { child, within } from "../base/paths.ts";
+import { cannot, isDenied } from "../model/os_error.ts";
 import { type Intent, Journal, type JournalLine, type RunHeader } from "../state/journal.ts";
+import type { Ownership } from "../state/ownership.ts";
 import { killedRun, type PastRun } from "../state/past_run.ts";
-import { type Ownership, Records } from "../state/records.ts";
+import { Records } from "../state/records.ts";
 import { makePrivateFolder } from "../state/store.ts";
 import { type Disk, localDisk } from "./fs/disk.ts";
-import type { DownloadOptions } from "./process/download.ts";
-import { clone, type Connection, type Remote } from "./process/git.ts";
-import { outline, snapshot } from "./fs/snapshots.ts";
 import { type Content, inPlaceState, type Operation, sameEntry } from "./fs/operation.ts";
 import { copyToBackup, perform, sweep } from "./fs/perform.ts";
-import type { Done, System } from "./system.ts";
+import { snapshot, treeSnapshot } from "./fs/snapshots.ts";
 import type { View } from "./fs/view.ts";
+import type { DownloadOptions } from "./process/download.ts";
+import { clone, type Connection, type Remote } from "./process/git.ts";
+import type { Done, System } from "./system.ts";
 
 export interface RealSystemOptions {
   readonly files: View;
@@ -66,7 +67,7 @@ export class RealSystem implements System {
     // Undo tells from the disk how far a batch got, which needs each path to be in it only once.
     if (this.#staged.has(path) || this.#staged.size >= LARGEST_BATCH) this.commit();
     this.#staged.set(path, { operation, previous: this.records.owned.get(path), done });
-    this.files.pretend(path, put);
+    this.files.addStaged(path, put);
     this.records.own(path, ownership);
   }
 
@@ -122,7 +123,7 @@ export class RealSystem implements System {
     return async () => {
       const after = await snapshot(this.files, path).catch((error) => {
         if (!isDenied(error)) throw error;
-        return outline(this.files, path); // A script with sudo may leave a file only root can read.
+        return treeSnapshot(this.files, path); // A script with sudo may leave a file only root can read.
       });
       const untouched = sameEntry(before, this.files.look(path)) &&
         JSON.stringify(after) === JSON.stringify(original);

@@ -2,10 +2,10 @@
 
 import type { PastRun } from "../state/past_run.ts";
 import type { Records } from "../state/records.ts";
-import type { DownloadOptions } from "./process/download.ts";
-import type { Connection, Remote } from "./process/git.ts";
 import type { Content, Operation } from "./fs/operation.ts";
 import type { View } from "./fs/view.ts";
+import type { DownloadOptions } from "./process/download.ts";
+import type { Connection, Remote } from "./process/git.ts";
 
 /** Hears what became of a staged operation: made, found needless, or failed. */
 export type Done = (result: "made" | "needless" | Error) => void;

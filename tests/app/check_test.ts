@@ -169,3 +169,20 @@ Deno.test("other tools' missing sources are found", async () => {
     assert.deepEqual(await checked(repo), [2, "2 error: the source gone does not exist"]);
   }
 });
+
+Deno.test("a plugin's changes are held to what a build accepts", async () => {
+  for (
+    const [change, error] of [
+      ['{ kind: "file", path: "rel.txt", content: "" }', "a change without an absolute `path`"],
+      ['{ kind: "fiel", path: "/none/x" }', "a change of the unknown kind `fiel`"],
+    ]
+  ) {
+    using box = new Sandbox({
+      "p.ts": `export const bad = { usage: "", plan: () => [${change}] };`,
+      Dmkfile: "plugin p.ts\ndefault:\n  .bad\n",
+    });
+    for (const args of ["-n", "--check"]) {
+      assert.ok((await box.dmk(args)).stderr.includes(`the step \`.bad\` returned ${error}`), args);
+    }
+  }
+});

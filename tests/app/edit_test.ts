@@ -119,3 +119,13 @@ withTmux.test("the editor has the terminal", async () => {
   assert.equal((await pty.exit()).code, 0);
   assert.deepEqual(box.tree(), { ".rc": "typed\n" });
 });
+
+Deno.test("the source of any step is opened, also when the step fails on it", async () => {
+  const plugin = 'export const own = { usage: "DEST SOURCE", plan() { throw new Error("no"); } };';
+  for (const step of ["template", "gotemplate", "own"]) {
+    const Dmkfile = `plugin p.ts\ndefault:\n  .${step} ~/.t t\n`;
+    using box = editing({ Dmkfile, "p.ts": plugin, t: "{{ if" });
+    await box.dmk(["--edit", join(box.home, ".t")]);
+    assert.equal(box.tree(box.repo).t, "{{ if+", step);
+  }
+});

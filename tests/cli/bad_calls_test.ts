@@ -77,3 +77,9 @@ Deno.test("no mode's name is reserved, and the hint keeps the rest of the call",
   box.writeRepo({ Dmkfile: "status:\n" });
   assert.match(await box.fails(2, "status adopt .vimrc"), /`dmk status --adopt \.vimrc`/);
 });
+
+Deno.test("a wrong file or folder is reported as that, whatever the target is called", async () => {
+  using box = new Sandbox({ Dmkfile: "list:\n" });
+  assert.match(await box.fails(2, "-f Dmkfil list"), /the rule file Dmkfil does not exist/);
+  assert.match(await box.fails(2, "-C nowhere list"), /the folder \S+nowhere does not exist/);
+});

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { FLAGS } from "../../lib/cli/flags.ts";
-import manifest from "../../deno.json" with { type: "json" };
 import { exists, Sandbox, text } from "../support/sandbox.ts";
+import manifest from "../../deno.json" with { type: "json" };
 
 const makes = (name) => `all:\n  .mkdir ~/${name}\n`;
 

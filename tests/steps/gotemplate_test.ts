@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { encodeAs } from "../../lib/model/encode_as.ts";
 import { diagnose } from "../../lib/model/problem.ts";
+import { encodeAs } from "../../lib/model/read_source.ts";
 import { render } from "../../lib/steps/gotemplate/render.ts";
 import { Sandbox, text } from "../support/sandbox.ts";
 
@@ -140,4 +140,15 @@ Deno.test("a UTF-16 template is rendered in UTF-16, and bytes that only start li
   }
   assert.equal(rendered("a\0{{.Env.A}}"), "a\0one");
   assert.equal(rendered("a\0{{.Env.A}}b"), "a\0oneb");
+});
+
+Deno.test("the result has its template's mode, but not in a Homemaker configuration", async () => {
+  using box = new Sandbox({
+    t: { text: "text\n", mode: 0o700 },
+    Dmkfile: "default:\n  .gotemplate ~/a t\n",
+    "homemaker.toml": '[tasks.default]\ntemplates = [["b", "t"]]\n',
+  });
+  await box.ok();
+  await box.ok("-f homemaker.toml");
+  assert.deepEqual([box.mode("a"), box.mode("b")], [0o700, 0o666 & ~Deno.umask()]);
 });

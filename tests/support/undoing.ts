@@ -2,8 +2,8 @@
 
 import assert from "node:assert/strict";
 import { join } from "node:path";
-import { undo } from "../../lib/engine/undo/undo.ts";
 import { inWorkspace } from "../../lib/engine/context/workspace.ts";
+import { undo } from "../../lib/engine/undo/undo.ts";
 
 /** Undoes the last run, which must succeed, and tells whether there was one. */
 export async function undoIn(box): Promise<boolean> {

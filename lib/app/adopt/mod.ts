@@ -1,17 +1,16 @@
 // Moves files from the home into the repository, as one run. The copy is made first, then the
 // rule, and the link last: wherever it stops, the file is still in the home or behind its link.
 
-import { declarationsOf } from "../../engine/recipe/inspect.ts";
-import type { Chore } from "../../engine/apply/batch.ts";
-import { rememberRuleFile, rewriting, runErrand } from "../../engine/batch_run.ts";
-import { imagine, rehearsal } from "../../engine/context/scratch_workspace.ts";
+import { tilde, within } from "../../base/paths.ts";
+import { type BatchItem, rewriteItem, runBatches } from "../../engine/apply/batch.ts";
+import { rememberRuleFile } from "../../engine/context/saved_state.ts";
+import { scratchWorkspace, simulate } from "../../engine/context/scratch_workspace.ts";
 import type { Workspace } from "../../engine/context/workspace.ts";
+import { declarationsOf } from "../../engine/recipe/inspect.ts";
 import { amended, type Amender } from "../../formats/amendment.ts";
 import { type FormatName, formatOf } from "../../formats/detect.ts";
-import type { Graph } from "../../model/graph.ts";
-import { tilde, within } from "../../base/paths.ts";
+import { type Graph, reachable } from "../../model/graph.ts";
 import { Problem } from "../../model/problem.ts";
-import { reachable } from "../../model/reachable.ts";
 import type { BuildOptions } from "../build.ts";
 import { Inventory, pathNamed } from "../inventory.ts";
 import { findRuleFile, load, requestFor } from "../project.ts";
@@ -39,15 +38,15 @@ export async function adopt(
   const plan = new Plan(workspace, inventory, options.force ?? false);
   for (const path of paths) await plan.take(path);
 
-  const { graph, chores } = plan.links.length > 0
+  const { graph, items } = plan.links.length > 0
     ? await record(workspace, file, plan, options)
-    : { graph: inventory.graph, chores: [] };
-  const rounds = [plan.intake, chores, plan.replacements];
-  if (rounds.every((round) => round.length === 0)) return;
+    : { graph: inventory.graph, items: [] };
+  const batches = [plan.intake, items, plan.replacements];
+  if (batches.every((batch) => batch.length === 0)) return;
   files.refresh();
   const title = [ADOPT, ...paths.map((path) => tilde(home, path))];
   const here = files.resolve(workspace.cwd);
-  if (!await runErrand(workspace, graph, { title, rounds })) return;
+  if (!await runBatches(workspace, graph, { title, batches })) return;
   rememberRuleFile(workspace, file);
   if (!workspace.dryRun && files.resolve(here) !== here) {
     const hint = 'run `cd "$PWD"`, or your shell stays in its backup';
@@ -61,7 +60,7 @@ async function record(
   file: string,
   plan: Plan,
   options: AdoptOptions,
-): Promise<{ graph: Graph; chores: Chore[] }> {
+): Promise<{ graph: Graph; items: BatchItem[] }> {
   const { files, home } = workspace;
   const amender = AMENDERS[formatOf(files, file)];
   if (!amender) {
@@ -69,17 +68,17 @@ async function record(
       hint: "declare the link there yourself, and `--adopt` then moves the file to its source",
     });
   }
-  const request = requestFor(rehearsal(workspace), file, options);
+  const request = requestFor(scratchWorkspace(workspace), file, options);
   const amendment = await (await amender()).amend(request, plan.links, options.into);
   const path = files.resolve(amendment.file);
   const content = amended(files.read(path), amendment.insertions);
   const hash = await files.digest(path);
 
-  const stage = rehearsal(workspace);
-  for (const [source, from] of plan.moves) imagine(stage, source, { kind: "replica", from });
-  imagine(stage, path, { kind: "file", content, mode: files.look(path)!.mode });
+  const scratch = scratchWorkspace(workspace);
+  for (const [source, from] of plan.moves) simulate(scratch, source, { kind: "replica", from });
+  simulate(scratch, path, { kind: "file", content, mode: files.look(path)!.mode });
   const read = async (targets: readonly string[]) =>
-    await (await load(requestFor(stage, file, { ...options, targets }))).graph();
+    await (await load(requestFor(scratch, file, { ...options, targets }))).graph();
   let graph = await read([]);
   if (![...reachable(graph.goals)].some(({ name }) => name === amendment.rule)) {
     workspace.warn(
@@ -91,19 +90,19 @@ async function record(
   }
 
   const declared = new Map(
-    (await declarationsOf(stage, graph)).filter(({ rule }) => rule.name === amendment.rule)
+    (await declarationsOf(scratch, graph)).filter(({ rule }) => rule.name === amendment.rule)
       .flatMap(({ changes }) => changes.map((change) => [change.path, change] as const)),
   );
   for (const { path, source } of plan.links) {
     const change = declared.get(path);
-    if (change?.kind !== "link" || stage.files.resolve(change.source) !== source) {
+    if (change?.kind !== "link" || scratch.files.resolve(change.source) !== source) {
       throw new Problem(`cannot write a line for ${tilde(home, path)} that reads back as meant`, {
         hint: "declare the link yourself, and `--adopt` then moves the file to its source",
       });
     }
     plan.replace(amendment.rule, change, source);
   }
-  return { graph, chores: [rewriting(ADOPT, path, hash, content)] };
+  return { graph, items: [rewriteItem(ADOPT, path, hash, content)] };
 }
 
 /** Each path once, and none that lies in another. */

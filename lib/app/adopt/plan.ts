@@ -1,26 +1,24 @@
 // Decides, path by path, what adopting takes. Nothing here changes the disk.
 
-import { copiedFrom, sourcesOf } from "../../engine/recipe/inspect.ts";
-import type { Chore } from "../../engine/apply/batch.ts";
-import { changing, recopying } from "../../engine/batch_run.ts";
+import { child, dirname, tilde, within } from "../../base/paths.ts";
+import { type BatchItem, changeItem, recopyItem } from "../../engine/apply/batch.ts";
 import { ownedPaths } from "../../engine/context/saved_state.ts";
 import type { Workspace } from "../../engine/context/workspace.ts";
 import type { NewLink } from "../../formats/amendment.ts";
-import type { Change } from "../../model/change.ts";
-import { child, dirname, tilde, within } from "../../base/paths.ts";
+import { type Change, copiedFrom, sourcesOf } from "../../model/change.ts";
 import { Problem } from "../../model/problem.ts";
 import { type Inventory, isInRepository, type Managed, namer } from "../inventory.ts";
 import { checkMovable, checkNotVital, privateFolderMode } from "./preconditions.ts";
-import { type Covering, findShelf } from "./source_path.ts";
+import { chooseSource, type Covering } from "./source_path.ts";
 
 /** The owner of changes to the repository, which no rule declares. */
 export const ADOPT = "--adopt";
 
 export class Plan {
   /** What goes into the repository. */
-  readonly intake: Chore[] = [];
+  readonly intake: BatchItem[] = [];
   /** What the home is to have in its place, for the paths that a rule already covers. */
-  readonly replacements: Chore[] = [];
+  readonly replacements: BatchItem[] = [];
   /** The paths that no rule covers yet. */
   readonly links: NewLink[] = [];
   /** The new places in the repository, each with the path that it is filled from. */
@@ -31,7 +29,7 @@ export class Plan {
   readonly #force: boolean;
   readonly #owned: ReturnType<typeof ownedPaths>;
   /** What other repositories have made, each with its rule file. */
-  readonly #rivals: readonly (readonly [path: string, file: string])[];
+  readonly #others: readonly (readonly [path: string, file: string])[];
   readonly #show: (path: string) => string;
   readonly #folders = new Set<string>();
 
@@ -40,7 +38,7 @@ export class Plan {
     this.#inventory = inventory;
     this.#force = force;
     this.#owned = ownedPaths(workspace);
-    this.#rivals = [...this.#owned]
+    this.#others = [...this.#owned]
       .filter(([, { file, made }]) => file !== inventory.graph.file && made.kind !== "folder")
       .filter(([, { file }]) => workspace.files.look(file))
       .map(([path, { file }]) => [path, file]);
@@ -50,12 +48,12 @@ export class Plan {
   /** A path that was `named` is told why nothing is done, and one found in a folder is not. */
   async take(path: string, named = true): Promise<void> {
     const [workspace, inventory] = [this.#workspace, this.#inventory];
-    const { files, home, outlet } = workspace;
+    const { files, home, output } = workspace;
     const { root } = inventory.graph;
     const { path: real, via } = files.place(path);
     const leave = (why: string) => {
       const text = `${tilde(home, path)} ${why}`;
-      outlet.emit({ type: "message", level: named ? "info" : "detail", text });
+      output.emit({ type: "message", level: named ? "info" : "detail", text });
     };
     const entry = files.look(path);
     if (!entry) throw new Problem(`${tilde(home, path)} does not exist`);
@@ -69,15 +67,15 @@ export class Plan {
       if (managed.path === real && await this.#takeBack(managed, path)) return;
       return leave(`is already managed by \`${managed.rule.name}\``);
     }
-    const [, owner] = this.#rivals.find(([it]) => within(it, real) || via.includes(it)) ?? [];
+    const [, owner] = this.#others.find(([it]) => within(it, real) || via.includes(it)) ?? [];
     if (owner) {
       if (!named) return;
       throw new Problem(
         `${tilde(home, path)} belongs to another repository, ${tilde(home, owner)}`,
       );
     }
-    const holdsRivals = this.#rivals.some(([owned]) => within(real, owned));
-    if (entry.kind === "folder" && (holdsRivals || inventory.reachesInto(real))) {
+    const holdsOthers = this.#others.some(([owned]) => within(real, owned));
+    if (entry.kind === "folder" && (holdsOthers || inventory.reachesInto(real))) {
       for (const name of files.list(path)) await this.take(child(path, name), false);
       return;
     }
@@ -93,7 +91,7 @@ export class Plan {
       return void this.links.push({ path, source: target, dirMode }); // As Stow leaves them.
     }
     checkMovable(workspace, path, this.#force);
-    const { source, covering } = await findShelf(workspace, inventory, path, [
+    const { source, covering } = await chooseSource(workspace, inventory, path, [
       ...this.moves.keys(),
     ]);
     for (const each of covering) this.#moveUnder(each);
@@ -147,10 +145,12 @@ export class Plan {
     const mode = modeEdited ? entry.mode : present.mode;
     const over = { path: source, displace: "anything", owned: false } as const;
     if (entry.kind === "file" && present.kind === "file") {
-      this.intake.push(changing(ADOPT, { ...over, kind: "file", content: { copyOf: real }, mode }));
+      this.intake.push(
+        changeItem(ADOPT, { ...over, kind: "file", content: { copyOf: real }, mode }),
+      );
     } else {
       checkMovable(workspace, path, true);
-      this.intake.push(changing(ADOPT, { ...over, kind: "replica", source: real }));
+      this.intake.push(changeItem(ADOPT, { ...over, kind: "replica", source: real }));
     }
     this.replace(rule.name, change, source);
     return true;
@@ -164,11 +164,11 @@ export class Plan {
     // Taking what is already right would leave no trace in the journal, for an undo to go by.
     if (change.once || files.linkTarget(path) === source) return;
     if (kind === "file" && entry.kind === "file") {
-      this.replacements.push(recopying(rule, change, source));
+      this.replacements.push(recopyItem(rule, change, source));
     } else if (kind === "link") {
       // A file gives way only while it has the bytes that were copied. A folder is backed up.
       const displace = entry.kind === "file" ? "own" : "anything";
-      this.replacements.push(changing(rule, { ...change, displace, dangling: false }));
+      this.replacements.push(changeItem(rule, { ...change, displace, dangling: false }));
     }
   }
 
@@ -181,7 +181,7 @@ export class Plan {
     const from = this.#workspace.files.place(path).path;
     this.#makeFolder(dirname(source), privateFolderMode(this.#workspace, path));
     this.intake.push(
-      changing(ADOPT, { kind: "replica", path: source, source: from, owned: false }),
+      changeItem(ADOPT, { kind: "replica", path: source, source: from, owned: false }),
     );
     this.moves.set(source, from);
   }
@@ -191,6 +191,6 @@ export class Plan {
     if (this.#workspace.files.isFolder(path) || this.#folders.has(path)) return;
     this.#makeFolder(dirname(path), undefined);
     this.#folders.add(path);
-    this.intake.push(changing(ADOPT, { kind: "folder", path, mode, owned: false }));
+    this.intake.push(changeItem(ADOPT, { kind: "folder", path, mode, owned: false }));
   }
 }

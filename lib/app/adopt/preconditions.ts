@@ -1,7 +1,7 @@
 // What cannot move into a repository, and what is worth a warning when it does.
 
-import type { Workspace } from "../../engine/context/workspace.ts";
 import { absolute, basename, child, dirname, isAbsolute, tilde, within } from "../../base/paths.ts";
+import type { Workspace } from "../../engine/context/workspace.ts";
 import { Problem } from "../../model/problem.ts";
 
 /** The rights of the group and of others. */

@@ -1,15 +1,15 @@
 // Chooses the place in the repository for a file that is being adopted.
 
-import { copiedFrom, declarationsOf, sourcesOf } from "../../engine/recipe/inspect.ts";
-import { imagine, rehearsal } from "../../engine/context/scratch_workspace.ts";
-import type { Workspace } from "../../engine/context/workspace.ts";
-import type { Change } from "../../model/change.ts";
 import { absolute, basename, below, child, dirname, tilde, within } from "../../base/paths.ts";
+import { scratchWorkspace, simulate } from "../../engine/context/scratch_workspace.ts";
+import type { Workspace } from "../../engine/context/workspace.ts";
+import { declarationsOf } from "../../engine/recipe/inspect.ts";
+import { type Change, copiedFrom, sourcesOf } from "../../model/change.ts";
 import { Problem } from "../../model/problem.ts";
 import type { Rule } from "../../model/rule.ts";
 import type { Inventory } from "../inventory.ts";
 
-export interface Shelf {
+export interface ChosenSource {
   readonly source: string;
   /** What a glob, or a copied folder, will make of it. With nothing, it needs a line of its own. */
   readonly covering: readonly Covering[];
@@ -32,12 +32,12 @@ interface Mapping {
  * Each place is tried out on the rules, since only they know what a glob takes and leaves. `taken`
  * are the places that this run has given out.
  */
-export async function findShelf(
+export async function chooseSource(
   workspace: Workspace,
   inventory: Inventory,
   path: string,
   taken: readonly string[],
-): Promise<Shelf> {
+): Promise<ChosenSource> {
   const { files, home } = workspace;
   const { root } = inventory.graph;
   const real = files.place(path).path;
@@ -45,8 +45,8 @@ export async function findShelf(
     within(root, files.place(source).path) && canHold(workspace, source) &&
     !taken.some((other) => within(other, source) || within(source, other)) &&
     (!files.look(source) || await isTwin(workspace, source, real));
-  const isOwn = ({ change, source }: Covering, shelf: string) =>
-    within(shelf, source) && files.place(change.path).path === real + source.slice(shelf.length) &&
+  const isOwn = ({ change, source }: Covering, place: string) =>
+    within(place, source) && files.place(change.path).path === real + source.slice(place.length) &&
     (change.kind === "link" || change.kind === "replica" || copiedFrom(change) !== undefined);
 
   const own = ownPlaces(root, below(home, path));
@@ -111,11 +111,11 @@ async function tryOut(
   path: string,
   source: string,
 ): Promise<Covering[]> {
-  const stage = rehearsal(workspace);
-  imagine(stage, source, { kind: "replica", from: path });
+  const scratch = scratchWorkspace(workspace);
+  simulate(scratch, source, { kind: "replica", from: path });
   const touches = (other: string) =>
     within(source, other) || (within(other, source) && !within(other, graph.root));
-  return (await declarationsOf(stage, graph)).flatMap(({ rule, changes }) =>
+  return (await declarationsOf(scratch, graph)).flatMap(({ rule, changes }) =>
     changes.flatMap((change) =>
       sourcesOf(change).filter(touches).map((source) => ({ rule, change, source }))
     )

@@ -1,21 +1,21 @@
-// Weighs what goes wrong on each of a Dmkfile's machines. Most of them are imagined, so a mistake
+// Weighs what goes wrong on each of a Dmkfile's machines. Most of them are hypothetical, so a mistake
 // is told from a machine that the file was never meant for.
 
-import { emptyGraph } from "../../engine/batch_run.ts";
-import type { Workspace } from "../../engine/context/workspace.ts";
-import { type Lint, lint, type Trial } from "../../formats/dmkfile/lint/lint.ts";
+import { nextTurn } from "../../base/event_loop.ts";
 import { dirname } from "../../base/paths.ts";
+import { didYouMean } from "../../base/suggest.ts";
+import type { Workspace } from "../../engine/context/workspace.ts";
+import { type CheckedMachine, type Lint, lint } from "../../formats/dmkfile/lint/lint.ts";
+import { emptyGraph } from "../../model/graph.ts";
 import { Problem } from "../../model/problem.ts";
 import type { Span } from "../../model/span.ts";
 import type { Scope } from "../../model/step_definition.ts";
-import { didYouMean } from "../../base/suggest.ts";
-import { nextTurn } from "../../base/event_loop.ts";
 import { type ProjectOptions, requestFor } from "../project.ts";
 import { checkPaths, type Finding } from "./paths.ts";
 
-/** A finding, and the trials that came upon it. */
-interface Sighting extends Finding {
-  readonly trials: Set<Trial>;
+/** A finding, and the machines that came upon it. */
+interface RepeatedFinding extends Finding {
+  readonly checks: Set<CheckedMachine>;
 }
 
 /** An environment variable, or a path outside the repository. */
@@ -27,18 +27,18 @@ export async function checkDmkfile(
   options: ProjectOptions,
 ): Promise<{ hosts: readonly string[]; findings: Finding[] }> {
   const linted = await lint(requestFor(workspace, file, options));
-  const sightings = new Map<string, Sighting>();
-  for (const trial of linted.trials) {
+  const byPlace = new Map<string, RepeatedFinding>();
+  for (const checked of linted.checks) {
     await nextTurn();
-    for (const finding of await findingsOf(workspace, file, trial, linted)) {
+    for (const finding of await findingsOf(workspace, file, checked, linted)) {
       const { message, details: { span } } = finding.problem;
       const key = JSON.stringify([span?.source.path, span?.offset, message]);
-      const sighting = sightings.get(key) ?? { ...finding, trials: new Set() };
-      sightings.set(key, sighting);
-      sighting.trials.add(trial);
+      const repeated = byPlace.get(key) ?? { ...finding, checks: new Set() };
+      byPlace.set(key, repeated);
+      repeated.checks.add(checked);
     }
   }
-  const findings = [...sightings.values()].flatMap((sighting) => weigh(sighting, linted));
+  const findings = [...byPlace.values()].flatMap((repeated) => weigh(repeated, linted));
   const warnings = linted.warnings.map((problem): Finding => ({ severity: "warning", problem }));
   return { hosts: linted.hosts, findings: [...findings, ...warnings] };
 }
@@ -46,7 +46,7 @@ export async function checkDmkfile(
 async function findingsOf(
   workspace: Workspace,
   file: string,
-  { goals, errors, scope, exports, built, machine }: Trial,
+  { goals, errors, scope, exports, built, machine }: CheckedMachine,
   { tags }: Lint,
 ): Promise<Finding[]> {
   const findings = errors.map((problem): Finding => {
@@ -55,7 +55,7 @@ async function findingsOf(
   });
   if (!scope) return findings;
 
-  // A template takes an unknown name for false, which would hide a slip in a tag.
+  // A template takes an unknown name for false, which would hide a typo in a tag.
   const tag: Scope["tag"] = (name) => {
     const answer = scope.tag(name);
     const isSuspect = answer === undefined && name === name.toLowerCase() && !tags.includes(name);
@@ -73,18 +73,18 @@ async function findingsOf(
   return [...findings, ...found];
 }
 
-function weigh({ severity, problem, trials }: Sighting, linted: Lint): Finding[] {
+function weigh({ severity, problem, checks }: RepeatedFinding, linted: Lint): Finding[] {
   const { span } = problem.details;
   const ofMachine = span !== undefined && OF_THE_MACHINE.test(textAt(span));
   const isConditional = ofMachine || (span !== undefined && linted.isGuarded(span));
-  const failing = new Set([...trials].map(({ machine }) => machine));
-  const builders = linted.trials.filter(({ built }) => built);
+  const failing = new Set([...checks].map(({ machine }) => machine));
+  const builders = linted.checks.filter(({ built }) => built);
   const hosts = [...new Set(builders.map(({ machine }) => machine.host))];
   // A host that runs on one of the systems is sound: the file does not say which one it has.
   const failsAnywhere = (host: string | undefined) =>
     builders.every(({ machine }) => machine.host !== host || failing.has(machine));
   const builds = (host: string | undefined) =>
-    [...trials].some(({ machine, built }) => built && machine.host === host);
+    [...checks].some(({ machine, built }) => built && machine.host === host);
   const isCertain = hosts.every(failsAnywhere) ||
     hosts.some((host) => failsAnywhere(host) && builds(host));
   if (isConditional && !isCertain) return [];
@@ -98,8 +98,8 @@ function weigh({ severity, problem, trials }: Sighting, linted: Lint): Finding[]
   }];
 }
 
-/** The hosts, or else the first imagined machine. It is empty if that would be all of them. */
-function whereSeen(machines: readonly Trial["machine"][], hosts: number): string {
+/** The hosts, or else the first hypothetical machine. It is empty if that would be all of them. */
+function whereSeen(machines: readonly CheckedMachine["machine"][], hosts: number): string {
   const plain = machines.filter(({ differences }) => differences.length === 0);
   if (plain.length >= hosts) return "";
   if (plain.length > 0) return plain.flatMap(({ host }) => host ?? []).join(", ");

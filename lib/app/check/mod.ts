@@ -1,6 +1,6 @@
 // Looks for mistakes in a repository, for every machine that it speaks of.
 
-import { rehearsal, UNKNOWN } from "../../engine/context/scratch_workspace.ts";
+import { scratchWorkspace, UNKNOWN } from "../../engine/context/scratch_workspace.ts";
 import type { Workspace } from "../../engine/context/workspace.ts";
 import { formatOf } from "../../formats/detect.ts";
 import { diagnose, Problem } from "../../model/problem.ts";
@@ -19,7 +19,7 @@ export async function check(workspace: Workspace, options: ProjectOptions): Prom
   const file = findRuleFile(workspace, options.file);
   const warned: Finding[] = [];
   const warn = (problem: Problem) => void warned.push({ severity: "warning", problem });
-  const idle = { ...rehearsal(workspace, { commands: false }), warn };
+  const idle = { ...scratchWorkspace(workspace, { commands: false }), warn };
   const { hosts, findings } = formatOf(workspace.files, file) === "dmkfile"
     ? await (await import("./dmkfile.ts")).checkDmkfile(idle, file, options)
     : await checkOther({ ...workspace, warn }, idle, file, options);
@@ -32,7 +32,7 @@ export async function check(workspace: Workspace, options: ProjectOptions): Prom
   }
   const sorted = [...distinct.values()].sort(byPlace);
   for (const { severity, problem } of sorted) {
-    workspace.outlet.emit({ type: severity, ...diagnose(problem) });
+    workspace.output.emit({ type: severity, ...diagnose(problem) });
   }
   const errors = sorted.filter(({ severity }) => severity === "error").length;
   return { hosts, errors, warnings: sorted.length - errors };

@@ -1,36 +1,21 @@
 // Mistakes in what a graph's steps declare: a source that is not there, a template that does not
-// render, two wishes for one path.
+// render, two claims on one path.
 
-import { type Claim, Claims } from "../../engine/context/claims.ts";
-import {
-  type Declaration,
-  declarationsOf,
-  prerequisitesFirst,
-  sourcesOf,
-} from "../../engine/recipe/inspect.ts";
+import { dirname } from "../../base/paths.ts";
+import { CLAIMED_AS, Claims } from "../../engine/context/claims.ts";
 import type { Workspace } from "../../engine/context/workspace.ts";
+import { type Declaration, declarationsOf, operandPaths } from "../../engine/recipe/inspect.ts";
 import { nearbyFile } from "../../formats/dmkfile/evaluate/nearby.ts";
-import type { Change } from "../../model/change.ts";
-import type { Graph } from "../../model/graph.ts";
-import { absolute, dirname } from "../../base/paths.ts";
+import { sourcesOf } from "../../model/change.ts";
+import { type Graph, prerequisitesFirst } from "../../model/graph.ts";
 import { messageOf, Missing, Problem } from "../../model/problem.ts";
-import type { Rule } from "../../model/rule.ts";
+import { type Rule, someStep } from "../../model/rule.ts";
 import { isInRepository, namer } from "../inventory.ts";
 
 export interface Finding {
   readonly severity: "error" | "warning";
   readonly problem: Problem;
 }
-
-const CLAIMED_AS: Partial<Record<Change["kind"], Claim["kind"]>> = {
-  link: "link",
-  file: "file",
-  replica: "file",
-  download: "file",
-  fragments: "fragments",
-  folder: "folder",
-  clone: "clone",
-};
 
 /** With `together`, the rules are all built on one machine, and so must agree. */
 export async function checkPaths(
@@ -40,7 +25,7 @@ export async function checkPaths(
 ): Promise<Finding[]> {
   const { files } = workspace;
   const show = namer(workspace, graph.root);
-  const declarations = await declarationsOf(workspace, graph, { render: true });
+  const declarations = await declarationsOf(workspace, graph);
   const isMade = madePaths(graph, declarations);
   const followsScript = scriptedRules(graph, declarations);
   const claims = new Claims(together && graph.policy.claims === "exclusive", show);
@@ -71,11 +56,11 @@ export async function checkPaths(
       if (!unsure) { for (const warning of warnings) report("warning", warning); }
     }
 
-    for (const change of conditional ? [] : changes) {
+    for (const change of conditional || error ? [] : changes) {
       const kind = CLAIMED_AS[change.kind];
       const what = kind === "link" || kind === "file" ? sourcesOf(change)[0] : undefined;
       try {
-        if (kind) claims.add(change.path, { rule: rule.name, span, kind, what });
+        if (kind !== "nothing") claims.add(change.path, { rule: rule.name, span, kind, what });
       } catch (clash) {
         report("error", clash);
       }
@@ -84,21 +69,12 @@ export async function checkPaths(
   return findings;
 }
 
-/** A step that failed declares nothing, so its sources are taken from its words. */
+/** A step that failed has its sources taken from its words. */
 async function inputsOf({ files }: Workspace, { call, changes, error }: Declaration) {
-  if (!error || !call) {
-    return changes.flatMap((change) =>
-      change.kind === "link" && change.dangling ? [] : sourcesOf(change)
-    );
-  }
-  const operands = call.definition.usage.split(" ");
-  const sources: string[] = [];
-  for (const [index, text] of call.args.entries()) {
-    if (!(operands[index] ?? operands.at(-1)!).startsWith("SOURCE")) continue;
-    const glob = call.globs?.[index];
-    sources.push(glob ? (await files.glob(call.dir, glob)).base : absolute(call.dir, text));
-  }
-  return sources;
+  if (error && call) return await operandPaths(files, call, "SOURCE");
+  return changes.flatMap((change) =>
+    change.kind === "link" && change.dangling ? [] : sourcesOf(change)
+  );
 }
 
 /** Whether a rule makes a path, or a folder around it or something in it. */
@@ -116,14 +92,12 @@ function madePaths(graph: Graph, declarations: readonly Declaration[]): (path: s
 
 /** The rules that a task's script comes before, which may make any file. */
 function scriptedRules(graph: Graph, declarations: readonly Declaration[]): Set<Rule> {
-  const hasScript = (steps: Rule["steps"]): boolean =>
-    steps.some((step) => step.kind === "group" ? hasScript(step.steps) : step.kind === "script");
   const scripted = new Set(declarations.filter((it) => it.afterScript).map(({ rule }) => rule));
   const following = new Set<Rule>();
   for (const rule of prerequisitesFirst(graph.goals)) {
     const follows = rule.needs.some((need) =>
       typeof need === "function" || following.has(need) ||
-      (need.target === undefined && (scripted.has(need) || hasScript(need.steps)))
+      (need.target === undefined && (scripted.has(need) || someStep(need.steps, "script")))
     );
     if (follows) following.add(rule);
   }

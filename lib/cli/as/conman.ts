@@ -1,6 +1,7 @@
 // `--as conman`: ConMan's own command line.
 
 import { findRuleFile, requestFor } from "../../app/project.ts";
+import { absolute, child, extname, tilde } from "../../base/paths.ts";
 import { buildGraph } from "../../engine/build.ts";
 import { lastRuleFile } from "../../engine/context/saved_state.ts";
 import type { Workspace } from "../../engine/context/workspace.ts";
@@ -8,11 +9,10 @@ import { type ConManProject, openProject } from "../../formats/conman/project.ts
 import { readSetup } from "../../formats/conman/setup.ts";
 import type { ShellPlugins } from "../../formats/conman/shell_plugins.ts";
 import type { BuildEvent } from "../../model/events.ts";
-import { absolute, child, extname, tilde } from "../../base/paths.ts";
 import { Problem } from "../../model/problem.ts";
 import { print, printTable } from "../../report/output.ts";
-import { conduct } from "../with_workspace.ts";
-import type { ToolCall } from "../main.ts";
+import type { ToolCall } from "../invocation.ts";
+import { withWorkspace } from "../with_workspace.ts";
 
 export async function run({ own, args }: ToolCall): Promise<number> {
   let builds = true;
@@ -20,7 +20,7 @@ export async function run({ own, args }: ToolCall): Promise<number> {
   const filter = (event: BuildEvent) =>
     builds || own.json || event.type !== "summary" ? event : undefined;
 
-  const { exitCode } = await conduct(own, async (workspace) => {
+  const { exitCode } = await withWorkspace(own, async (workspace) => {
     const request = requestFor(workspace, ruleFile(workspace, { own, args }), own);
     const setup = await readSetup(request, args);
     const { shell, settings: { EDIT_FILE } } = setup;

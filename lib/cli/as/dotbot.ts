@@ -1,22 +1,21 @@
 // `--as dotbot`: Dotbot's own arguments and exit statuses.
 
 import { requestFor } from "../../app/project.ts";
+import { absolute, basename, child, dirname, within } from "../../base/paths.ts";
+import { didYouMean } from "../../base/suggest.ts";
 import { buildGraph } from "../../engine/build.ts";
 import type { Workspace } from "../../engine/context/workspace.ts";
 import { graphOf } from "../../formats/dotbot/mod.ts";
 import type { Graph } from "../../model/graph.ts";
 import { cannot } from "../../model/os_error.ts";
-import { absolute, basename, child, dirname, within } from "../../base/paths.ts";
 import { Problem } from "../../model/problem.ts";
 import { decodeSource, readSource } from "../../model/read_source.ts";
 import type { Source } from "../../model/span.ts";
-import { didYouMean } from "../../base/suggest.ts";
 import { print, printTable } from "../../report/output.ts";
-import { conduct } from "../with_workspace.ts";
 import { type Flag, helpRows } from "../flags.ts";
-import type { Invocation } from "../invocation.ts";
-import type { ToolCall } from "../main.ts";
+import type { Invocation, ToolCall } from "../invocation.ts";
 import { misfit, tokensOf } from "../tokens.ts";
+import { withWorkspace } from "../with_workspace.ts";
 
 /** A `value` that ends in dots takes all the words after it. */
 const FLAGS = {
@@ -59,7 +58,7 @@ export async function run({ own, args }: ToolCall): Promise<number> {
     Deno.env.delete("NO_COLOR");
     Deno.env.set("FORCE_COLOR", "1");
   }
-  const { exitCode } = await conduct(invocation, async (workspace) => {
+  const { exitCode } = await withWorkspace(invocation, async (workspace) => {
     // Dotbot's `-q` does not hide the output that a command asks to show.
     await buildGraph(workspace, await graphFor(workspace, own, given), { ...own, quiet: false });
   });

@@ -1,16 +1,16 @@
 // `--as homemaker [options] conf src`
 
 import { findRuleFile, requestFor } from "../../app/project.ts";
+import { absolute, isAbsolute, tilde } from "../../base/paths.ts";
+import { didYouMean } from "../../base/suggest.ts";
 import { buildGraph } from "../../engine/build.ts";
 import type { Workspace } from "../../engine/context/workspace.ts";
 import { loadHomemaker } from "../../formats/homemaker/mod.ts";
 import type { BuildEvent } from "../../model/events.ts";
-import { absolute, isAbsolute, tilde } from "../../base/paths.ts";
 import { Problem } from "../../model/problem.ts";
-import { didYouMean } from "../../base/suggest.ts";
 import { print, printTable } from "../../report/output.ts";
-import { conduct } from "../with_workspace.ts";
-import type { ToolCall } from "../main.ts";
+import type { ToolCall } from "../invocation.ts";
+import { withWorkspace } from "../with_workspace.ts";
 
 const USAGE = "dmk [dmk's options] --as homemaker [options] CONFIG SOURCE";
 
@@ -52,7 +52,7 @@ export async function run({ own, args }: ToolCall): Promise<number> {
     templates: unlink || !!given.notemplates,
   };
   const invocation = { ...own, verbose: !own.quiet && (own.verbose || given.verbose) };
-  const { exitCode } = await conduct(invocation, async (workspace) => {
+  const { exitCode } = await withWorkspace(invocation, async (workspace) => {
     const from = logicalFolder(workspace);
     const targets = given.task === undefined ? own.targets : [given.task];
     const request = requestFor(workspace, findRuleFile(workspace, absolute(from, config)), {
@@ -121,12 +121,12 @@ function logicalFolder({ cwd, env: { PWD }, files }: Workspace): string {
 }
 
 async function mayCreate(
-  { terminal, outlet, home, dryRun }: Workspace,
+  { terminal, output, home, dryRun }: Workspace,
   folder: string,
 ): Promise<boolean> {
   if (!terminal || dryRun) return false;
   const ask = () => terminal.choose(`make the folder ${tilde(home, folder)}`, ["yes", "no"]);
-  return await outlet.exclusively(undefined, ask) === "yes";
+  return await output.exclusively(undefined, ask) === "yes";
 }
 
 /** After `--as homemaker`, `--force` is another option than the one that a conflict's hint means. */

@@ -1,19 +1,19 @@
 // `--as manage`: the commands of the parts layout's `manage` script.
 
 import { findRuleFile, requestFor } from "../../app/project.ts";
+import { dirname } from "../../base/paths.ts";
+import { didYouMean } from "../../base/suggest.ts";
 import { buildGraph } from "../../engine/build.ts";
 import { formatOf, ruleFileIn } from "../../formats/detect.ts";
 import { graphOf, graphWith, listing, type Order } from "../../formats/parts/graph.ts";
 import { Layout } from "../../formats/parts/layout.ts";
 import type { Graph } from "../../model/graph.ts";
-import { dirname } from "../../base/paths.ts";
 import { diagnose, Problem } from "../../model/problem.ts";
 import type { LoadRequest } from "../../model/project.ts";
 import type { Step } from "../../model/rule.ts";
-import { didYouMean } from "../../base/suggest.ts";
 import { print } from "../../report/output.ts";
-import { conduct, reportFatal } from "../with_workspace.ts";
-import type { ToolCall } from "../main.ts";
+import type { ToolCall } from "../invocation.ts";
+import { reportFatal, withWorkspace } from "../with_workspace.ts";
 
 const USAGE = `Usage: dmk [DMK'S OPTIONS] --as manage COMMAND [-q | -Q | -v] ...
 
@@ -66,7 +66,7 @@ export async function run({ own, args }: ToolCall): Promise<number> {
   const quiet = !verbose && (own.quiet || noise !== undefined);
   const lists = call.command === "list" || call.options.includes("list");
 
-  const { exitCode } = await conduct({ ...own, verbose, quiet }, async (workspace) => {
+  const { exitCode } = await withWorkspace({ ...own, verbose, quiet }, async (workspace) => {
     const { files, cwd } = workspace;
     const file = findRuleFile(workspace, own.file ?? ruleFileIn(files, cwd));
     if (formatOf(files, file) !== "parts") {

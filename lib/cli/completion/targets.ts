@@ -1,7 +1,7 @@
 // The targets of the rule file that a command line means, read without running or writing anything.
 
 import { loadProject } from "../../app/project.ts";
-import { rehearsal, UNKNOWN } from "../../engine/context/scratch_workspace.ts";
+import { scratchWorkspace, UNKNOWN } from "../../engine/context/scratch_workspace.ts";
 import { inWorkspace } from "../../engine/context/workspace.ts";
 import { type Invocation, parseInvocation } from "../invocation.ts";
 import type { Candidate } from "./shells.ts";
@@ -19,7 +19,7 @@ export async function targets(
   }
   let found: Candidate[] = [];
   await inWorkspace({ ...invocation, env, dryRun: true }, async (workspace) => {
-    const project = await loadProject(rehearsal(workspace, { commands: false }), invocation);
+    const project = await loadProject(scratchWorkspace(workspace, { commands: false }), invocation);
     found = project.targets
       .filter(({ kind, name }) => kind !== "pattern" && !name.includes(UNKNOWN))
       .map(({ name, description }) => ({ word: name, help: description }));

@@ -2,13 +2,13 @@
 
 import { findRuleFile, load, requestFor } from "../../app/project.ts";
 import { buildGraph } from "../../engine/build.ts";
-import { conduct } from "../with_workspace.ts";
 import type { Invocation } from "../invocation.ts";
+import { withWorkspace } from "../with_workspace.ts";
 
 export async function run(invocation: Invocation): Promise<number> {
   const add = invocation.given.get("add") ?? [];
   const remove = invocation.given.get("remove") ?? [];
-  const { exitCode } = await conduct(invocation, async (workspace) => {
+  const { exitCode } = await withWorkspace(invocation, async (workspace) => {
     const request = requestFor(workspace, findRuleFile(workspace, invocation.file), invocation);
     const project = await load({ ...request, amendment: { add, remove } });
     await buildGraph(workspace, await project.graph(), invocation);

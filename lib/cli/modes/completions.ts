@@ -1,7 +1,7 @@
 // `--completions SHELL`: prints the shell's script, or answers that script when Tab is pressed.
 
-import { Problem } from "../../model/problem.ts";
 import { didYouMean } from "../../base/suggest.ts";
+import { Problem } from "../../model/problem.ts";
 import { print } from "../../report/output.ts";
 import { complete } from "../completion/complete.ts";
 import { splitLine } from "../completion/line.ts";

@@ -1,18 +1,18 @@
 // `--convert`
 
 import { findRuleFile, requestFor } from "../../app/project.ts";
+import { tilde } from "../../base/paths.ts";
 import type { Workspace } from "../../engine/context/workspace.ts";
 import { configurationIn, formatOf } from "../../formats/detect.ts";
-import { tilde } from "../../base/paths.ts";
 import { Problem } from "../../model/problem.ts";
 import type { LoadRequest } from "../../model/project.ts";
 import { printJson } from "../../report/json.ts";
 import { print } from "../../report/output.ts";
-import { conduct } from "../with_workspace.ts";
 import type { Invocation } from "../invocation.ts";
+import { withWorkspace } from "../with_workspace.ts";
 
 export async function run(invocation: Invocation): Promise<number> {
-  const { exitCode } = await conduct(invocation, async (workspace) => {
+  const { exitCode } = await withWorkspace(invocation, async (workspace) => {
     const [named = invocation.file, ...others] = invocation.targets;
     if (others.length > 0 || (invocation.targets.length > 0 && invocation.file !== undefined)) {
       throw new Problem("`--convert` takes one file");

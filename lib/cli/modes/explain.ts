@@ -7,8 +7,8 @@ import { buildGraph } from "../../engine/build.ts";
 import type { BuildEvent } from "../../model/events.ts";
 import { printJson } from "../../report/json.ts";
 import { printTable } from "../../report/output.ts";
-import { conduct } from "../with_workspace.ts";
 import type { Invocation } from "../invocation.ts";
+import { withWorkspace } from "../with_workspace.ts";
 
 export async function run(invocation: Invocation): Promise<number> {
   const explainer = new Explainer();
@@ -16,7 +16,7 @@ export async function run(invocation: Invocation): Promise<number> {
     explainer.hear(event);
     return ["warning", "error", "summary"].includes(event.type) ? event : undefined;
   };
-  const { exitCode } = await conduct({ ...invocation, dryRun: true }, async (workspace) => {
+  const { exitCode } = await withWorkspace({ ...invocation, dryRun: true }, async (workspace) => {
     const graph = await (await loadProject(workspace, invocation)).graph();
     await buildGraph(workspace, graph, { ...invocation, keepGoing: true });
     workspace.signal.throwIfAborted();

@@ -6,11 +6,11 @@ import { nativeFacts, nativeTags, overridden } from "../../formats/dmkfile/evalu
 import { Problem } from "../../model/problem.ts";
 import { printJson } from "../../report/json.ts";
 import { printTable } from "../../report/output.ts";
-import { conduct } from "../with_workspace.ts";
 import type { Invocation } from "../invocation.ts";
+import { withWorkspace } from "../with_workspace.ts";
 
 export async function run(invocation: Invocation): Promise<number> {
-  const { exitCode } = await conduct(invocation, async (workspace) => {
+  const { exitCode } = await withWorkspace(invocation, async (workspace) => {
     const file = ruleFile(workspace, invocation.file);
     const project = file ? await load(requestFor(workspace, file, invocation)) : undefined;
     const native = overridden(workspace.facts(), invocation.variables ?? {});

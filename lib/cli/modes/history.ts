@@ -1,16 +1,15 @@
 // `--history`
 
-import { history, type HistoryEntry } from "../../engine/undo/history.ts";
-import { count } from "../../base/limits.ts";
-import { localTime } from "../../base/local_time.ts";
+import { count, localTime } from "../../base/format.ts";
 import { dirname, tilde } from "../../base/paths.ts";
+import { history, type HistoryEntry } from "../../engine/undo/history.ts";
 import { printJson } from "../../report/json.ts";
 import { print, printTable } from "../../report/output.ts";
-import { conduct } from "../with_workspace.ts";
 import type { Invocation } from "../invocation.ts";
+import { withWorkspace } from "../with_workspace.ts";
 
 export async function run(invocation: Invocation): Promise<number> {
-  const { exitCode } = await conduct(invocation, (workspace) => {
+  const { exitCode } = await withWorkspace(invocation, (workspace) => {
     const runs = history(workspace);
     if (!invocation.json) show(runs, workspace.home);
     else printJson(runs.map((run) => ({ type: "run", ...run })));

@@ -2,8 +2,8 @@
 
 import { start, startFrom } from "../../app/init.ts";
 import { Problem } from "../../model/problem.ts";
-import { conduct } from "../with_workspace.ts";
 import type { Invocation } from "../invocation.ts";
+import { withWorkspace } from "../with_workspace.ts";
 
 export async function run(invocation: Invocation): Promise<number> {
   const [url, ...targets] = invocation.targets;
@@ -12,7 +12,7 @@ export async function run(invocation: Invocation): Promise<number> {
       hint: "name its folder with `-C DIR`",
     });
   }
-  const { exitCode } = await conduct(
+  const { exitCode } = await withWorkspace(
     invocation,
     (workspace) =>
       url === undefined

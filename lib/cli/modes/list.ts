@@ -4,13 +4,13 @@ import { loadProject } from "../../app/project.ts";
 import type { Target } from "../../model/project.ts";
 import { printJson } from "../../report/json.ts";
 import { print, printTable } from "../../report/output.ts";
-import { conduct } from "../with_workspace.ts";
 import type { Invocation } from "../invocation.ts";
+import { withWorkspace } from "../with_workspace.ts";
 
 const HEADINGS = { host: "Hosts", task: "Tasks", file: "Files", pattern: "Patterns" };
 
 export async function run(invocation: Invocation): Promise<number> {
-  const { exitCode } = await conduct(invocation, async (workspace) => {
+  const { exitCode } = await withWorkspace(invocation, async (workspace) => {
     const { targets } = await loadProject(workspace, invocation);
     if (!invocation.json) return show(targets);
     printJson(

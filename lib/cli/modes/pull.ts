@@ -3,11 +3,11 @@
 import { findRuleFile, loadProject } from "../../app/project.ts";
 import { buildGraph } from "../../engine/build.ts";
 import { pullRepository } from "../../engine/pull.ts";
-import { conduct } from "../with_workspace.ts";
 import type { Invocation } from "../invocation.ts";
+import { withWorkspace } from "../with_workspace.ts";
 
 export async function run(invocation: Invocation): Promise<number> {
-  const { exitCode } = await conduct(invocation, async (workspace) => {
+  const { exitCode } = await withWorkspace(invocation, async (workspace) => {
     // The rule file is read only afterwards: the pull may be what mends it.
     if (!await pullRepository(workspace, findRuleFile(workspace, invocation.file))) return;
     workspace.files.refresh();

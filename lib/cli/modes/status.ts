@@ -3,11 +3,11 @@
 import { loadProject } from "../../app/project.ts";
 import { buildGraph } from "../../engine/build.ts";
 import type { BuildEvent } from "../../model/events.ts";
-import { conduct } from "../with_workspace.ts";
 import type { Invocation } from "../invocation.ts";
+import { withWorkspace } from "../with_workspace.ts";
 
 export async function run(invocation: Invocation): Promise<number> {
-  const survey = invocation.mode === "diff" ? "diff" : "status";
+  const compare = invocation.mode === "diff" ? "diff" : "status";
   const stale = new Set<string>();
   const filter = (event: BuildEvent): BuildEvent | undefined => {
     if (event.type === "summary") {
@@ -20,13 +20,13 @@ export async function run(invocation: Invocation): Promise<number> {
     stale.add(event.target);
     return event;
   };
-  const { exitCode, changed } = await conduct(
+  const { exitCode, changed } = await withWorkspace(
     { ...invocation, dryRun: true },
     async (workspace) => {
       const project = await loadProject(workspace, invocation);
-      await buildGraph(workspace, await project.graph(), { ...invocation, survey });
+      await buildGraph(workspace, await project.graph(), { ...invocation, compare });
     },
-    { style: survey, filter },
+    { style: compare, filter },
   );
   return exitCode || (changed + stale.size > 0 ? 1 : 0);
 }

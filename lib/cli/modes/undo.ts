@@ -2,8 +2,8 @@
 
 import { undo } from "../../engine/undo/undo.ts";
 import { Problem } from "../../model/problem.ts";
-import { conduct } from "../with_workspace.ts";
 import type { Invocation } from "../invocation.ts";
+import { withWorkspace } from "../with_workspace.ts";
 
 export async function run(invocation: Invocation): Promise<number> {
   if (invocation.targets.length > 0) {
@@ -12,6 +12,6 @@ export async function run(invocation: Invocation): Promise<number> {
     });
   }
   const force = invocation.force ?? false;
-  return (await conduct(invocation, (workspace) => undo(workspace, force), { style: "undo" }))
+  return (await withWorkspace(invocation, (workspace) => undo(workspace, force), { style: "undo" }))
     .exitCode;
 }

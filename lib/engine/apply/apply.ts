@@ -1,60 +1,84 @@
 // Brings one path to what a step wants, by whichever operations that takes.
 
-import type { Change } from "../../model/change.ts";
-import type { Eventually } from "../../base/eventually.ts";
-import type { Site } from "../context/run.ts";
+import type { Change, PathChange } from "../../model/change.ts";
+import type { RecipeContext } from "../context/recipe_context.ts";
 import { claimDestination, isAbandonedLink } from "./destination.ts";
 import { applyFile, applyReplica } from "./file.ts";
+import { applyFolder } from "./folder.ts";
+import { install } from "./install.ts";
 import { applyLink } from "./link.ts";
-import { applyFolder, applyKeep, applyRemove } from "./folder.ts";
 
-export function applyChange(site: Site, change: Change): Eventually<void> {
-  return change.sudo ? applyAsRoot(site, change) : dispatch(site, change);
+export function applyChange(context: RecipeContext, change: Change): Promise<void> {
+  return change.sudo ? applyAsRoot(context, change) : dispatch(context, change);
 }
 
-async function applyAsRoot(site: Site, change: Change): Promise<void> {
-  const { superuser, owners, system: { files, records } } = site.run;
-  await superuser.reading(site.voice, [change.path], () => dispatch(site, change));
+async function applyAsRoot(context: RecipeContext, change: Change): Promise<void> {
+  const { superuser, owners, system: { files, records } } = context.run;
+  await superuser.reading(context.output, [change.path], () => dispatch(context, change));
   // A path that was right already needed no sudo, but pruning it will.
   const { path } = files.place(change.path);
   const record = owners.record(path);
-  if (record && !record.sudo && !owners.isRival(record)) {
+  if (record && !record.sudo && !owners.belongsToAnother(record)) {
     records.own(path, { ...record, sudo: true });
   }
 }
 
-function dispatch(site: Site, change: Change): Eventually<void> {
+async function dispatch(context: RecipeContext, change: Change): Promise<void> {
   if (change.once && (change.kind === "file" || change.kind === "replica")) {
-    return seed(site, change);
+    return applyOnce(context, change);
   }
   switch (change.kind) {
     case "link":
-      return applyLink(site, change);
+      return applyLink(context, change);
     case "file":
-      return applyFile(site, change);
+      return applyFile(context, change);
     case "replica":
-      return applyReplica(site, change);
+      return applyReplica(context, change);
     case "folder":
-      return applyFolder(site, change);
+      return applyFolder(context, change);
     case "remove":
-      return applyRemove(site, change);
+      return applyRemove(context, change);
     case "keep":
-      return applyKeep(site, change);
+      return applyKeep(context, change);
     case "fragments":
-      return import("./concat.ts").then((module) => module.applyFragments(site, change));
+      return (await import("./concat.ts")).applyFragments(context, change);
     case "download":
-      return import("./download.ts").then((module) => module.applyDownload(site, change));
+      return (await import("./download.ts")).applyDownload(context, change);
     case "clone":
-      return import("./clone.ts").then((module) => module.applyClone(site, change));
+      return (await import("./clone.ts")).applyClone(context, change);
   }
 }
 
-async function seed(site: Site, change: Change): Promise<void> {
-  const { system: { files }, owners } = site.run;
-  const { path } = await claimDestination(site, change, "file");
-  if (!files.look(path) || isAbandonedLink(site, path)) {
-    return await dispatch(site, { ...change, once: false, owned: false });
+async function applyOnce(context: RecipeContext, change: Change): Promise<void> {
+  const { system: { files }, owners } = context.run;
+  const { path } = await claimDestination(context, change);
+  if (!files.look(path) || isAbandonedLink(context, path)) {
+    return await dispatch(context, { ...change, once: false, owned: false });
   }
   const record = owners.record(path);
-  if (record) owners.retain(path, site.voice.rule, record);
+  if (record) owners.retain(path, context.output.rule, record);
+}
+
+/** A removal makes no claim: `.clean` may clear a dead link that a later step then makes anew. */
+async function applyRemove(context: RecipeContext, change: PathChange): Promise<void> {
+  const { system: { files }, pathLocks, claims } = context.run;
+  const place = files.place(change.path);
+  await pathLocks.holding(place.path, async () => {
+    const wantedElsewhere = context.run.graph.policy.claims === "exclusive" &&
+      claims.get(place.path);
+    if (!files.look(place.path) || wantedElsewhere) return;
+    await install(context, { ...place, change }, { put: { kind: "nothing" }, action: "remove" });
+  });
+}
+
+async function applyKeep(context: RecipeContext, change: PathChange): Promise<void> {
+  const { owners, system } = context.run;
+  const record = owners.record(system.files.place(change.path).path);
+  const made = record?.memo !== undefined && record.made.kind === "file" ? record.made : undefined;
+  const { path } = await claimDestination(
+    context,
+    change,
+    made && `${made.hash} ${made.mode}`,
+  );
+  if (record) owners.retain(path, context.output.rule, record);
 }

@@ -1,10 +1,9 @@
 // Git clones. A new one is made in a scratch folder and moved into place whole.
 
-import type { CloneChange } from "../../model/change.ts";
-import type { Files } from "../../model/files.ts";
 import { fingerprint } from "../../base/fingerprint.ts";
 import { child } from "../../base/paths.ts";
-import { diagnose } from "../../model/problem.ts";
+import type { CloneChange } from "../../model/change.ts";
+import type { Files } from "../../model/files.ts";
 import {
   type Connection,
   fetchUpstream,
@@ -12,16 +11,16 @@ import {
   head,
   isAncestor,
 } from "../../system/process/git.ts";
-import { environmentAt, type Site } from "../context/run.ts";
+import { environmentAt, type RecipeContext } from "../context/recipe_context.ts";
 import { claimDestination, type Destination } from "./destination.ts";
 import { install } from "./install.ts";
 import { stage } from "./stage.ts";
 
-export async function applyClone(site: Site, change: CloneChange): Promise<void> {
-  const { run } = site;
+export async function applyClone(context: RecipeContext, change: CloneChange): Promise<void> {
+  const { run } = context;
   const { files } = run.system;
   const memo = fingerprint([change.url, change.ref ?? ""]);
-  const destination = await claimDestination(site, change, "clone", memo);
+  const destination = await claimDestination(context, change, memo);
   const { path } = destination;
 
   await run.pathLocks.holding(path, async () => {
@@ -30,49 +29,57 @@ export async function applyClone(site: Site, change: CloneChange): Promise<void>
     const git = files.follow(child(path, ".git"));
     // Git writes the index last. dmk's own clones are whole even without one, when they are empty.
     const whole = git && (record || git.kind === "file" || files.look(child(path, ".git/index")));
-    const pretended = run.system.dry && record && files.look(path)?.inode === 0;
-    if (pretended) return;
-    if (!whole || (record && record.memo !== memo && !run.owners.isRival(record))) {
-      return await cloneAfresh(site, destination, change, memo);
+    const staged = run.system.dry && record && files.look(path)?.inode === 0;
+    if (staged) return;
+    if (!whole || (record && record.memo !== memo && !run.owners.belongsToAnother(record))) {
+      return await cloneAfresh(context, destination, change, memo);
     }
-    if (record) run.owners.retain(path, site.voice.rule, record);
+    if (record) run.owners.retain(path, context.output.rule, record);
     else if (isOfAnother(files, path, change.url)) {
-      return warn(site, `${run.show(path)} is a clone of another repository, and was left alone`);
+      return context.status.warn(
+        `${run.show(path)} is a clone of another repository, and was left alone`,
+        context.span,
+      );
     }
-    if (change.refresh || run.options.refresh) await fastForward(site, path, change);
+    if (change.refresh || run.options.refresh) await fastForward(context, path, change);
   });
 }
 
 async function cloneAfresh(
-  site: Site,
+  context: RecipeContext,
   destination: Destination,
   change: CloneChange,
   memo: string,
 ): Promise<void> {
-  const { run: { system }, recipe, voice } = site;
+  const { run: { system }, status, output } = context;
   const { path } = destination;
-  voice.progress(`cloning ${change.url}`);
-  const from = recipe.checkingOnly
+  output.progress(`cloning ${change.url}`);
+  const from = status.checkingOnly
     ? undefined
-    : await connected(site, (via) => system.clone(change, via));
-  recipe.unsure ||= system.dry;
-  const commit = (from && head(from, environmentAt(site))) ?? "";
-  await install(site, destination, {
+    : await connected(context, (via) => system.clone(change, via));
+  status.unsure ||= system.dry;
+  const commit = (from && head(from, environmentAt(context))) ?? "";
+  await install(context, destination, {
     put: { kind: "replica", from, move: true },
-    deed: { made: { kind: "clone", commit }, memo },
+    record: { made: { kind: "clone", commit }, memo },
     action: "clone",
     source: change.url,
   }, () => system.files.look(path)?.kind === "folder" && system.files.list(path).length === 0);
 }
 
-async function fastForward(site: Site, path: string, change: CloneChange): Promise<void> {
-  const { run, voice } = site;
-  const { rule } = voice;
-  const env = environmentAt(site);
-  const leave = (why: string) => warn(site, `${run.show(path)} ${why}, so it was not updated`);
-  if (site.recipe.checkingOnly) return;
+async function fastForward(
+  context: RecipeContext,
+  path: string,
+  change: CloneChange,
+): Promise<void> {
+  const { run, output } = context;
+  const { rule } = output;
+  const env = environmentAt(context);
+  const leave = (why: string) =>
+    context.status.warn(`${run.show(path)} ${why}, so it was not updated`, context.span);
+  if (context.status.checkingOnly) return;
   if (run.system.dry) {
-    return voice.emit({
+    return output.emit({
       type: "message",
       rule,
       level: "info",
@@ -81,16 +88,16 @@ async function fastForward(site: Site, path: string, change: CloneChange): Promi
   }
   run.system.commit();
   if (hasEdits(path, env)) return leave("has uncommitted changes");
-  const to = await connected(site, (via) => fetchUpstream(path, via));
+  const to = await connected(context, (via) => fetchUpstream(path, via));
   const from = head(path, env);
   if (!to || !from || isAncestor(path, to, from, env)) return;
   if (!isAncestor(path, from, to, env)) return leave("has diverged from its upstream");
 
   const record = run.owners.record(path);
-  stage(site, path, {
+  stage(context, path, {
     before: run.system.files.look(path),
     put: { kind: "commit", from, to },
-    deed: { made: { kind: "clone", commit: to }, memo: record?.memo },
+    record: { made: { kind: "clone", commit: to }, memo: record?.memo },
     action: "pull",
     source: change.url,
   }, { owned: record !== undefined });
@@ -106,12 +113,12 @@ function isOfAnother(files: Files, path: string, url: string): boolean {
   return !remotes.some(([, remote]) => nameOf(remote!) === nameOf(url));
 }
 
-function warn({ voice, span }: Site, message: string): void {
-  voice.emit({ type: "warning", rule: voice.rule, ...diagnose(message, span) });
-}
-
-function connected<T>(site: Site, work: (via: Connection) => Promise<T>): Promise<T> {
-  const { run, voice, interactive } = site;
-  const via = { env: environmentAt(site), signal: run.workspace.signal, foreground: interactive };
-  return interactive ? voice.exclusively(() => work(via)) : work(via);
+function connected<T>(context: RecipeContext, work: (via: Connection) => Promise<T>): Promise<T> {
+  const { run, output, interactive } = context;
+  const via = {
+    env: environmentAt(context),
+    signal: run.workspace.signal,
+    foreground: interactive,
+  };
+  return interactive ? output.exclusively(() => work(via)) : work(via);
 }

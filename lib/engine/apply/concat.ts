@@ -1,46 +1,49 @@
 // Joined files. The record lists each rule's fragments, so one rule can be built without the rest.
 
-import type { FragmentsChange } from "../../model/change.ts";
-import { basename } from "../../base/paths.ts";
-import { Missing } from "../../model/problem.ts";
-import type { Feed } from "../../state/records.ts";
 import { join } from "../../base/digest.ts";
-import type { Site } from "../context/run.ts";
+import { basename } from "../../base/paths.ts";
+import type { FragmentsChange } from "../../model/change.ts";
+import { Missing } from "../../model/problem.ts";
+import type { Feed } from "../../state/ownership.ts";
+import type { RecipeContext } from "../context/recipe_context.ts";
 import { claimDestination, type Destination } from "./destination.ts";
 import { hashOf, putFile } from "./file.ts";
 
-export async function applyFragments(site: Site, change: FragmentsChange): Promise<void> {
-  const { run, voice: { rule } } = site;
+export async function applyFragments(
+  context: RecipeContext,
+  change: FragmentsChange,
+): Promise<void> {
+  const { run, output: { rule } } = context;
   const missing = change.sources.find((source) => !run.system.files.follow(source));
   if (missing) throw new Missing(`the source ${run.show(missing)} does not exist`);
-  const destination = await claimDestination(site, change, "fragments");
+  const destination = await claimDestination(context, change);
   const { path } = destination;
   const slot = run.claims.count(path, rule) - 1;
 
   await run.pathLocks.holding(path, async () => {
     const record = run.owners.record(path);
-    const feeds = record && !run.owners.isRival(record) ? record.feeds ?? [] : [];
+    const feeds = record && !run.owners.belongsToAnother(record) ? record.feeds ?? [] : [];
     const previous = feeds.find((feed) => feed.rule === rule);
     const shares = [...previous?.shares ?? []];
     shares[Math.min(slot, shares.length)] = { sources: change.sources, mode: change.mode };
     const hosted = run.graph.pruning?.hosts(rule) || previous?.hosted || undefined;
     const others = feeds.filter((feed) => feed !== previous);
-    await joinFeeds(site, destination, [...others, { rule, hosted, shares }]);
+    await joinFeeds(context, destination, [...others, { rule, hosted, shares }]);
   });
 }
 
 export async function joinFeeds(
-  site: Site,
+  context: RecipeContext,
   destination: Destination,
   unsorted: readonly Feed[],
 ): Promise<void> {
-  const { system: { files }, owners, offLimits } = site.run;
+  const { system: { files }, owners, protectedPaths } = context.run;
   const feeds = unsorted.toSorted((a, b) => compare(a.rule, b.rule));
   const shares = feeds.flatMap((feed) => feed.shares);
   const sources = [...new Set(shares.flatMap((share) => share.sources))]
     .filter((source) => files.follow(source))
     .sort((a, b) => compare(basename(a), basename(b)) || compare(a, b));
-  for (const source of sources) offLimits.check(destination.path, source, true);
+  for (const source of sources) protectedPaths.check(destination.path, source, true);
 
   const content = join(sources.map((source) => files.read(source)));
   const asked = shares.flatMap(({ mode }) => mode ?? []);
@@ -49,8 +52,8 @@ export async function joinFeeds(
   const mode = modes.length === 0 ? undefined : modes.reduce((all, one) => all & (one | 0o7711));
   const secret = sources.some((source) => owners.record(files.resolve(source))?.secret) ||
     undefined;
-  const hash = await hashOf(site, content);
-  await putFile(site, destination, { content, hash, mode }, { feeds, secret });
+  const hash = await hashOf(context, content);
+  await putFile(context, destination, { content, hash, mode }, { feeds, secret });
 }
 
 function compare(a: string, b: string): number {

@@ -1,12 +1,12 @@
 // Decides whether what stands at a destination may be displaced, asking the user if need be.
 
-import type { Entry } from "../../model/files.ts";
 import { child } from "../../base/paths.ts";
-import { Conflict, diagnose } from "../../model/problem.ts";
+import type { Entry } from "../../model/files.ts";
+import { Conflict } from "../../model/problem.ts";
 import type { Terminal } from "../../model/terminal.ts";
 import { changedMeanwhile } from "../../system/fs/perform.ts";
-import type { Standing } from "../context/owners.ts";
-import type { Site } from "../context/run.ts";
+import type { OwnerStatus } from "../context/owners.ts";
+import type { RecipeContext } from "../context/recipe_context.ts";
 import type { Destination } from "./destination.ts";
 import type { Wanted } from "./stage.ts";
 
@@ -17,36 +17,38 @@ const NOUNS = { file: "a file", folder: "a folder", link: "a link", other: "a sp
 
 /** Throws a Conflict if it may not be, and nobody can be asked. */
 export async function mayDisplace(
-  site: Site,
+  context: RecipeContext,
   destination: Destination,
   before: Entry,
   wanted: Wanted,
   isEquivalent?: Equivalence,
 ): Promise<"own" | "foreign" | "edited" | "kept"> {
-  const { run, voice, recipe, span } = site;
+  const { run, output, status, span } = context;
   const { path, change: { path: named, displace = "own" } } = destination;
-  const standing = await run.owners.standing(path);
-  if (standing !== "own" && named !== path) run.offLimits.checkRepository(named, destination);
-  if (before.kind === "folder") checkInhabitants(site, path, path);
-  const displaced = standing === "other" ? "foreign" : standing;
+  const ownerStatus = await run.owners.status(path);
+  if (ownerStatus !== "own" && named !== path) {
+    run.protectedPaths.checkRepository(named, destination);
+  }
+  if (before.kind === "folder") checkNestedPaths(context, path, path);
+  const displaced = ownerStatus === "other" ? "foreign" : ownerStatus;
 
-  const unasked = run.options.force || run.options.survey || displace === "anything" ||
+  const unasked = run.options.force || run.options.compare || displace === "anything" ||
     (displace === "links" && before.kind === "link") ||
     (displace !== "nothing" &&
-      (standing === "own" || (standing !== "other" && await isEquivalent?.())));
+      (ownerStatus === "own" || (ownerStatus !== "other" && await isEquivalent?.())));
   if (unasked || run.replaceAll) return displaced;
 
-  const message = describe(site, path, before, standing);
+  const message = describe(context, path, before, ownerStatus);
   const { terminal, secrets } = run.workspace;
-  const edit = standing === "edited" && before.kind === "file";
+  const edit = ownerStatus === "edited" && before.kind === "file";
   const difference = async () => secrets.mask((await import("./diff.ts")).diff(run, path, wanted));
-  if (terminal && run.graph.policy.asks && !run.system.dry && !recipe.checkingOnly) {
+  if (terminal && run.graph.policy.asks && !run.system.dry && !status.checkingOnly) {
     // The user may rearrange things before answering, so nothing decided must be left waiting.
     run.system.commit();
-    const answer = await voice.exclusively(async () =>
+    const answer = await output.exclusively(async () =>
       run.replaceAll
         ? "replace"
-        : await ask(site, terminal, secrets.mask(message), difference, edit)
+        : await ask(context, terminal, secrets.mask(message), difference, edit)
     );
     run.workspace.signal.throwIfAborted();
     run.system.files.refresh();
@@ -55,18 +57,14 @@ export async function mayDisplace(
       return displaced;
     }
     if (answer === "keep") {
-      voice.emit({
-        type: "warning",
-        rule: voice.rule,
-        ...diagnose(`kept ${run.show(path)}`, span),
-      });
+      status.warn(`kept ${run.show(path)}`, span);
       return "kept";
     }
   } else if (edit) {
-    voice.emit({
+    output.emit({
       type: "diff",
-      rule: voice.rule,
-      path: run.familiar(path),
+      rule: output.rule,
+      path: run.logicalPath(path),
       text: await difference(),
     });
   }
@@ -76,7 +74,7 @@ export async function mayDisplace(
 }
 
 async function ask(
-  { run }: Site,
+  { run }: RecipeContext,
   terminal: Terminal,
   message: string,
   difference: () => Promise<string>,
@@ -94,11 +92,16 @@ async function ask(
   }
 }
 
-function describe({ run }: Site, path: string, before: Entry, standing: Standing): string {
+function describe(
+  { run }: RecipeContext,
+  path: string,
+  before: Entry,
+  ownerStatus: OwnerStatus,
+): string {
   const name = run.show(path);
   const target = run.system.files.linkTarget(path);
   const noun = target === undefined ? NOUNS[before.kind] : `a link to ${run.show(target)}`;
-  switch (standing) {
+  switch (ownerStatus) {
     case "other":
       return `${name} belongs to another repository, ${run.show(run.owners.record(path)!.file)}`;
     case "edited":
@@ -113,19 +116,19 @@ function describe({ run }: Site, path: string, before: Entry, standing: Standing
 }
 
 /** A folder cannot give way while another rule, which may not have run yet, has paths in it. */
-function checkInhabitants(site: Site, top: string, folder: string): void {
-  const { system, owners, claims, graph } = site.run;
+function checkNestedPaths(context: RecipeContext, top: string, folder: string): void {
+  const { system, owners, claims, graph } = context.run;
   if (graph.policy.claims !== "exclusive") return;
   for (const name of system.files.list(folder)) {
     const path = child(folder, name);
     const record = owners.record(path);
-    if (record?.made.kind === "folder") checkInhabitants(site, top, path);
-    else if (record?.file === graph.file && record.rule !== site.voice.rule) {
-      if (owners.hasSpoken(record)) continue;
+    if (record?.made.kind === "folder") checkNestedPaths(context, top, path);
+    else if (record?.file === graph.file && record.rule !== context.output.rule) {
+      if (owners.isFullyDeclared(record)) continue;
       throw claims.nested(
         top,
         path,
-        { rule: site.voice.rule, span: site.span, kind: "link" },
+        { rule: context.output.rule, span: context.span, kind: "link" },
         record,
       );
     }

@@ -1,12 +1,12 @@
 // Works out which path a change really names, and claims it.
 
 import type { Change, Placement } from "../../model/change.ts";
-import { after, type Eventually } from "../../base/eventually.ts";
 import { Problem } from "../../model/problem.ts";
-import type { Ownership } from "../../state/records.ts";
+import type { Ownership } from "../../state/ownership.ts";
 import type { Place } from "../../system/fs/view.ts";
-import type { Claim } from "../context/claims.ts";
-import type { Run, Site } from "../context/run.ts";
+import { type Claim, CLAIMED_AS } from "../context/claims.ts";
+import type { RecipeContext } from "../context/recipe_context.ts";
+import type { Run } from "../context/run.ts";
 import { stage } from "./stage.ts";
 
 export interface Destination extends Place {
@@ -23,41 +23,42 @@ const MAY_ENTER_LINKS: readonly Change["kind"][] = [
   "remove",
 ];
 
-export function claimDestination(
-  site: Site,
+/** `what` tells two claims of one kind apart. */
+export async function claimDestination(
+  context: RecipeContext,
   change: Change,
-  kind: Claim["kind"],
   what?: string,
-): Eventually<Destination> {
-  const { system, claims, graph } = site.run;
-  const claim = { rule: site.voice.rule, span: site.span, kind, what };
+): Promise<Destination> {
+  const { system, claims, graph } = context.run;
+  const kind = CLAIMED_AS[change.kind === "link" && change.hard ? "file" : change.kind];
+  const claim = { rule: context.output.rule, span: context.span, kind, what };
   const place = system.files.place(change.path);
   const isDirect = place.via.length === 0 || graph.policy.claims !== "exclusive";
-  return after(isDirect ? place : throughLinks(site, change, claim), ({ path, via }) => {
-    claims.add(path, claim);
-    return { path, via, change };
-  });
+  const { path, via } = isDirect ? place : await throughLinks(context, change, claim);
+  claims.add(path, claim);
+  return { path, via, change };
 }
 
 /** The place of a change whose way leads through links, once those that must give way have. */
-async function throughLinks(site: Site, change: Change, claim: Claim): Promise<Place> {
-  const { files } = site.run.system;
+async function throughLinks(context: RecipeContext, change: Change, claim: Claim): Promise<Place> {
+  const { files } = context.run.system;
   let place = files.place(change.path);
-  for (let link; (link = place.via.find((link) => isAbandonedLink(site, link)));) {
-    if (change.kind === "keep" || !await unfold(site, change, link)) break;
+  for (let link; (link = place.via.find((link) => isAbandonedLink(context, link)));) {
+    if (change.kind === "keep" || !await unfold(context, change, link)) break;
     place = files.place(change.path);
   }
   const guarded = !MAY_ENTER_LINKS.includes(change.kind);
-  if (guarded && !site.recipe.checkingOnly) checkLinksOnTheWay(site, change, place, claim);
+  if (guarded && !context.status.checkingOnly) checkLinksOnTheWay(context, change, place, claim);
   return place;
 }
 
 /** Whether `path` is a link that dmk made, and that no rule wants any more. */
-export function isAbandonedLink({ run, voice }: Site, path: string): boolean {
+export function isAbandonedLink({ run, output }: RecipeContext, path: string): boolean {
   const record = ownLink(run, path);
-  return record !== undefined && run.graph.pruning !== undefined && !run.owners.isRival(record) &&
+  return record !== undefined && run.graph.pruning !== undefined &&
+    !run.owners.belongsToAnother(record) &&
     run.claims.get(path)?.kind !== "link" &&
-    (record.rule === voice.rule || run.owners.hasSpoken(record));
+    (record.rule === output.rule || run.owners.isFullyDeclared(record));
 }
 
 function ownLink({ owners, system }: Run, path: string): Ownership | undefined {
@@ -68,36 +69,41 @@ function ownLink({ owners, system }: Run, path: string): Ownership | undefined {
 }
 
 /** Turns a linked folder into a real one, to hold links. False if that may not be done now. */
-async function unfold(site: Site, change: Change, link: string): Promise<boolean> {
-  const { system, superuser, offLimits } = site.run;
-  if (site.recipe.checkingOnly) return false;
-  if (change.sudo && !system.dry) await superuser.admit(site.voice);
+async function unfold(context: RecipeContext, change: Change, link: string): Promise<boolean> {
+  const { system, superuser, protectedPaths } = context.run;
+  if (context.status.checkingOnly) return false;
+  if (change.sudo && !system.dry) await superuser.authenticate(context.output);
   const before = system.files.look(link);
   if (before?.kind !== "link") return true; // Another rule got here first.
-  offLimits.check(link, undefined, true);
-  stage(site, link, {
+  protectedPaths.check(link, undefined, true);
+  stage(context, link, {
     before,
     displaced: "own",
     put: { kind: "folder", mode: change.dirMode },
-    deed: { made: { kind: "folder" }, parent: true },
+    record: { made: { kind: "folder" }, parent: true },
     action: "mkdir",
   }, { sudo: change.sudo });
   return true;
 }
 
 /** Writing through a link that a rule wants would write into a repository. */
-function checkLinksOnTheWay({ run }: Site, { path }: Change, place: Place, claim: Claim): void {
+function checkLinksOnTheWay(
+  { run }: RecipeContext,
+  { path }: Change,
+  place: Place,
+  claim: Claim,
+): void {
   const { claims, owners, show } = run;
   for (const link of place.via) {
     const claimed = claims.get(link);
     if (claimed?.kind === "link") throw claims.nested(link, path, claim, claimed);
     const record = ownLink(run, link);
     if (!record) continue;
-    if (!owners.isRival(record)) throw claims.nested(link, path, claim, record);
+    if (!owners.belongsToAnother(record)) throw claims.nested(link, path, claim, record);
     const owner = `\`${record.rule}\` of ${show(record.file)}`;
     throw new Problem(`${show(path)} is inside ${show(link)}, which ${owner} links`, {
       hint: "have both repositories link the files in that folder, not the folder",
     });
   }
-  run.offLimits.checkRepository(path, place);
+  run.protectedPaths.checkRepository(path, place);
 }

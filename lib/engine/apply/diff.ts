@@ -12,7 +12,7 @@ const LARGEST_SHOWN = 8 * 1024 * 1024;
 const PATIENCE_MILLISECONDS = 3000;
 
 export function diff(run: Run, path: string, wanted: Wanted): string {
-  const { put, deed } = wanted;
+  const { put, record } = wanted;
   const name = run.show(path);
   const before = run.system.files.look(path);
   if ((put.kind === "folder" && !before) || put.kind === "no folder") return "";
@@ -22,7 +22,7 @@ export function diff(run: Run, path: string, wanted: Wanted): string {
     ? `${name}: mode ${before.mode.toString(8)} -> ${newMode.toString(8)}\n`
     : "";
   if (put.kind === "mode") return modes;
-  if (deed?.secret || run.owners.record(path)?.secret) {
+  if (record?.secret || run.owners.record(path)?.secret) {
     return `${modes}${name}: differs; it holds a secret, so it is not shown\n`;
   }
 
@@ -34,10 +34,10 @@ export function diff(run: Run, path: string, wanted: Wanted): string {
   if ("summary" in old || "summary" in next) {
     return `${modes}${note}${name}: ${before ? summarize(old) : "nothing"} -> ${summarize(next)}\n`;
   }
-  if (before && deed && old.text === next.text) return modes + note;
+  if (before && record && old.text === next.text) return modes + note;
   const patch = createTwoFilesPatch(
     before ? name : "/dev/null",
-    deed ? name : "/dev/null",
+    record ? name : "/dev/null",
     old.text,
     next.text,
     undefined,

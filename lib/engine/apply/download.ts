@@ -1,19 +1,19 @@
 // Downloaded files.
 
-import type { DownloadChange } from "../../model/change.ts";
 import { fingerprint } from "../../base/fingerprint.ts";
+import type { DownloadChange } from "../../model/change.ts";
 import { Problem } from "../../model/problem.ts";
-import { environmentAt, type Site } from "../context/run.ts";
+import { environmentAt, type RecipeContext } from "../context/recipe_context.ts";
 import { claimDestination } from "./destination.ts";
 import { hashOf, putFile } from "./file.ts";
 
-export async function applyDownload(site: Site, change: DownloadChange): Promise<void> {
-  const { run, voice } = site;
+export async function applyDownload(context: RecipeContext, change: DownloadChange): Promise<void> {
+  const { run, output } = context;
   const { system, owners } = run;
   const { url, sha256, mode } = change;
   // The URL may hold a secret, so the record has only its fingerprint.
   const memo = fingerprint([url]);
-  const destination = await claimDestination(site, change, "file", `download ${memo} ${mode}`);
+  const destination = await claimDestination(context, change, `download ${memo} ${mode}`);
   const { path } = destination;
 
   await run.pathLocks.holding(path, async () => {
@@ -22,29 +22,31 @@ export async function applyDownload(site: Site, change: DownloadChange): Promise
     if (system.files.look(path)?.kind === "file") {
       const content = { copyOf: path };
       const moved = record !== undefined && record.memo !== memo;
-      if (sha256 ? await hashOf(site, content) === sha256 : !refresh && !moved) {
+      if (sha256 ? await hashOf(context, content) === sha256 : !refresh && !moved) {
         const asWritten = sha256 !== undefined || (record && await owners.isIntact(path, record));
         if (!asWritten) return; // It is the user's, or they have edited it.
-        const hash = await hashOf(site, content);
-        return await putFile(site, destination, { content, hash, mode }, { memo });
+        const hash = await hashOf(context, content);
+        return await putFile(context, destination, { content, hash, mode }, { memo });
       }
     }
-    if (site.recipe.checkingOnly) return;
+    if (context.status.checkingOnly) return;
 
     const content = await system.download(url, {
-      env: environmentAt(site),
+      env: environmentAt(context),
       signal: run.workspace.signal,
       onProgress: (received, total) =>
-        voice.progress(`${url} ${megabytes(received)}${total ? ` of ${megabytes(total)}` : ""} MB`),
+        output.progress(
+          `${url} ${megabytes(received)}${total ? ` of ${megabytes(total)}` : ""} MB`,
+        ),
     });
-    site.recipe.unsure ||= system.dry;
-    const hash = await hashOf(site, content);
+    context.status.unsure ||= system.dry;
+    const hash = await hashOf(context, content);
     if (sha256 && hash && hash !== sha256) {
       throw new Problem(`the download from ${url} has the SHA-256 ${hash}, not ${sha256}`, {
         hint: "if you trust the new file, update `--sha256`",
       });
     }
-    await putFile(site, destination, { content, hash, mode, source: url }, { memo });
+    await putFile(context, destination, { content, hash, mode, source: url }, { memo });
   });
 }
 

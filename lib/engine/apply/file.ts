@@ -1,13 +1,13 @@
 // Files with given content, and replicas.
 
+import { digest } from "../../base/digest.ts";
 import type { FileChange, ReplicaChange } from "../../model/change.ts";
 import { Missing } from "../../model/problem.ts";
-import { digest } from "../../base/digest.ts";
 import { sameMode, usualFileMode } from "../../system/fs/disk.ts";
-import { matches, snapshot } from "../../system/fs/snapshots.ts";
 import type { Content } from "../../system/fs/operation.ts";
-import type { Deed } from "../context/owners.ts";
-import type { Site } from "../context/run.ts";
+import { matches, snapshot } from "../../system/fs/snapshots.ts";
+import type { PathRecord } from "../context/owners.ts";
+import type { RecipeContext } from "../context/recipe_context.ts";
 import { claimDestination, type Destination } from "./destination.ts";
 import { install } from "./install.ts";
 import { standsFor } from "./link.ts";
@@ -20,8 +20,8 @@ export interface FileContent {
   readonly source?: string;
 }
 
-export async function applyFile(site: Site, change: FileChange): Promise<void> {
-  const { run } = site;
+export async function applyFile(context: RecipeContext, change: FileChange): Promise<void> {
+  const { run } = context;
   const { files } = run.system;
   const content = typeof change.content === "string"
     ? new TextEncoder().encode(change.content)
@@ -30,16 +30,16 @@ export async function applyFile(site: Site, change: FileChange): Promise<void> {
   if (copied !== undefined && !files.follow(copied)) {
     throw new Missing(`the source ${run.show(copied)} does not exist`);
   }
-  const hash = await hashOf(site, content);
+  const hash = await hashOf(context, content);
   const mode = change.mode ?? (copied === undefined ? undefined : files.follow(copied)!.mode);
   const source = change.source ?? copied;
   const secret = change.secret || (source && run.owners.record(files.resolve(source))?.secret);
 
-  const destination = await claimDestination(site, change, "file", `${hash} ${mode}`);
+  const destination = await claimDestination(context, change, `${hash} ${mode}`);
   await run.pathLocks.holding(
     destination.path,
     () =>
-      putFile(site, destination, { content: hash ? content : "unknown", hash, mode, source }, {
+      putFile(context, destination, { content: hash ? content : "unknown", hash, mode, source }, {
         source,
         memo: change.memo,
         secret: secret || undefined,
@@ -47,57 +47,57 @@ export async function applyFile(site: Site, change: FileChange): Promise<void> {
   );
 }
 
-export async function hashOf({ run, recipe }: Site, content: Content): Promise<string> {
+export async function hashOf({ run, status }: RecipeContext, content: Content): Promise<string> {
   if (content === "unknown") return "";
   if (content instanceof Uint8Array) return await digest([content], content.length);
   return await run.system.files.digest(content.copyOf).catch((error) => {
-    if (error instanceof Missing && recipe.unsure) return "";
+    if (error instanceof Missing && status.unsure) return "";
     throw error;
   });
 }
 
 /** The caller holds the path's lock. */
 export async function putFile(
-  site: Site,
+  context: RecipeContext,
   destination: Destination,
   { content, hash, mode: wantedMode, source }: FileContent,
-  notes: Omit<Deed, "made">,
+  notes: Omit<PathRecord, "made">,
 ): Promise<void> {
-  const { run, voice } = site;
+  const { run, output } = context;
   const { files } = run.system;
   const { path, change } = destination;
   // Checked first: a source that is its own destination always matches, and must not be recorded.
-  if (source && files.resolve(source) === path) run.offLimits.check(path, source, true);
+  if (source && files.resolve(source) === path) run.protectedPaths.check(path, source, true);
 
   const entry = files.look(path);
   const present = entry?.kind === "file" ? entry : undefined;
   const mode = wantedMode ?? present?.mode ?? usualFileMode();
-  const deed = { ...notes, made: { kind: "file", hash, mode } } as const;
+  const record = { ...notes, made: { kind: "file", hash, mode } } as const;
   const sameBytes = present !== undefined && hash !== "" &&
-    await hashOf(site, { copyOf: path }) === hash;
+    await hashOf(context, { copyOf: path }) === hash;
   if (sameBytes && sameMode(present.mode, mode)) {
-    const record = run.owners.record(path);
-    const found = !record || record.found;
-    if (change.owned !== false) run.owners.retain(path, voice.rule, { ...deed, found });
+    const known = run.owners.record(path);
+    const found = !known || known.found;
+    if (change.owned !== false) run.owners.retain(path, output.rule, { ...record, found });
     return;
   }
-  const wanted = { put: { kind: "file", content, mode }, deed, action: "write", source } as const;
+  const wanted = { put: { kind: "file", content, mode }, record, action: "write", source } as const;
   const linksToSource = () => entry?.kind === "link" && !!source && standsFor(files, path, source);
-  await install(site, destination, wanted, () => sameBytes || linksToSource());
+  await install(context, destination, wanted, () => sameBytes || linksToSource());
 }
 
-export async function applyReplica(site: Site, change: ReplicaChange): Promise<void> {
-  const { run } = site;
+export async function applyReplica(context: RecipeContext, change: ReplicaChange): Promise<void> {
+  const { run } = context;
   const { files } = run.system;
   const { source } = change;
   // The replica is made from the disk, and the next change may be about to displace its source.
   run.system.commit();
   const made = await snapshot(files, source);
   if (!made) throw new Missing(`the source ${run.show(source)} does not exist`);
-  const destination = await claimDestination(site, change, "file", `replica ${source}`);
+  const destination = await claimDestination(context, change, `replica ${source}`);
   await run.pathLocks.holding(destination.path, async () => {
     if (await matches(files, destination.path, made, run.env)) return;
     const put = { kind: "replica", from: source } as const;
-    await install(site, destination, { put, deed: { made }, action: "write", source });
+    await install(context, destination, { put, record: { made }, action: "write", source });
   });
 }

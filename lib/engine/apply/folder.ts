@@ -1,25 +1,25 @@
-// Folders, removals, and paths that are to stay as they are.
+// Folders and their modes.
 
-import type { FolderChange, PathChange } from "../../model/change.ts";
+import type { FolderChange } from "../../model/change.ts";
 import { sameMode } from "../../system/fs/disk.ts";
-import type { Site } from "../context/run.ts";
+import type { RecipeContext } from "../context/recipe_context.ts";
 import { claimDestination, isAbandonedLink } from "./destination.ts";
 import { install, showDiff } from "./install.ts";
 import { stage } from "./stage.ts";
 
-export async function applyFolder(site: Site, change: FolderChange): Promise<void> {
-  const { run, voice } = site;
+export async function applyFolder(context: RecipeContext, change: FolderChange): Promise<void> {
+  const { run, output } = context;
   const { files } = run.system;
   const { mode } = change;
-  const destination = await claimDestination(site, change, "folder", mode?.toString());
+  const destination = await claimDestination(context, change, mode?.toString());
   const { path } = destination;
-  const deed = { made: { kind: "folder", mode } } as const;
+  const record = { made: { kind: "folder", mode } } as const;
   await run.pathLocks.holding(path, async () => {
     run.system.assumeFolder(path);
-    if (!files.isFolder(path) || isAbandonedLink(site, path)) {
-      return await install(site, destination, {
+    if (!files.isFolder(path) || isAbandonedLink(context, path)) {
+      return await install(context, destination, {
         put: { kind: "folder", mode },
-        deed,
+        record,
         action: "mkdir",
       });
     }
@@ -28,35 +28,11 @@ export async function applyFolder(site: Site, change: FolderChange): Promise<voi
     const owned = run.owners.record(real)?.made.kind === "folder";
     const before = files.look(real)!;
     if (mode === undefined || sameMode(before.mode, mode)) {
-      return owned ? run.owners.retain(real, voice.rule, deed) : undefined;
+      return owned ? run.owners.retain(real, output.rule, record) : undefined;
     }
-    if (change.sudo && !run.system.dry) await run.superuser.admit(voice);
-    const wanted = { put: { kind: "mode", mode }, deed, action: "chmod" } as const;
-    await showDiff(site, real, wanted);
-    stage(site, real, { ...wanted, before }, { ...change, owned });
+    if (change.sudo && !run.system.dry) await run.superuser.authenticate(output);
+    const wanted = { put: { kind: "mode", mode }, record, action: "chmod" } as const;
+    await showDiff(context, real, wanted);
+    stage(context, real, { ...wanted, before }, { ...change, owned });
   });
-}
-
-/** A removal makes no claim: `.clean` may clear a dead link that a later step then makes anew. */
-export async function applyRemove(site: Site, change: PathChange): Promise<void> {
-  const { system: { files }, pathLocks, claims } = site.run;
-  const place = files.place(change.path);
-  await pathLocks.holding(place.path, async () => {
-    const wantedElsewhere = site.run.graph.policy.claims === "exclusive" && claims.get(place.path);
-    if (!files.look(place.path) || wantedElsewhere) return;
-    await install(site, { ...place, change }, { put: { kind: "nothing" }, action: "remove" });
-  });
-}
-
-export async function applyKeep(site: Site, change: PathChange): Promise<void> {
-  const { owners, system } = site.run;
-  const record = owners.record(system.files.place(change.path).path);
-  const made = record?.memo !== undefined && record.made.kind === "file" ? record.made : undefined;
-  const { path } = await claimDestination(
-    site,
-    change,
-    "file",
-    made && `${made.hash} ${made.mode}`,
-  );
-  if (record) owners.retain(path, site.voice.rule, record);
 }

@@ -1,61 +1,47 @@
 // Symbolic and hard links.
 
-import type { LinkChange } from "../../model/change.ts";
-import { after, type Eventually } from "../../base/eventually.ts";
 import { dirname, relative } from "../../base/paths.ts";
+import type { LinkChange } from "../../model/change.ts";
 import { Missing, Problem } from "../../model/problem.ts";
 import type { View } from "../../system/fs/view.ts";
-import type { Site } from "../context/run.ts";
-import { claimDestination, type Destination } from "./destination.ts";
+import type { RecipeContext } from "../context/recipe_context.ts";
+import { claimDestination } from "./destination.ts";
 import { install } from "./install.ts";
 
 /** Only Windows has to be told whether a link is to a folder. */
 const LINKS_HAVE_KINDS = Deno.build.os === "windows";
 
-export function applyLink(site: Site, change: LinkChange): Eventually<void> {
-  const { run, recipe } = site;
-  const { source } = change;
-  if (run.options.noLinks) return;
-  if (!change.dangling && !run.system.files.has(source) && !recipe.unsure) {
-    throw new Missing(`the source ${run.show(source)} does not exist`);
-  }
-  if (change.hard) return applyHardLink(site, change);
-  const what = change.relative ? `relative ${source}` : source;
-  return after(
-    claimDestination(site, change, "link", what),
-    (destination) => applySymbolicLink(site, change, destination),
-  );
-}
-
-function applySymbolicLink(
-  site: Site,
-  change: LinkChange,
-  destination: Destination,
-): Eventually<void> {
-  const { run, voice } = site;
+export async function applyLink(context: RecipeContext, change: LinkChange): Promise<void> {
+  const { run, output, status } = context;
   const { files } = run.system;
   const { source } = change;
+  if (run.options.noLinks) return;
+  if (!change.dangling && !files.has(source) && !status.unsure) {
+    throw new Missing(`the source ${run.show(source)} does not exist`);
+  }
+  if (change.hard) return await applyHardLink(context, change);
+
+  const what = change.relative ? `relative ${source}` : source;
+  const destination = await claimDestination(context, change, what);
   const { path } = destination;
   // The kernel starts from the link's real folder, so both ends are resolved.
   const target = change.text ??
     (change.relative ? relative(dirname(path), files.place(source).path) || "." : source);
-  const deed = { made: { kind: "link", target } } as const;
-  if (files.linkTarget(path) === target) {
-    return change.owned === false ? undefined : run.owners.retain(path, voice.rule, deed);
-  }
-
-  run.owners.noticeMove(path, (moved) => moved === source);
-  const toFolder = LINKS_HAVE_KINDS && files.follow(source)?.kind === "folder";
-  const wanted = { put: { kind: "link", target, toFolder }, deed, action: "link", source } as const;
-  const waits = run.pathLocks.isHeld(path);
-  return run.pathLocks.holding(path, () => {
-    if (waits && files.linkTarget(path) === target) return;
-    return install(site, destination, wanted, () => standsFor(files, path, source));
+  const record = { made: { kind: "link", target } } as const;
+  await run.pathLocks.holding(path, async () => {
+    if (files.linkTarget(path) === target) {
+      return change.owned === false ? undefined : run.owners.retain(path, output.rule, record);
+    }
+    run.owners.noticeMove(path, (moved) => moved === source);
+    const toFolder = LINKS_HAVE_KINDS && files.follow(source)?.kind === "folder";
+    const put = { kind: "link", target, toFolder } as const;
+    const wanted = { put, record, action: "link", source } as const;
+    await install(context, destination, wanted, () => standsFor(files, path, source));
   });
 }
 
-async function applyHardLink(site: Site, change: LinkChange): Promise<void> {
-  const { run, voice } = site;
+async function applyHardLink(context: RecipeContext, change: LinkChange): Promise<void> {
+  const { run, output } = context;
   const { files } = run.system;
   const source = files.resolve(change.source);
   const hash = await files.digest(source).catch((error) => {
@@ -65,18 +51,18 @@ async function applyHardLink(site: Site, change: LinkChange): Promise<void> {
     throw error;
   });
   const origin = files.look(source)!;
-  const deed = { made: { kind: "file", hash, mode: origin.mode }, source } as const;
-  const destination = await claimDestination(site, change, "file", `hard ${source}`);
+  const record = { made: { kind: "file", hash, mode: origin.mode }, source } as const;
+  const destination = await claimDestination(context, change, `hard ${source}`);
   const { path } = destination;
   await run.pathLocks.holding(path, async () => {
     const present = files.look(path);
     if (present?.inode === origin.inode && present.device === origin.device) {
       // The source itself must never be recorded, or pruning would take it.
-      if (path !== source) run.owners.retain(path, voice.rule, deed);
+      if (path !== source) run.owners.retain(path, output.rule, record);
       return;
     }
-    const wanted = { put: { kind: "hard link", source }, deed, action: "link", source } as const;
-    await install(site, destination, wanted, () => standsFor(files, path, source));
+    const wanted = { put: { kind: "hard link", source }, record, action: "link", source } as const;
+    await install(context, destination, wanted, () => standsFor(files, path, source));
   });
 }
 

@@ -4,14 +4,14 @@ import type { Placement } from "../../model/change.ts";
 import type { Action } from "../../model/events.ts";
 import type { Entry } from "../../model/files.ts";
 import type { Put } from "../../system/fs/operation.ts";
-import type { Deed } from "../context/owners.ts";
-import type { Site } from "../context/run.ts";
+import type { PathRecord } from "../context/owners.ts";
+import type { RecipeContext } from "../context/recipe_context.ts";
 
 /** What is to be at a path. */
 export interface Wanted {
   readonly put: Put;
   /** Absent for a removal. */
-  readonly deed?: Deed;
+  readonly record?: PathRecord;
   readonly action: Action;
   /** The path or URL that it comes from. */
   readonly source?: string;
@@ -22,12 +22,17 @@ export interface Decision extends Wanted {
   readonly displaced?: "own" | "foreign" | "edited";
 }
 
-export function stage(site: Site, path: string, decision: Decision, placement: Placement): void {
+export function stage(
+  context: RecipeContext,
+  path: string,
+  decision: Decision,
+  placement: Placement,
+): void {
   const { sudo, owned = true, bookkeeping } = placement;
-  const { run, voice, recipe, span } = site;
-  if (recipe.checkingOnly) return;
-  const { before, put, deed, action, source, displaced } = decision;
-  const { rule } = voice;
+  const { run, output, status, span } = context;
+  if (status.checkingOnly) return;
+  const { before, put, record, action, source, displaced } = decision;
+  const { rule } = output;
   const own = displaced === "own" ? run.owners.record(path) : undefined;
   const was = own?.made;
   const operation = {
@@ -36,20 +41,21 @@ export function stage(site: Site, path: string, decision: Decision, placement: P
     before,
     put,
     sudo,
-    after: deed?.made,
-    ownership: deed && owned ? run.owners.issue(path, rule, { ...deed, was, sudo }) : undefined,
+    after: record?.made,
+    ownership: record && owned
+      ? run.owners.recordFor(path, rule, { ...record, was, sudo })
+      : undefined,
     foreign: displaced === undefined || displaced === "own" ? own?.found : true,
   };
   run.system.stage(operation, (result) => {
-    if (result instanceof Error) return recipe.fail(result, span);
+    if (result instanceof Error) return status.fail(result, span);
     if (result === "needless") return;
-    const familiar = run.familiar(path);
     if (bookkeeping) {
       const text = `${action} ${run.show(path)}`;
-      return voice.emit({ type: "message", rule, level: "detail", text });
+      return output.emit({ type: "message", rule, level: "detail", text });
     }
-    recipe.changed = true;
-    if (put.kind !== "folder") run.remade.add(familiar);
-    voice.emit({ type: "change", rule, action, path: familiar, source, displaced });
+    status.changed = true;
+    if (put.kind !== "folder") run.remade.add(run.logicalPath(path));
+    output.emit({ type: "change", rule, action, path: run.logicalPath(path), source, displaced });
   });
 }

@@ -1,6 +1,7 @@
-// What each path is wanted as in this run. Two wishes that cannot both hold are an error.
+// What each path is wanted as in this run. Two claims that cannot both hold are an error.
 
 import { dirname } from "../../base/paths.ts";
+import type { Change } from "../../model/change.ts";
 import { Problem } from "../../model/problem.ts";
 import type { Span } from "../../model/span.ts";
 
@@ -14,6 +15,19 @@ export interface Claim extends Claimant {
   /** Tells claims of one kind apart. Without it, the claim agrees with any of its kind. */
   readonly what?: string;
 }
+
+/** What each kind of change claims its path as. */
+export const CLAIMED_AS = {
+  link: "link",
+  file: "file",
+  replica: "file",
+  download: "file",
+  keep: "file",
+  fragments: "fragments",
+  folder: "folder",
+  clone: "clone",
+  remove: "nothing",
+} as const satisfies Record<Change["kind"], Claim["kind"]>;
 
 export class Claims {
   readonly #exclusive: boolean;
@@ -108,11 +122,11 @@ function holdsOthers({ kind }: Claim): boolean {
   return kind === "folder" || kind === "clone" || kind === "nothing";
 }
 
-function clash(wish: string, latest: Claimant, earlier: Claimant): Problem {
+function clash(what: string, latest: Claimant, earlier: Claimant): Problem {
   const who = latest.rule === earlier.rule
     ? `two steps of \`${latest.rule}\``
     : `rules \`${earlier.rule}\` and \`${latest.rule}\``;
-  return new Problem(`${who} ${wish}`, {
+  return new Problem(`${who} ${what}`, {
     span: latest.span,
     notes: earlier.span &&
       [{ message: `the other one, in \`${earlier.rule}\``, span: earlier.span }],

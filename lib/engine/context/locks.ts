@@ -1,7 +1,5 @@
 // Named locks inside one run.
 
-import type { Eventually } from "../../base/eventually.ts";
-
 export class Locks {
   /** For each name in use, the promise that its last claimant resolves. */
   readonly #last = new Map<string, Promise<void>>();
@@ -22,14 +20,7 @@ export class Locks {
     };
   }
 
-  holding<T>(name: string, work: () => Eventually<T>): Eventually<T> {
-    if (this.isHeld(name)) return this.#inTurn(name, work);
-    // Nothing can come between the steps of work that does not wait, so that needs no lock.
-    const result = work();
-    return result instanceof Promise ? this.#inTurn(name, () => result) : result;
-  }
-
-  async #inTurn<T>(name: string, work: () => Eventually<T>): Promise<T> {
+  async holding<T>(name: string, work: () => T | Promise<T>): Promise<T> {
     const release = await this.acquire([name]);
     try {
       return await work();

@@ -1,18 +1,17 @@
 // Whose a path is, going by dmk's records and by what is there now.
 
-import type { Graph } from "../../model/graph.ts";
 import { absolute, below, child, dirname, within } from "../../base/paths.ts";
-import { reachable } from "../../model/reachable.ts";
+import { type Graph, reachable } from "../../model/graph.ts";
 import type { Rule } from "../../model/rule.ts";
-import type { Ownership } from "../../state/records.ts";
+import type { Ownership } from "../../state/ownership.ts";
 import { matches } from "../../system/fs/snapshots.ts";
-import type { Session } from "./session.ts";
+import type { System } from "../../system/system.ts";
 
 /** `edited` is dmk's but changed since; `other` belongs to another repository. */
-export type Standing = "own" | "edited" | "foreign" | "other";
+export type OwnerStatus = "own" | "edited" | "foreign" | "other";
 
 /** A record, less what follows from the rule that makes it. */
-export type Deed = Omit<Ownership, "file" | "rule" | "hosted">;
+export type PathRecord = Omit<Ownership, "file" | "rule" | "hosted">;
 
 export class Owners {
   /** The rules that the goals lead to. */
@@ -22,18 +21,20 @@ export class Owners {
   /** Paths that the rule file is known to have had before the repository was moved. */
   readonly #formerFiles = new Set<string>();
   readonly #graph: Graph;
-  readonly #session: Session;
-  readonly #rivals = new Map<string, boolean>();
+  readonly #system: System;
+  readonly #env: Readonly<Record<string, string>>;
+  readonly #elsewhere = new Map<string, boolean>();
   #reachedNames: ReadonlySet<string> | undefined;
 
-  constructor(graph: Graph, session: Session) {
+  constructor(graph: Graph, system: System, env: Readonly<Record<string, string>>) {
     this.reached = reachable(graph.goals);
     this.#graph = graph;
-    this.#session = session;
+    this.#system = system;
+    this.#env = env;
   }
 
   record(path: string): Ownership | undefined {
-    return this.#session.system.records.owned.get(path);
+    return this.#system.records.owned.get(path);
   }
 
   /** Whether this repository is known to have made it, here or before it was moved. */
@@ -44,7 +45,9 @@ export class Owners {
   /** A link into a repository that is gone, to a file that `isSource` here, shows a move. */
   noticeMove(path: string, isSource: (path: string) => boolean): void {
     const record = this.record(path);
-    if (record?.made.kind !== "link" || this.isOurs(record) || this.isRival(record)) return;
+    if (record?.made.kind !== "link" || this.isOurs(record) || this.belongsToAnother(record)) {
+      return;
+    }
     const { root } = this.#graph;
     const oldRoot = dirname(record.file);
     const oldSource = absolute(dirname(path), record.made.target);
@@ -53,20 +56,20 @@ export class Owners {
   }
 
   /** Whether another repository, which still exists, made this. One that is gone has moved here. */
-  isRival({ file }: Ownership): boolean {
+  belongsToAnother({ file }: Ownership): boolean {
     if (file === this.#graph.file) return false;
-    let rival = this.#rivals.get(file);
-    if (rival === undefined) {
-      const { files } = this.#session.system;
+    let isOther = this.#elsewhere.get(file);
+    if (isOther === undefined) {
+      const { files } = this.#system;
       const folder = (path: string) => files.resolve(dirname(path));
-      rival = folder(file) !== folder(this.#graph.file) && files.look(file) !== undefined;
-      this.#rivals.set(file, rival);
+      isOther = folder(file) !== folder(this.#graph.file) && files.look(file) !== undefined;
+      this.#elsewhere.set(file, isOther);
     }
-    return rival;
+    return isOther;
   }
 
   /** Whether the rule behind a record is known to want nothing beyond what it has claimed. */
-  hasSpoken({ rule, hosted }: Pick<Ownership, "rule" | "hosted">): boolean {
+  isFullyDeclared({ rule, hosted }: Pick<Ownership, "rule" | "hosted">): boolean {
     const { pruning } = this.#graph;
     return this.completed.has(rule) || pruning === undefined || !pruning.defines(rule) ||
       (pruning.whole === "machine" && hosted === true && !this.#isReached(rule));
@@ -76,46 +79,48 @@ export class Owners {
     return (this.#reachedNames ??= new Set(Array.from(this.reached, ({ name }) => name))).has(rule);
   }
 
-  async standing(path: string): Promise<Standing> {
+  async status(path: string): Promise<OwnerStatus> {
     const record = this.record(path);
     if (!record) return "foreign";
-    if (!await this.isIntact(path, record)) return this.isRival(record) ? "foreign" : "edited";
-    if (record.made.kind !== "folder") return this.isRival(record) ? "other" : "own";
+    if (!await this.isIntact(path, record)) {
+      return this.belongsToAnother(record) ? "foreign" : "edited";
+    }
+    if (record.made.kind !== "folder") return this.belongsToAnother(record) ? "other" : "own";
     // A folder is only as much dmk's as everything in it.
-    for (const name of this.#session.system.files.list(path)) {
-      if (await this.standing(child(path, name)) !== "own") return "foreign";
+    for (const name of this.#system.files.list(path)) {
+      if (await this.status(child(path, name)) !== "own") return "foreign";
     }
     return "own";
   }
 
   async isIntact(path: string, { made, was }: Ownership): Promise<boolean> {
-    const { system: { files }, env } = this.#session;
+    const [{ files }, env] = [this.#system, this.#env];
     return await matches(files, path, made, env) ||
       (was !== undefined && await matches(files, path, was, env));
   }
 
   /** The record that `rule` would have for `path`. */
-  issue(path: string, rule: string, deed: Deed): Ownership {
+  recordFor(path: string, rule: string, wanted: PathRecord): Ownership {
     const previous = this.record(path);
     const hosted = this.#graph.pruning?.hosts(rule) || (previous?.rule === rule && previous.hosted);
-    return { ...deed, file: this.#graph.file, rule, hosted: hosted || undefined };
+    return { ...wanted, file: this.#graph.file, rule, hosted: hosted || undefined };
   }
 
   /** Takes a path that is already as wanted. Its record is touched only if it must change. */
-  retain(path: string, rule: string, deed: Deed): void {
+  retain(path: string, rule: string, wanted: PathRecord): void {
     const record = this.record(path);
-    if (record && this.isRival(record)) return;
-    if (record?.file === this.#graph.file && sameDeed(record, deed)) {
+    if (record && this.belongsToAnother(record)) return;
+    if (record?.file === this.#graph.file && sameRecord(record, wanted)) {
       // Of several rules that want it, the recorded one keeps it until pruning finds otherwise.
       if (record.rule !== rule || record.hosted || !this.#graph.pruning?.hosts(rule)) return;
     }
-    this.#session.system.records.own(path, this.issue(path, rule, deed));
+    this.#system.records.own(path, this.recordFor(path, rule, wanted));
   }
 }
 
-function sameDeed(a: Deed, b: Deed): boolean {
+function sameRecord(a: PathRecord, b: PathRecord): boolean {
   if (a.made.kind === "link" && b.made.kind === "link") return a.made.target === b.made.target;
-  const essence = ({ made, parent, source, memo, secret, feeds }: Deed) =>
+  const essence = ({ made, parent, source, memo, secret, feeds }: PathRecord) =>
     JSON.stringify([made, parent, source, memo, secret, feeds]);
   return essence(a) === essence(b);
 }

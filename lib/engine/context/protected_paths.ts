@@ -5,7 +5,7 @@ import { Problem } from "../../model/problem.ts";
 import type { Place, View } from "../../system/fs/view.ts";
 import type { Workspace } from "./workspace.ts";
 
-export class OffLimits {
+export class ProtectedPaths {
   readonly #files: View;
   readonly #show: (path: string) => string;
   readonly #reasons = new Map<string, string>();

@@ -1,20 +1,23 @@
-// What all the rules of one build share, and the place in it that a change comes from.
+// One run over a home: its lock, the real or the dry system, and what all its rules share.
 
-import type { Graph } from "../../model/graph.ts";
+import { oncePerTurn, yielder } from "../../base/event_loop.ts";
 import { below, child, tilde, within } from "../../base/paths.ts";
-import type { Span } from "../../model/span.ts";
-import { nextTurn } from "../../base/event_loop.ts";
+import type { Graph } from "../../model/graph.ts";
+import { INSIDE_RUN, lockHome, type RunLock } from "../../state/lock.ts";
+import { readMemory } from "../../state/memory.ts";
+import { drySystem } from "../../system/dry_system.ts";
+import { RealSystem } from "../../system/real_system.ts";
+import type { System } from "../../system/system.ts";
 import { Claims } from "./claims.ts";
-import { overlaid, type Overlay } from "./environment.ts";
 import { Locks } from "./locks.ts";
-import type { Voice } from "./output_queue.ts";
-import { OffLimits } from "./protected_paths.ts";
 import { Owners } from "./owners.ts";
-import type { Session } from "./session.ts";
-
-const CALLS_PER_BREATH = 4096;
+import { ProtectedPaths } from "./protected_paths.ts";
+import { Superuser } from "./superuser.ts";
+import type { Workspace } from "./workspace.ts";
 
 export interface RunOptions {
+  /** What `--history` shows, if not the goals, such as `--adopt ~/.vimrc`. */
+  readonly title?: readonly string[];
   readonly jobs?: number;
   readonly keepGoing?: boolean;
   /** Treat every file rule and `.onchange` as out of date. */
@@ -26,102 +29,105 @@ export interface RunOptions {
   /** Show scripts' output only for rules that fail. */
   readonly quiet?: boolean;
   /** In a dry run: report every difference, conflicts included, or a diff of each too. */
-  readonly survey?: "status" | "diff";
+  readonly compare?: "status" | "diff";
 }
 
-export interface Run extends Session {
+export class Run {
+  readonly workspace: Workspace;
   readonly graph: Graph;
   readonly options: RunOptions;
+  readonly system: System;
+  readonly superuser: Superuser;
+  /** The environment that commands start from. */
+  readonly env: Readonly<Record<string, string>>;
+  /** A recipe of another run started this one. */
+  readonly nested: boolean;
   readonly claims: Claims;
   readonly owners: Owners;
-  readonly offLimits: OffLimits;
-  /** The recipes' named locks, and those that keep two rules from deciding about one path. */
-  readonly locks: Locks;
-  readonly pathLocks: Locks;
+  readonly protectedPaths: ProtectedPaths;
+  /** The recipes' named locks. */
+  readonly locks = new Locks();
+  /** These keep two rules from deciding about one path at once. */
+  readonly pathLocks = new Locks();
   /** The files that this run has made anew. */
-  readonly remade: Set<string>;
+  readonly remade = new Set<string>();
   /** Whether the user has answered "all" to a conflict. */
-  replaceAll: boolean;
-  /** Now and then waits a turn of the event loop, without which Ctrl-C would not be heard. */
-  breathe(): Promise<void> | undefined;
+  replaceAll = false;
+  /** Long loops await this, or Ctrl-C would not be heard. */
+  readonly yieldIfDue = yielder();
   /** Commits once every rule that is ready has staged its changes, so that they share a batch. */
-  commitSoon(): Promise<void>;
-  /** A resolved path by the name that the user knows it by, if the home is a link. */
-  familiar(path: string): string;
-  /** The same for a message, with `~`. */
-  show(path: string): string;
-}
+  readonly commitSoon = oncePerTurn(() => this.system.commit());
+  readonly #realHome: string;
 
-/** The step, or the pruning, that wants a change. */
-export interface Site {
-  readonly run: Run;
-  readonly span?: Span;
-  readonly voice: Voice;
-  readonly recipe: Progress;
-  /** Whether a command may use the terminal. */
-  readonly interactive: boolean;
-  /** What the recipe has changed in the run's environment. */
-  readonly env: Overlay;
-}
-
-export function environmentAt({ run, env }: Site): Record<string, string> {
-  return overlaid(run.env, env);
-}
-
-/** What a change needs to know and tell about the recipe that it is part of. */
-export interface Progress {
-  /** The recipe has failed, and goes on only to name its other conflicts. */
-  readonly checkingOnly: boolean;
-  /** This is a preview, and a script or fetch that it skipped may have made anything. */
-  unsure: boolean;
-  changed: boolean;
-  readonly failed: boolean;
-  fail(error: unknown, span?: Span): void;
-}
-
-export function startRun(session: Session, graph: Graph, options: RunOptions): Run {
-  const { workspace, system } = session;
-  const realHome = system.files.resolve(workspace.home);
-  const familiar = (path: string) =>
-    realHome !== workspace.home && within(realHome, path) && path !== realHome
-      ? child(workspace.home, below(realHome, path))
-      : path;
-  const show = (path: string) => tilde(workspace.home, familiar(path));
-  const claims = new Claims(graph.policy.claims === "exclusive", show);
-  return {
-    ...session,
-    env: { ...session.env, ...graph.exports },
-    graph,
-    options,
-    claims,
-    owners: new Owners(graph, session),
-    offLimits: new OffLimits(workspace, graph.root, show),
-    locks: new Locks(),
-    pathLocks: new Locks(),
-    remade: new Set(),
-    replaceAll: false,
-    breathe: breather(),
-    commitSoon: oncePerTurn(() => system.commit()),
-    familiar,
-    show,
-  };
-}
-
-/** However often it is called in one turn of the event loop, `work` runs once, in the next. */
-function oncePerTurn(work: () => void): () => Promise<void> {
-  let turn: Promise<void> | undefined;
-  return () =>
-    turn ??= nextTurn().then(() => {
-      turn = undefined;
-      work();
+  /** Without the home's lock, a run can only preview. */
+  constructor(workspace: Workspace, graph: Graph, options: RunOptions, lock?: RunLock) {
+    const { files, state } = workspace;
+    const env = lock ? { ...workspace.env, [INSIDE_RUN]: lock.token } : workspace.env;
+    this.workspace = workspace;
+    this.graph = graph;
+    this.options = options;
+    this.env = { ...env, ...graph.exports };
+    this.nested = lock?.nested ?? false;
+    this.superuser = new Superuser(workspace);
+    this.system = !lock ? drySystem(files, state) : new RealSystem({
+      files,
+      state,
+      env,
+      nested: this.nested,
+      header: {
+        started: new Date().toISOString(),
+        file: graph.file,
+        goals: options.title ?? graph.goals.map(({ name }) => name),
+        remembered: readMemory(state).machines[graph.file],
+      },
+      rootDisk: () => this.superuser.disk,
     });
+    this.#realHome = files.resolve(workspace.home);
+    this.claims = new Claims(graph.policy.claims === "exclusive", this.show);
+    this.owners = new Owners(graph, this.system, env);
+    this.protectedPaths = new ProtectedPaths(workspace, graph.root, this.show);
+  }
+
+  /** A resolved path by the name that the user knows it by, if the home is a link. */
+  logicalPath(path: string): string {
+    const [{ home }, realHome] = [this.workspace, this.#realHome];
+    const isBelow = realHome !== home && within(realHome, path) && path !== realHome;
+    return isBelow ? child(home, below(realHome, path)) : path;
+  }
+
+  /** A path as messages name it. */
+  readonly show = (path: string): string => tilde(this.workspace.home, this.logicalPath(path));
+
+  emitStart(goals: readonly string[], rules = 0): void {
+    const { graph: { file, root }, workspace: { output, dryRun } } = this;
+    output.emit({ type: "start", file, root, goals: [...goals], rules, dryRun });
+  }
 }
 
-function breather(): Run["breathe"] {
-  let calls = 0;
-  let pause: Promise<void> | undefined;
-  return () => {
-    if (++calls % CALLS_PER_BREATH !== 0) return pause;
-    return pause ??= nextTurn().then(() => pause = undefined);
-  };
+/** `work` tells whether it succeeded. A preview takes no lock, since that would be a write. */
+export async function inRun(
+  workspace: Workspace,
+  graph: Graph,
+  options: RunOptions,
+  work: (run: Run) => boolean | Promise<boolean>,
+): Promise<boolean> {
+  const { files, state, signal, output, dryRun } = workspace;
+  const message = "another dmk is at work in this home; waiting for it to finish";
+  using lock = dryRun ? undefined : await lockHome(
+    state,
+    workspace.env[INSIDE_RUN],
+    signal,
+    () => output.emit({ type: "warning", message }),
+  );
+  // Another run may have come between reading the rules and the lock, even without a wait.
+  if (lock?.waited) files.refresh();
+  else if (lock) files.retrace();
+
+  const run = new Run(workspace, graph, options, lock);
+  let succeeded = false;
+  try {
+    return succeeded = await work(run);
+  } finally {
+    run.system.close(succeeded);
+  }
 }

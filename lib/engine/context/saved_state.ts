@@ -1,9 +1,10 @@
-// What the state says about a repository or a path, for code that runs before a build.
+// The saved state of a repository or a path, for code that runs outside a build.
 
-import type { Remembered } from "../../model/graph.ts";
 import { basename } from "../../base/paths.ts";
-import { readMemory } from "../../state/memory.ts";
-import { type Ownership, Records } from "../../state/records.ts";
+import type { Remembered } from "../../model/graph.ts";
+import { readMemory, updateMemory } from "../../state/memory.ts";
+import type { Ownership } from "../../state/ownership.ts";
+import { Records } from "../../state/records.ts";
 import type { Workspace } from "./workspace.ts";
 
 /** The rule file that was built last. */
@@ -21,4 +22,9 @@ export function rememberedFor({ state, files }: Workspace, file: string): Rememb
 /** Everything that dmk owns, by resolved path. */
 export function ownedPaths({ state }: Workspace): ReadonlyMap<string, Ownership> {
   return new Records(state).owned;
+}
+
+/** Makes `file` the one that a plain `dmk` builds from any folder. */
+export function rememberRuleFile({ state, dryRun }: Workspace, file: string): void {
+  if (!dryRun) updateMemory(state, (memory) => ({ ...memory, file }));
 }

@@ -9,19 +9,24 @@ import type { Workspace } from "./workspace.ts";
 export const UNKNOWN = "dmk-unknown-output";
 
 /** It gives no warnings and asks for no secret. Without `commands`, it runs nothing at all. */
-export function rehearsal(workspace: Workspace, { commands } = { commands: true }): Workspace {
+export function scratchWorkspace(
+  workspace: Workspace,
+  { commands } = { commands: true },
+): Workspace {
   const unknown = { code: 0, stdout: new TextEncoder().encode(UNKNOWN), stderr: "" };
   return {
     ...workspace,
     files: new View(),
     warn() {},
     capture: (command, options) =>
-      commands && !options?.secret ? workspace.capture(command) : Promise.resolve(unknown),
+      commands && !options?.secret
+        ? workspace.capture(command, { env: options?.env })
+        : Promise.resolve(unknown),
   };
 }
 
-/** Shows `put` at `path` in a rehearsal's files, with the folders that it needs. */
-export function imagine(stage: Workspace, path: string, put: Put): void {
-  if (!stage.files.isFolder(dirname(path))) imagine(stage, dirname(path), { kind: "folder" });
-  stage.files.pretend(stage.files.place(path).path, put);
+/** Shows `put` at `path` in a scratch workspace's files, with the folders that it needs. */
+export function simulate(scratch: Workspace, path: string, put: Put): void {
+  if (!scratch.files.isFolder(dirname(path))) simulate(scratch, dirname(path), { kind: "folder" });
+  scratch.files.addStaged(scratch.files.place(path).path, put);
 }

@@ -1,16 +1,17 @@
 // One use of dmk, from its options to its summary: the home, the environment and the listener.
 
-import type { BuildEvent, Emit, Summary } from "../../model/events.ts";
 import { absolute, below, child, within } from "../../base/paths.ts";
+import { Secrets } from "../../base/secrets.ts";
+import type { BuildEvent, Emit, Summary } from "../../model/events.ts";
 import { diagnose, Problem } from "../../model/problem.ts";
 import type { Facts, Machine } from "../../model/project.ts";
-import { Secrets } from "../../base/secrets.ts";
+import type { Captured, Command } from "../../model/rule.ts";
 import type { Terminal } from "../../model/terminal.ts";
 import { stateFolder } from "../../state/store.ts";
 import { defaultShell, readFacts } from "../../system/facts.ts";
-import { capture } from "../../system/process/process.ts";
 import { View } from "../../system/fs/view.ts";
-import { Outlet } from "./output_queue.ts";
+import { capture } from "../../system/process/process.ts";
+import { OutputQueue, type RuleOutput } from "./output_queue.ts";
 
 export interface WorkspaceOptions {
   readonly cwd?: string;
@@ -29,7 +30,19 @@ export interface Workspace extends Machine {
   readonly signal: AbortSignal;
   readonly terminal?: Terminal;
   readonly secrets: Secrets;
-  readonly outlet: Outlet;
+  readonly output: OutputQueue;
+  capture(command: Command, options?: CaptureOptions): Promise<Captured>;
+}
+
+export interface CaptureOptions {
+  /** What it prints is masked from then on. */
+  readonly secret?: boolean;
+  /** It may use the terminal, as to ask for a password. */
+  readonly interactive?: boolean;
+  /** The whole environment, if not the workspace's. */
+  readonly env?: Readonly<Record<string, string>>;
+  /** The rule that it runs for. */
+  readonly holder?: RuleOutput;
 }
 
 /** Runs `work`, reports whatever it throws, and ends with a summary. It does not reject. */
@@ -65,7 +78,7 @@ function openWorkspace(
   const home = homeOf(options.home, outer, cwd);
   const env = options.home === undefined ? outer : rehome(outer, home);
   const files = new View();
-  const outlet = new Outlet(emit, secrets, terminal);
+  const output = new OutputQueue(emit, secrets, terminal);
   let facts: Facts | undefined;
   return {
     home,
@@ -76,18 +89,19 @@ function openWorkspace(
     signal,
     terminal,
     secrets,
-    outlet,
+    output,
     state: stateFolder(outer, cwd, home, options.home !== undefined),
     modified: (path) => files.modified(path),
     facts: () => facts ??= readFacts(env),
     defaultShell: () => defaultShell(env),
     conceal: (value) => secrets.add(value),
     warn: (problem) => emit({ type: "warning", ...diagnose(problem) }),
-    async capture(command, { secret = false } = {}) {
-      const foreground = secret && terminal !== undefined;
-      const prompts = foreground ? { stderr: "inherit" } as const : {};
-      const run = () => capture(command, { dir: cwd, env, signal, foreground, ...prompts });
-      const result = await (foreground ? outlet.exclusively(undefined, run) : run());
+    async capture(command, { secret, holder, ...options } = {}) {
+      const foreground = options.interactive ?? (secret && terminal !== undefined);
+      const prompts = foreground && terminal ? { stderr: "inherit" } as const : {};
+      const where = { dir: cwd, env: options.env ?? env, signal, foreground };
+      const run = () => capture(command, { ...where, ...prompts });
+      const result = await (foreground ? output.exclusively(holder, run) : run());
       if (secret) secrets.add(new TextDecoder().decode(result.stdout));
       files.refresh();
       return result;
@@ -122,11 +136,11 @@ function rehome(env: Readonly<Record<string, string>>, home: string): Record<str
 }
 
 /** Fields that hold one of dmk's own words, which a short secret must not garble. */
-const VOCABULARY = ["type", "action", "outcome", "stream", "level", "displaced"];
+const KEYWORD_FIELDS = ["type", "action", "outcome", "stream", "level", "displaced"];
 
 function masked(event: BuildEvent, secrets: Secrets): BuildEvent {
   const mask = (key: string, value: unknown) =>
-    typeof value === "string" && !VOCABULARY.includes(key) ? secrets.mask(value) : value;
+    typeof value === "string" && !KEYWORD_FIELDS.includes(key) ? secrets.mask(value) : value;
   return JSON.parse(JSON.stringify(event, mask));
 }
 

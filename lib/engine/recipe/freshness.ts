@@ -1,6 +1,5 @@
 // Whether a file rule's scripts, or the steps after `.onchange`, have to run.
 
-import { after, type Eventually } from "../../base/eventually.ts";
 import { fingerprint } from "../../base/fingerprint.ts";
 import { child } from "../../base/paths.ts";
 import { Missing } from "../../model/problem.ts";
@@ -22,7 +21,7 @@ export function isRecipeOf(key: string, file: string, rules: ReadonlySet<string>
 }
 
 /** Why the target must be made, or nothing if it is fresh. */
-export function staleness(run: Run, rule: Rule, target: string): Eventually<string | undefined> {
+export async function staleness(run: Run, rule: Rule, target: string): Promise<string | undefined> {
   const { files, records } = run.system;
   if (run.options.rebuild) return "-B was given";
   const made = files.follow(target);
@@ -35,11 +34,8 @@ export function staleness(run: Run, rule: Rule, target: string): Eventually<stri
     if (modified === undefined) return `${run.show(input)} is missing`;
     if (modified > made.modified) return `${run.show(input)} is newer`;
   }
-  if (recorded === undefined) return undefined;
-  return after(
-    force(rule.recipe ?? ""),
-    (now) => now === recorded ? undefined : "its recipe has changed",
-  );
+  const isSame = recorded === undefined || recorded === await force(rule.recipe ?? "");
+  return isSame ? undefined : "its recipe has changed";
 }
 
 /** Covers a recipe's text and the contents of its rule's prerequisites, folders included. */

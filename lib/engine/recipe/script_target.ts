@@ -1,11 +1,11 @@
 // What has to be seen to before a file rule's scripts write to its target.
 
 import { within } from "../../base/paths.ts";
-import type { Rule } from "../../model/rule.ts";
-import { mayChangeFiles, mayRunCommands } from "../../model/step_effects.ts";
-import type { Ownership } from "../../state/records.ts";
+import { mayChangeFiles, mayRunCommands, type Rule } from "../../model/rule.ts";
+import type { Ownership } from "../../state/ownership.ts";
 import { applyChange } from "../apply/apply.ts";
-import type { Run, Site } from "../context/run.ts";
+import type { RecipeContext } from "../context/recipe_context.ts";
+import type { Run } from "../context/run.ts";
 
 /** The record of a link or file that a step made at `target`, if no step has asked for it again. */
 function leftoverAt(run: Run, rule: string, target: string): Ownership | undefined {
@@ -13,8 +13,8 @@ function leftoverAt(run: Run, rule: string, target: string): Ownership | undefin
   const { path } = system.files.place(target);
   const record = owners.record(path);
   if (record?.made.kind !== "link" && record?.made.kind !== "file") return undefined;
-  const isAbandoned = graph.pruning && !owners.isRival(record) && !claims.get(path) &&
-    (record.feeds ?? [record]).every((by) => by.rule === rule || owners.hasSpoken(by));
+  const isAbandoned = graph.pruning && !owners.belongsToAnother(record) && !claims.get(path) &&
+    (record.feeds ?? [record]).every((by) => by.rule === rule || owners.isFullyDeclared(by));
   return isAbandoned ? record : undefined;
 }
 
@@ -28,12 +28,12 @@ export function meetsLeftover(run: Run, { name, steps }: Rule, target: string): 
  * Removes such a leftover unless it was changed since, and tells whether it did. A script would
  * write through a link into the repository, and pruning would then take the target away.
  */
-export async function clearLeftover(site: Site, target: string): Promise<boolean> {
-  const { run, voice } = site;
+export async function clearLeftover(context: RecipeContext, target: string): Promise<boolean> {
+  const { run, output } = context;
   const { path } = run.system.files.place(target);
-  const record = leftoverAt(run, voice.rule, target);
+  const record = leftoverAt(run, output.rule, target);
   if (!record || !await run.owners.isIntact(path, record)) return false;
-  await applyChange(site, { kind: "remove", path, sudo: record.sudo });
+  await applyChange(context, { kind: "remove", path, sudo: record.sudo });
   return true;
 }
 

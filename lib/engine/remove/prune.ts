@@ -1,6 +1,6 @@
 // After a successful run: removes what dmk made and the rules no longer declare.
 
-import type { Feed, Ownership } from "../../state/records.ts";
+import type { Feed, Ownership } from "../../state/ownership.ts";
 import type { Run } from "../context/run.ts";
 
 /** Tells whether it succeeded. */
@@ -9,7 +9,7 @@ export async function prune(run: Run): Promise<boolean> {
   if (!pruning || run.options.noLinks || run.workspace.signal.aborted) return true;
   // A rule that did not run counts only when the whole machine was built.
   const isSettled = (by: Pick<Ownership, "rule" | "hosted">) =>
-    owners.completed.has(by.rule) || (pruning.whole !== undefined && owners.hasSpoken(by));
+    owners.completed.has(by.rule) || (pruning.whole !== undefined && owners.isFullyDeclared(by));
 
   /** A joined file's feeds without the shares that are no longer declared, if there are such. */
   function stillFed(path: string, feeds: readonly Feed[]): Feed[] | undefined {
@@ -25,7 +25,7 @@ export async function prune(run: Run): Promise<boolean> {
 
   /** A file that was remade though no step claims it has become a script's target. */
   const isScripted = (path: string, { made }: Ownership) =>
-    made.kind === "file" && run.remade.has(run.familiar(path));
+    made.kind === "file" && run.remade.has(run.logicalPath(path));
 
   const unwanted = new Map<string, Ownership>();
   system.records.owned.forEach((record, path) => {
@@ -35,10 +35,11 @@ export async function prune(run: Run): Promise<boolean> {
       if (feeds) unwanted.set(path, { ...record, feeds });
     } else if (claims.count(path, record.rule) === 0 && isSettled(record)) {
       const heir = claims.get(path)?.rule;
-      if (heir !== undefined) system.records.own(path, owners.issue(path, heir, record));
+      if (heir !== undefined) system.records.own(path, owners.recordFor(path, heir, record));
       else if (isScripted(path, record)) system.records.own(path, undefined);
       else unwanted.set(path, record);
     }
   });
-  return unwanted.size === 0 || await (await import("./remove_owned.ts")).retire(run, unwanted);
+  return unwanted.size === 0 ||
+    await (await import("./remove_owned.ts")).removeOwned(run, unwanted);
 }

@@ -1,19 +1,20 @@
 // Takes dmk's own paths out of the home, for pruning and for `--unlink`.
 
 import { dirname } from "../../base/paths.ts";
-import type { Ownership } from "../../state/records.ts";
+import type { Ownership } from "../../state/ownership.ts";
 import { snapshot } from "../../system/fs/snapshots.ts";
+import { applyBatch, type BatchItem } from "../apply/batch.ts";
 import { joinFeeds } from "../apply/concat.ts";
 import { showDiff } from "../apply/install.ts";
 import { stage, type Wanted } from "../apply/stage.ts";
-import { type Chore, doChores } from "../apply/batch.ts";
-import type { Run, Site } from "../context/run.ts";
+import type { RecipeContext } from "../context/recipe_context.ts";
+import type { Run } from "../context/run.ts";
 
 /**
  * A joined file that still has fragments in `paths` is rewritten from those. `originals` maps a
  * path to the backup that takes its place. Tells whether it succeeded.
  */
-export async function retire(
+export async function removeOwned(
   run: Run,
   paths: ReadonlyMap<string, Ownership>,
   originals: ReadonlyMap<string, string> = new Map(),
@@ -27,28 +28,28 @@ export async function retire(
     }
   }
 
-  function chore(path: string): Chore {
+  function item(path: string): BatchItem {
     const [record, original] = [all.get(path)!, originals.get(path)];
     return {
       rule: record.rule,
-      perform(site) {
-        const work = () => retireOne(site, path, record, original);
+      perform(context) {
+        const work = () => removeOne(context, path, record, original);
         if (!record.sudo) return work();
-        return run.superuser.reading(site.voice, [path, original ?? path], work);
+        return run.superuser.reading(context.output, [path, original ?? path], work);
       },
     };
   }
   // In reverse order of name, a folder comes after all that it holds.
-  return await doChores(run, [...all.keys()].sort().reverse().map(chore));
+  return await applyBatch(run, [...all.keys()].sort().reverse().map(item));
 }
 
-async function retireOne(
-  site: Site,
+async function removeOne(
+  context: RecipeContext,
   path: string,
   record: Ownership,
   original: string | undefined,
 ): Promise<void> {
-  const { run: { system, owners, superuser, show }, voice } = site;
+  const { run: { system, owners, superuser, show }, output } = context;
   const { files } = system;
   const { sudo } = record;
   const forget = () => system.records.own(path, undefined);
@@ -57,28 +58,28 @@ async function retireOne(
   if (!before) return forget();
   if (!await owners.isIntact(path, record)) {
     const message = `${show(path)} was changed after dmk made it, so it stays`;
-    voice.emit({ type: "warning", rule: voice.rule, message });
+    output.emit({ type: "warning", rule: output.rule, message });
     return record.feeds?.some(({ shares }) => shares.length > 0) ? undefined : forget();
   }
 
   const feeds = record.feeds?.filter(({ shares }) => shares.length > 0) ?? [];
   if (feeds.length > 0) {
-    return await joinFeeds(site, { path, via: [], change: { path, sudo } }, feeds);
+    return await joinFeeds(context, { path, via: [], change: { path, sudo } }, feeds);
   }
   if (record.found) return forget();
   const isFolder = record.made.kind === "folder";
   if (isFolder && files.list(path).length > 0) {
     return record.parent ? undefined : system.records.own(path, { ...record, parent: true });
   }
-  site.run.offLimits.check(path, undefined, true);
+  context.run.protectedPaths.check(path, undefined, true);
   if (isFolder) system.commit(); // It is empty only once its contents are really gone.
   if (isFolder && files.list(path).length > 0) return;
 
   const made = original === undefined ? undefined : await snapshot(files, original);
   const wanted: Wanted = made
-    ? { put: { kind: "replica", from: original }, deed: { made }, action: "restore" }
+    ? { put: { kind: "replica", from: original }, record: { made }, action: "restore" }
     : { put: { kind: isFolder ? "no folder" : "nothing" }, action: "remove" };
-  if (sudo && !system.dry) await superuser.admit(voice);
-  await showDiff(site, path, wanted);
-  stage(site, path, { ...wanted, before, displaced: "own" }, { sudo, owned: false });
+  if (sudo && !system.dry) await superuser.authenticate(output);
+  await showDiff(context, path, wanted);
+  stage(context, path, { ...wanted, before, displaced: "own" }, { sudo, owned: false });
 }

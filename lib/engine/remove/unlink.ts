@@ -1,28 +1,30 @@
 // `--unlink`: removes what the goals made, and puts back what that displaced.
 
-import type { Graph } from "../../model/graph.ts";
-import { reachable } from "../../model/reachable.ts";
+import { type Graph, reachable } from "../../model/graph.ts";
+import type { Ownership } from "../../state/ownership.ts";
 import { pastRuns } from "../../state/past_run.ts";
-import { type Ownership, UNFINISHED } from "../../state/records.ts";
-import { isRecipeOf } from "../recipe/freshness.ts";
-import { retire } from "./remove_owned.ts";
-import { type Run, startRun } from "../context/run.ts";
-import { inSession } from "../context/session.ts";
+import { UNFINISHED } from "../../state/records.ts";
+import { inRun, type Run } from "../context/run.ts";
 import type { Workspace } from "../context/workspace.ts";
+import { isRecipeOf } from "../recipe/freshness.ts";
+import { removeOwned } from "./remove_owned.ts";
 
 const TITLE = "--unlink";
 
 /** With `everything`, it covers all that the repository made, whichever rules the goals reach. */
-export function unlink(workspace: Workspace, graph: Graph, everything: boolean): Promise<void> {
-  const { file, root } = graph;
+export async function unlink(
+  workspace: Workspace,
+  graph: Graph,
+  everything: boolean,
+): Promise<void> {
+  const { file } = graph;
   const goals = everything ? [] : graph.goals.map(({ name }) => name);
   const rules = new Set([...reachable(graph.goals)].map(({ name }) => name));
   const covers = (rule: string) => everything || rules.has(rule);
 
-  return inSession(workspace, { file, goals: [TITLE, ...goals] }, (session) => {
-    const run = startRun(session, graph, {});
+  await inRun(workspace, graph, { title: [TITLE, ...goals] }, (run) => {
     const { owners, system: { records, files } } = run;
-    workspace.outlet.emit({ type: "start", file, root, goals, rules: 0, dryRun: workspace.dryRun });
+    run.emitStart(goals);
     for (const path of records.owned.keys()) owners.noticeMove(path, (source) => files.has(source));
     const paths = new Map<string, Ownership>();
     for (const [path, record] of records.owned) {
@@ -35,7 +37,7 @@ export function unlink(workspace: Workspace, graph: Graph, everything: boolean):
     for (const key of records.recipeKeys()) {
       if (isRecipeOf(key, file, emptied)) records.setRecipe(key, UNFINISHED);
     }
-    return retire(run, paths, originals(run, paths));
+    return removeOwned(run, paths, originals(run, paths));
   });
 }
 

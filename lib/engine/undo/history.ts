@@ -1,10 +1,11 @@
 // The runs on record, and dropping old ones.
 
-import { count } from "../../base/limits.ts";
+import { count } from "../../base/format.ts";
 import { child } from "../../base/paths.ts";
+import { emptyGraph } from "../../model/graph.ts";
 import { type PastRun, pastRuns } from "../../state/past_run.ts";
 import type { View } from "../../system/fs/view.ts";
-import { inSession } from "../context/session.ts";
+import { inRun } from "../context/run.ts";
 import type { Workspace } from "../context/workspace.ts";
 
 export interface HistoryEntry {
@@ -41,9 +42,9 @@ export function history({ state, files }: Workspace): HistoryEntry[] {
 
 /** Deletes, for good, the runs that are at least `days` old, with their backups. */
 export async function dropHistory(workspace: Workspace, days: number): Promise<void> {
-  const { state, files, outlet, dryRun } = workspace;
+  const { state, files, output, dryRun } = workspace;
   if (!files.look(state)) return;
-  await inSession(workspace, { file: "", goals: [] }, ({ system }) => {
+  await inRun(workspace, emptyGraph("", workspace.home), {}, ({ system }) => {
     const cutoff = Date.now() - days * DAY_MILLISECONDS;
     // Oldest first, so that what is left can always be undone in order.
     const old = [...pastRuns(state)].filter(({ started }) => Date.parse(started) <= cutoff)
@@ -52,8 +53,8 @@ export async function dropHistory(workspace: Workspace, days: number): Promise<v
     const text = `${dryRun ? "would drop" : "dropped"} ${
       count(old.length, "run")
     }, with any backups`;
-    outlet.emit({ type: "message", level: "info", text });
-    return Promise.resolve(true);
+    output.emit({ type: "message", level: "info", text });
+    return true;
   });
 }
 

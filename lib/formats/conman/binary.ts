@@ -1,8 +1,8 @@
 // `INSTALL_BINARY` as changes: what `cp -a` would do.
 
+import { absolute, basename, child, tilde } from "../../base/paths.ts";
 import type { Change } from "../../model/change.ts";
 import type { Files } from "../../model/files.ts";
-import { absolute, basename, child, tilde } from "../../base/paths.ts";
 import { Missing } from "../../model/problem.ts";
 import type { StepContext } from "../../model/step_definition.ts";
 import { withExecution } from "./config_file.ts";

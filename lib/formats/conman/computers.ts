@@ -1,9 +1,9 @@
 // Which computers and groups a repository defines, and which of them this machine is.
 
+import { didYouMean } from "../../base/suggest.ts";
 import { Problem } from "../../model/problem.ts";
 import type { LoadRequest } from "../../model/project.ts";
 import type { Span } from "../../model/span.ts";
-import { didYouMean } from "../../base/suggest.ts";
 import type { M4, Remark } from "./m4.ts";
 import type { PreludeOptions } from "./prelude.ts";
 
@@ -15,7 +15,7 @@ export interface Name {
   readonly span?: Span;
 }
 
-export interface Census {
+export interface Computers {
   readonly names: readonly Name[];
   /** What dmk tells m4 in place of `SET_COMPUTER`. */
   readonly choice: PreludeOptions["computer"];
@@ -28,7 +28,10 @@ export interface Census {
 const M4_NAME = /^[A-Za-z_]\w*$/;
 
 /** The command line's computer wins over the local file's, and that over the remembered one. */
-export async function takeCensus(m4: M4, { targets, remembered }: LoadRequest): Promise<Census> {
+export async function listComputers(
+  m4: M4,
+  { targets, remembered }: LoadRequest,
+): Promise<Computers> {
   const named = targets.find((target) => M4_NAME.test(target));
   const name = named ?? remembered?.host;
   const choice = name === undefined ? undefined : { name, binding: named !== undefined };
@@ -45,19 +48,23 @@ export async function takeCensus(m4: M4, { targets, remembered }: LoadRequest): 
   return { names, choice, remarks, local: set && { name: set.fields[0]!, span: set.span } };
 }
 
-export function computersOf({ names }: Census): string[] {
+export function computersOf({ names }: Computers): string[] {
   return names.filter(({ kind }) => kind === "computer").map(({ name }) => name);
 }
 
-export function thisComputer({ names }: Census): string | undefined {
+export function thisComputer({ names }: Computers): string | undefined {
   return names.find(({ kind, holds }) => kind === "computer" && holds)?.name;
 }
 
 /** Throws unless it is known what this machine is. A local file may say that it is none of them. */
-export function checkComputer(census: Census, hasLocalFile: boolean, request: LoadRequest): void {
-  const { choice, local } = census;
-  const computers = computersOf(census);
-  if (choice?.binding || thisComputer(census) || computers.length === 0) return;
+export function checkComputer(
+  machines: Computers,
+  hasLocalFile: boolean,
+  request: LoadRequest,
+): void {
+  const { choice, local } = machines;
+  const computers = computersOf(machines);
+  if (choice?.binding || thisComputer(machines) || computers.length === 0) return;
   if (local) {
     const message = `\`${local.name}\` is not a defined computer, so no condition names this one`;
     const hint = didYouMean(local.name, computers);

@@ -1,8 +1,8 @@
 // `CONFIG_FILE` and `MAKE_FILE_EXECUTABLE` as changes, and ConMan's copies of what it generates.
 
+import { absolute, tilde } from "../../base/paths.ts";
 import type { Change, FileChange } from "../../model/change.ts";
 import type { Files } from "../../model/files.ts";
-import { absolute, tilde } from "../../base/paths.ts";
 import type { StepContext } from "../../model/step_definition.ts";
 import type { Setup } from "./setup.ts";
 

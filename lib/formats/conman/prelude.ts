@@ -31,7 +31,7 @@ export const UNRULY = [
 ] as const;
 
 /** Above any diversion that a template would choose. Old m4 allocates every lower one. */
-const SHELF = 10_000;
+const FIRST_DIVERSION = 10_000;
 
 export interface PreludeOptions {
   /** Stands in for `SET_COMPUTER`, unless it is not `binding` and the local file calls that. */
@@ -42,13 +42,13 @@ export interface PreludeOptions {
 
 /**
  * The first file goes to diversion 0, exactly as if it were the only one. Each later file has the
- * next shelf, and ends the one before it with the boundary once all input has been read.
+ * next diversion, and ends the one before it with the boundary once all input has been read.
  */
 function routing({ output }: PreludeOptions): string {
   if ("only" in output) return `ifelse($1, ${output.only}, 0, -1)`;
-  const previous = `ifelse($1, 1, 0, eval(${SHELF} + $1 - 1))`;
+  const previous = `ifelse($1, 1, 0, eval(${FIRST_DIVERSION} + $1 - 1))`;
   const close = `__dmk_m4wrap(${quote("__dmk_divert")}(${previous})${output.boundary})`;
-  return `ifelse($1, 0, 0, ${quote(`${close}eval(${SHELF} + $1)`)})`;
+  return `ifelse($1, 0, 0, ${quote(`${close}eval(${FIRST_DIVERSION} + $1)`)})`;
 }
 
 export function prelude(options: PreludeOptions): string {
@@ -74,7 +74,7 @@ export function prelude(options: PreludeOptions): string {
     dnl A section remembers the diversion around it. Its other half gets that one if this half
     dnl did not write there: because it was hidden, or because it began another file.
     define(«__dmk_in_section», «ifdef(«__dmk_outer», «$2», «${report("stray", "«$1»")}$3»)»)
-    define(«__dmk_elsewhere», «eval($1 < 0 || ($1 > ${SHELF} && $1 != __dmk_outer))»)
+    define(«__dmk_elsewhere», «eval($1 < 0 || ($1 > ${FIRST_DIVERSION} && $1 != __dmk_outer))»)
     define(«ON_COMPUTER»,
       «pushdef(«__dmk_outer», __dmk_divnum)ifelse(eval($1), 1, , «__dmk_divert(-1)»)dnl»)
     define(«ELSE_COMPUTER», «__dmk_in_section(«ELSE_COMPUTER»,

@@ -1,13 +1,13 @@
 // A ConMan repository as a project: its computers are hosts, and its templates are tasks.
 
-import type { Graph, Policy } from "../../model/graph.ts";
 import { absolute, child } from "../../base/paths.ts";
+import { didYouMean } from "../../base/suggest.ts";
+import type { Graph, Policy } from "../../model/graph.ts";
 import { Problem } from "../../model/problem.ts";
 import type { LoadRequest, Project, Target } from "../../model/project.ts";
-import { spanAt } from "../../model/span.ts";
-import { didYouMean } from "../../base/suggest.ts";
 import type { Rule } from "../../model/rule.ts";
-import { checkComputer, computersOf, takeCensus, thisComputer } from "./computers.ts";
+import { spanAt } from "../../model/span.ts";
+import { checkComputer, computersOf, listComputers, thisComputer } from "./computers.ts";
 import { M4 } from "./m4.ts";
 import { prelude } from "./prelude.ts";
 import { rulesOf } from "./rules.ts";
@@ -35,34 +35,34 @@ export interface ConManProject extends Project {
 export async function openProject(request: LoadRequest, setup: Setup): Promise<ConManProject> {
   const { machine } = request;
   const m4 = new M4(setup, machine);
-  const census = await takeCensus(m4, request);
-  const reader = { setup, machine, m4, census };
-  const hosts = census.names.filter(({ kind }) => kind === "computer")
+  const machines = await listComputers(m4, request);
+  const reader = { setup, machine, m4, machines };
+  const hosts = machines.names.filter(({ kind }) => kind === "computer")
     .map(({ name, span }): Target => ({ name, kind: "host", span }));
   const tasks = setup.templates
     .map((path): Target => ({ name: templateName(setup, machine.home, path), kind: "task" }));
   return {
     targets: [...hosts, ...tasks],
-    tags: census.names.filter(({ holds }) => holds).map(({ name }) => name),
+    tags: machines.names.filter(({ holds }) => holds).map(({ name }) => name),
     graph: () => graphOf(request, reader, tasks.map(({ name }) => name)),
     async templateOf(path) {
       const { files } = machine;
       const real = files.resolve(path);
       const templates = await expandAll(request, reader);
       return templates.findLast(({ requests }) =>
-        requests.some((wish) => wish.kind === "file" && files.resolve(wish.path) === real)
+        requests.some((wanted) => wanted.kind === "file" && files.resolve(wanted.path) === real)
       )?.path;
     },
   };
 }
 
 async function graphOf(request: LoadRequest, reader: Reader, tasks: string[]): Promise<Graph> {
-  const { setup, census, machine } = reader;
+  const { setup, machines, machine } = reader;
   checkRequest(request, reader, tasks);
   checkHeader(reader);
   const rules = rulesOf(await expandAll(request, reader), setup, machine.home);
   const named = rules.filter(({ name }) => request.targets.includes(name));
-  const host = thisComputer(census);
+  const host = thisComputer(machines);
   const whole = { name: host ?? "templates", dir: setup.dir, needs: rules, steps: [] };
   return {
     file: request.file,
@@ -78,24 +78,24 @@ async function graphOf(request: LoadRequest, reader: Reader, tasks: string[]): P
 }
 
 /** A rule for whatever there is to say about the plugins and settings. */
-function opening({ setup, census }: Reader): Rule[] {
-  const { choice, local } = census;
+function opening({ setup, machines }: Reader): Rule[] {
+  const { choice, local } = machines;
   const overruled = choice?.binding && local && local.name !== choice.name &&
     `Building as ${choice.name} this once: SET_COMPUTER says that this machine is ${local.name}.`;
   const remarks = [
     ...[overruled, setup.shell.said].flatMap((text) =>
       text ? { level: "info", text } as const : []
     ),
-    ...census.remarks,
+    ...machines.remarks,
   ];
   const steps = remarks.map((remark) => ({ kind: "say", ...remark } as const));
   return steps.length === 0 ? [] : [{ name: "settings", dir: setup.dir, needs: [], steps }];
 }
 
 async function expandAll(request: LoadRequest, reader: Reader): Promise<Template[]> {
-  const { setup: { dir, settings, templates }, machine, census } = reader;
+  const { setup: { dir, settings, templates }, machine, machines } = reader;
   const hasLocalFile = machine.files.follow(absolute(dir, settings.LOCAL_CONFIG_FILE));
-  checkComputer(census, hasLocalFile !== undefined, request);
+  checkComputer(machines, hasLocalFile !== undefined, request);
 
   const expanded: Template[] = [];
   const queue = templates.entries();
@@ -107,7 +107,7 @@ async function expandAll(request: LoadRequest, reader: Reader): Promise<Template
   return expanded;
 }
 
-function checkRequest(request: LoadRequest, { census }: Reader, tasks: readonly string[]): void {
+function checkRequest(request: LoadRequest, { machines }: Reader, tasks: readonly string[]): void {
   const { targets, amendment, variants } = request;
   if (amendment || variants?.length) {
     const options = amendment ? "`--add` and `--remove` have" : "`--variant` has";
@@ -115,10 +115,10 @@ function checkRequest(request: LoadRequest, { census }: Reader, tasks: readonly 
       hint: "what a computer gets is set by its groups and the templates' conditions",
     });
   }
-  const computers = computersOf(census);
+  const computers = computersOf(machines);
   const others = [...new Set(targets)].filter((target) => !tasks.includes(target));
   for (const name of others.filter((name) => !computers.includes(name))) {
-    const isGroup = census.names.some((known) => known.name === name);
+    const isGroup = machines.names.some((known) => known.name === name);
     throw new Problem(
       `\`${name}\` is ${isGroup ? "a group, not a computer" : "no computer or template"}`,
       {

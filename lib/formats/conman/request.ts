@@ -1,9 +1,9 @@
 // What one call of a ConMan macro asks for, with its arguments checked.
 
 import { absolute, dirname } from "../../base/paths.ts";
+import { shellQuote } from "../../base/shell_text.ts";
 import { Problem } from "../../model/problem.ts";
 import type { Machine } from "../../model/project.ts";
-import { shellQuote } from "../../base/shell_text.ts";
 import type { Span } from "../../model/span.ts";
 import type { Report } from "./m4.ts";
 import { readPath, withHome } from "./path_text.ts";

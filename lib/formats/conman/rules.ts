@@ -1,7 +1,7 @@
 // Turns expanded templates into rules, one each.
 
-import type { Change } from "../../model/change.ts";
 import { tilde } from "../../base/paths.ts";
+import type { Change } from "../../model/change.ts";
 import type { LateContext, Rule, Step } from "../../model/rule.ts";
 import type { Span } from "../../model/span.ts";
 import { binaryChanges } from "./binary.ts";

@@ -1,7 +1,7 @@
 // Finds a repository's parts, once its plugins and the command line have had their say.
 
-import type { Files } from "../../model/files.ts";
 import { absolute, child, dirname, tilde } from "../../base/paths.ts";
+import type { Files } from "../../model/files.ts";
 import { Problem } from "../../model/problem.ts";
 import type { LoadRequest } from "../../model/project.ts";
 import { defaultSettings, pluginFolderIn, type Settings } from "./flags.ts";

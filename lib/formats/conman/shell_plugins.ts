@@ -2,11 +2,11 @@
 // flags. Its functions and variables are then given to the script of each call, so that a plugin's
 // top level and its flags' actions run once.
 
+import { shellQuote } from "../../base/shell_text.ts";
 import { Problem } from "../../model/problem.ts";
 import type { Machine } from "../../model/project.ts";
 import { readSource } from "../../model/read_source.ts";
 import type { Command } from "../../model/rule.ts";
-import { shellQuote } from "../../base/shell_text.ts";
 import { spanAt } from "../../model/span.ts";
 import { FLAGS, type Settings } from "./flags.ts";
 import { commandDefinition } from "./prelude.ts";

@@ -1,10 +1,10 @@
 // Expands one template into the list of things that it asks for.
 
 import { absolute, shorten } from "../../base/paths.ts";
+import { didYouMean } from "../../base/suggest.ts";
 import { Problem } from "../../model/problem.ts";
 import type { Machine } from "../../model/project.ts";
-import { didYouMean } from "../../base/suggest.ts";
-import type { Census } from "./computers.ts";
+import type { Computers } from "./computers.ts";
 import type { Expansion, M4, Remark, Report } from "./m4.ts";
 import { type Request, requestOf } from "./request.ts";
 import type { Setup } from "./setup.ts";
@@ -23,7 +23,7 @@ export interface Reader {
   readonly setup: Setup;
   readonly machine: Machine;
   readonly m4: M4;
-  readonly census: Census;
+  readonly machines: Computers;
 }
 
 export function templateName({ root, dir }: Setup, home: string, template: string): string {
@@ -53,7 +53,7 @@ export async function expandTemplate(reader: Reader, template: string): Promise<
  * itself, is run again for each, since what it steers may then belong to all of them.
  */
 async function expandFiles(
-  { m4, census: { choice: computer } }: Reader,
+  { m4, machines: { choice: computer } }: Reader,
   template: string,
 ): Promise<{ first: Expansion; contents: Uint8Array[]; failure?: Problem }> {
   const boundary = `\x1d${crypto.getRandomValues(new Uint32Array(3)).join("")}\x1d`;
@@ -90,12 +90,12 @@ function split(bytes: Uint8Array, boundary: Uint8Array): Uint8Array[] {
 }
 
 /** What was said about this template, less what m4 says before every one. */
-function remarksOf({ census }: Reader, { remarks, reports, output }: Expansion): Remark[] {
+function remarksOf({ machines }: Reader, { remarks, reports, output }: Expansion): Remark[] {
   const strays = reports.filter(({ kind }) => kind === "stray").map(({ fields, span }): Remark => (
     { level: "warning", text: `\`${fields[0]}\` has no \`ON_COMPUTER\` before it`, span }
   ));
-  const known = census.names.map(({ name }) => name);
-  const explained = remarks.slice(census.remarks.length).map((remark) => {
+  const known = machines.names.map(({ name }) => name);
+  const explained = remarks.slice(machines.remarks.length).map((remark) => {
     const [, name] = /bad expression in eval.*?: [^A-Za-z_]*([A-Za-z_]\w*)/.exec(remark.text) ?? [];
     if (name === undefined) return remark;
     const cause = `\`${name}\` is no computer or group, so this condition is false`;

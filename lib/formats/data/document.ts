@@ -1,7 +1,6 @@
-// A parsed YAML, JSON or TOML file that can say where each of its parts stands.
+// A parsed YAML, JSON or TOML file that can say where each of its parts stands. Few runs show a
+// place, so none is found until one does.
 
-import { extname } from "../../base/paths.ts";
-import { Problem } from "../../model/problem.ts";
 import type { Source, Span } from "../../model/span.ts";
 
 /** Keys and list indexes, from the top of a document down. */
@@ -22,30 +21,54 @@ export interface ParseOptions {
   readonly verbatim?: boolean;
 }
 
-/** Picks the syntax by the file's extension, and loads only that parser. */
-export async function parseDocument(
-  source: Source,
-  span?: Span,
-  options?: ParseOptions,
-): Promise<Document> {
-  switch (extname(source.path).toLowerCase()) {
-    case ".toml":
-    case ".tml":
-      return (await import("./toml.ts")).parseToml(source);
-    case ".yaml":
-    case ".yml":
-      return (await import("./yaml.ts")).parseYaml(source, options);
-    case ".json":
-      return (await import("./json.ts")).parseJson(source);
-    default:
-      throw new Problem(`cannot tell the syntax of ${source.path}`, {
-        span,
-        hint: "end its name in .toml, .yaml or .json",
-      });
-  }
-}
-
 export function isMapping(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value) &&
     !(value instanceof Date);
+}
+
+/** A key or list item, and what is in it. */
+export interface Position {
+  readonly offset: number;
+  readonly length: number;
+  /** By key, or by index as text. */
+  readonly parts?: ReadonlyMap<string, Position>;
+}
+
+/** A document whose spans cost next to nothing to make: `locateParts` runs when the first is read. */
+export function withPositions(
+  source: Source,
+  value: unknown,
+  locateParts: () => Position,
+): Document {
+  let top: Position | undefined;
+  const find = (trail: Trail) => {
+    let at = top ??= locateParts();
+    for (const name of trail) {
+      const part = at.parts?.get(String(name));
+      if (!part) break;
+      at = part;
+    }
+    return at;
+  };
+  return { value, spanAt: (trail) => new LazySpan(source, trail, find) };
+}
+
+class LazySpan implements Span {
+  readonly source: Source;
+  readonly #trail: Trail;
+  readonly #find: (trail: Trail) => Position;
+
+  constructor(source: Source, trail: Trail, find: (trail: Trail) => Position) {
+    this.source = source;
+    this.#trail = trail;
+    this.#find = find;
+  }
+
+  get offset(): number {
+    return this.#find(this.#trail).offset;
+  }
+
+  get length(): number {
+    return this.#find(this.#trail).length;
+  }
 }

@@ -3,24 +3,25 @@
 import { LIMITS } from "../../base/limits.ts";
 import { Problem } from "../../model/problem.ts";
 import type { Source } from "../../model/span.ts";
-import type { Document } from "./document.ts";
-import { type Outline, outlined } from "./positions.ts";
+import { type Document, type Position, withPositions } from "./document.ts";
 
 const TOKEN = /[ \t\n]*("[^"\\\n]*(?:\\.[^"\\\n]*)*"|[\w.+-]+|[^]|$)/y;
 
 export function parseJson(source: Source): Document {
-  if (source.text.trim() === "") return outlined(source, null, () => ({ offset: 0, length: 1 }));
-  const survey = () => new Surveyor(source).document();
+  if (source.text.trim() === "") {
+    return withPositions(source, null, () => ({ offset: 0, length: 1 }));
+  }
+  const locateParts = () => new PositionScanner(source).document();
   try {
-    return outlined(source, JSON.parse(source.text), survey);
+    return withPositions(source, JSON.parse(source.text), locateParts);
   } catch (error) {
-    survey();
+    locateParts();
     throw error;
   }
 }
 
-/** Walks the text for its outline, and throws a Problem at the first mistake. */
-class Surveyor {
+/** Walks the text for the positions of its parts, and throws a Problem at the first mistake. */
+class PositionScanner {
   readonly #source: Source;
   readonly #tokens = new RegExp(TOKEN);
   #token = "";
@@ -31,20 +32,20 @@ class Surveyor {
     this.#advance();
   }
 
-  document(): Outline {
+  document(): Position {
     const top = this.#value(0);
     if (this.#token !== "") throw this.#expected("the end of the file");
     return top;
   }
 
-  #value(depth: number): Outline {
+  #value(depth: number): Position {
     const place = this.#place();
     if (this.#token !== "[" && this.#token !== "{") {
       this.#scalar("a value");
       return place;
     }
     const close = this.#token === "[" ? "]" : "}";
-    const parts = new Map<string, Outline>();
+    const parts = new Map<string, Position>();
     if (depth > LIMITS.nesting) throw this.#problem(`this is nested over ${LIMITS.nesting} deep`);
     this.#advance();
     if (this.#take(close)) return { ...place, parts };
@@ -60,7 +61,7 @@ class Surveyor {
     }
   }
 
-  #member(depth: number): [string, Outline] {
+  #member(depth: number): [string, Position] {
     const place = this.#place();
     if (!this.#token.startsWith('"')) throw this.#expected("a key in double quotes");
     const key = String(this.#scalar("a key"));
@@ -95,7 +96,7 @@ class Surveyor {
     this.#offset = this.#tokens.lastIndex - this.#token.length;
   }
 
-  #place(): Outline {
+  #place(): Position {
     return { offset: this.#offset, length: this.#token.length || 1 };
   }
 

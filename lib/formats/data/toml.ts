@@ -3,8 +3,7 @@
 import { parse, TomlError } from "npm:smol-toml@1.9.1";
 import { Problem } from "../../model/problem.ts";
 import { locate, type Source, spanAt } from "../../model/span.ts";
-import type { Document } from "./document.ts";
-import { type Outline, outlined } from "./positions.ts";
+import { type Document, type Position, withPositions } from "./document.ts";
 
 const QUOTE = "put text in quotes";
 const HINTS: readonly (readonly [reason: RegExp, line: RegExp, hint: string])[] = [
@@ -26,7 +25,7 @@ const HINTS: readonly (readonly [reason: RegExp, line: RegExp, hint: string])[] 
 
 export function parseToml(source: Source): Document {
   try {
-    return outlined(source, parse(source.text), () => survey(source.text));
+    return withPositions(source, parse(source.text), () => locateParts(source.text));
   } catch (error) {
     if (!(error instanceof TomlError)) throw error;
     const reason = error.message.split("\n", 1)[0]!.replace("Invalid TOML document: ", "");
@@ -37,7 +36,7 @@ export function parseToml(source: Source): Document {
   }
 }
 
-interface Part extends Outline {
+interface Part extends Position {
   readonly parts: Map<string, Part>;
   /** Set for an array of tables, of which a later header means the last. */
   last?: Part;
@@ -53,7 +52,7 @@ const TOKEN =
   /#.*|"""(?:[^\\]|\\[^])*?"{3,5}|'''[^]*?'{3,5}|"(?:[^"\\]|\\.)*"|'[^']*'|[[\]{}=,.\n]|[^\s[\]{}=,.#"']+/g;
 
 /** smol-toml keeps no places. The text is known to be valid, so a loose second reading finds them. */
-function survey(text: string): Outline {
+function locateParts(text: string): Position {
   const tokens = Array.from(text.matchAll(TOKEN), ({ 0: text, index }) => ({ text, offset: index }))
     .filter(({ text }) => !text.startsWith("#"));
   let index = 0;

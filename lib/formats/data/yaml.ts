@@ -1,11 +1,10 @@
 // YAML 1.1 through js-yaml, read as PyYAML and go-yaml read it, since files were written for them.
 
 import * as yaml from "npm:js-yaml@5.6.0";
-import { count } from "../../base/limits.ts";
+import { count } from "../../base/format.ts";
 import { Problem } from "../../model/problem.ts";
 import type { Source, Span } from "../../model/span.ts";
-import type { Document, ParseOptions } from "./document.ts";
-import { type Outline, outlined } from "./positions.ts";
+import { type Document, type ParseOptions, type Position, withPositions } from "./document.ts";
 
 const { DOCUMENT, SEQUENCE, MAPPING, SCALAR, ALIAS, POP } = yaml.EVENT_ID;
 
@@ -54,7 +53,7 @@ export function parseYaml(source: Source, { verbatim }: ParseOptions = {}): Docu
       maxTotalMergeKeys: MOST_ALIASED_VALUES,
     });
     if (others.some((other) => other !== null)) throw secondDocument(events, stream);
-    return outlined(source, value, () => survey(events, stream));
+    return withPositions(source, value, () => locateParts(events, stream));
   } catch (error) {
     if (!(error instanceof yaml.YAMLException)) throw error;
     throw explain(error.reason, stream.span(error.mark?.position ?? 0));
@@ -180,12 +179,12 @@ function checkAliases(events: readonly yaml.Event[], stream: Stream): void {
   }
 }
 
-function survey(events: readonly yaml.Event[], stream: Stream): Outline {
-  const anchors = new Map<string, Outline>();
+function locateParts(events: readonly yaml.Event[], stream: Stream): Position {
+  const anchors = new Map<string, Position>();
   let next = 1;
 
   /** Reads one value. An empty one has no place of its own, and takes `around`. */
-  function node(around: number): Outline {
+  function node(around: number): Position {
     const event = events[next++];
     if (!event || event.type === DOCUMENT || event.type === POP) return { offset: 0, length: 1 };
     const start = startOf(event) < 0 ? around : startOf(event);
@@ -200,8 +199,8 @@ function survey(events: readonly yaml.Event[], stream: Stream): Outline {
     return { ...place, parts };
   }
 
-  function contents(type: typeof SEQUENCE | typeof MAPPING, start: number): Map<string, Outline> {
-    const parts = new Map<string, Outline>();
+  function contents(type: typeof SEQUENCE | typeof MAPPING, start: number): Map<string, Position> {
+    const parts = new Map<string, Position>();
     while (events[next]!.type !== POP) {
       const first = events[next]!;
       const place = node(start);

@@ -4,11 +4,11 @@
 import { basename, dirname } from "../../base/paths.ts";
 import type { LoadRequest } from "../../model/project.ts";
 import { readSource } from "../../model/read_source.ts";
-import * as write from "../dmkfile/write/write.ts";
 import { parseConfiguration, warnOnce } from "./load.ts";
 import { readPlay } from "./read.ts";
 import { Translator } from "./translate.ts";
 import type { Action, Directive, Link } from "./tree.ts";
+import * as write from "../dmkfile/write/write.ts";
 
 const DIFFERENCES = `Unlike Dotbot, dmk stops at the first command that fails, shows what commands
 print, makes missing parent folders, and asks before it replaces what it did not make.`;
@@ -38,7 +38,7 @@ class Converter {
   }
 
   async recipe(directives: readonly Directive[]): Promise<string[]> {
-    const rivals = Map.groupBy(
+    const linksByPath = Map.groupBy(
       directives.flatMap(({ actions = [] }) => actions)
         .flatMap((action) => action.kind === "link" && !action.options.glob ? [action] : []),
       ({ path }) => path.replace(/\/+$/, ""),
@@ -48,7 +48,7 @@ class Converter {
       const what = `the directive \`${name}\`, which needs a plugin`;
       paragraphs.push(
         actions
-          ? await this.#paragraph(actions, rivals)
+          ? await this.#paragraph(actions, linksByPath)
           : [write.notCarried(this.#request.machine, what, span)],
       );
     }
@@ -60,11 +60,11 @@ class Converter {
   /** Neighbours under the same probes share a macro. */
   async #paragraph(
     actions: readonly Action[],
-    rivals: ReadonlyMap<string, readonly Link[]>,
+    linksByPath: ReadonlyMap<string, readonly Link[]>,
   ): Promise<string[]> {
     const runs: { probes: string[]; first: Action; lines: string[] }[] = [];
     for (const action of actions) {
-      const [probes, lines] = await this.#guarded(action, rivals);
+      const [probes, lines] = await this.#guarded(action, linksByPath);
       const last = runs.at(-1);
       const joins = last?.probes.join() === probes.join() && action.kind === "link";
       if (joins) last.lines.push(...lines);
@@ -77,7 +77,7 @@ class Converter {
 
   async #guarded(
     action: Action,
-    rivals: ReadonlyMap<string, readonly Link[]>,
+    linksByPath: ReadonlyMap<string, readonly Link[]>,
   ): Promise<[probes: string[], lines: string[]]> {
     const { translator } = this;
     const skip = (what: string) => write.notCarried(this.#request.machine, what, action.span);
@@ -90,7 +90,7 @@ class Converter {
         return [accept(action.test), [...note, ...await this.recipe(action.directives)]];
       }
       if (action.kind !== "link") return [[], await translator.lines(action)];
-      const tests = winnersOver(action, rivals.get(action.path.replace(/\/+$/, "")) ?? [])
+      const tests = winnersOver(action, linksByPath.get(action.path.replace(/\/+$/, "")) ?? [])
         .map(({ options }) => options.test);
       if (tests.includes(undefined) || tests.includes(action.options.test)) {
         return [[], [write.comment(`Another link for ${action.path} won over one that was here.`)]];

@@ -1,8 +1,8 @@
 // What `clean`, `concat` and `download` want, given the disk and the environment.
 
+import { absolute, basename, child, within } from "../../base/paths.ts";
 import type { Change } from "../../model/change.ts";
 import type { Files } from "../../model/files.ts";
-import { absolute, basename, child, within } from "../../base/paths.ts";
 import type { StepContext, StepDefinition } from "../../model/step_definition.ts";
 import { expand, glob } from "./python.ts";
 import type { Clean, Concat, Download } from "./tree.ts";

@@ -1,8 +1,6 @@
 // What one entry of `link` wants, given the disk and the environment when it is reached.
 
-import type { Change, LinkChange } from "../../model/change.ts";
-import type { Files } from "../../model/files.ts";
-import { localTime } from "../../base/local_time.ts";
+import { localTime } from "../../base/format.ts";
 import {
   absolute,
   child,
@@ -13,6 +11,8 @@ import {
   tilde,
   within,
 } from "../../base/paths.ts";
+import type { Change, LinkChange } from "../../model/change.ts";
+import type { Files } from "../../model/files.ts";
 import { Missing, Problem } from "../../model/problem.ts";
 import type { Step } from "../../model/rule.ts";
 import type { StepContext } from "../../model/step_definition.ts";

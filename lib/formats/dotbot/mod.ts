@@ -1,8 +1,8 @@
 // Dotbot's format. Tasks are checked into directives (read, actions), and those become the steps
 // of one rule (play, link, files).
 
-import type { Graph } from "../../model/graph.ts";
 import { dirname } from "../../base/paths.ts";
+import type { Graph } from "../../model/graph.ts";
 import { Problem } from "../../model/problem.ts";
 import type { Format, LoadRequest } from "../../model/project.ts";
 import { readSource } from "../../model/read_source.ts";

@@ -1,15 +1,15 @@
 // Turns directives into steps. Any command may change the disk, and `env` the meaning of a path,
 // so each step is worked out when it is reached.
 
+import { child, extname, sep } from "../../base/paths.ts";
+import { didYouMean } from "../../base/suggest.ts";
 import type { Change } from "../../model/change.ts";
 import type { Files } from "../../model/files.ts";
 import type { Policy } from "../../model/graph.ts";
-import { child, extname, sep } from "../../base/paths.ts";
 import { Missing, Problem } from "../../model/problem.ts";
 import type { Command, Expansion, LateContext, Step } from "../../model/rule.ts";
 import type { Span } from "../../model/span.ts";
 import type { StepDefinition } from "../../model/step_definition.ts";
-import { didYouMean } from "../../base/suggest.ts";
 import { cleanChanges, concatChanges, downloadChanges } from "./files.ts";
 import { type Base, linkSteps, settledLinks } from "./link.ts";
 import { expand, expandVariables } from "./python.ts";

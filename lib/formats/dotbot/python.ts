@@ -1,8 +1,8 @@
 // Paths as Dotbot reads them: by Python's rules for `~`, `$NAME` and wildcards, which are not a
 // shell's or dmk's own. Results stay text, since Dotbot compares and joins them as text.
 
-import type { Files } from "../../model/files.ts";
 import { absolute, dirname, isTidy, normalize, sep } from "../../base/paths.ts";
+import type { Files } from "../../model/files.ts";
 import type { StepContext } from "../../model/step_definition.ts";
 
 type Surroundings = Pick<StepContext, "env" | "home" | "files">;

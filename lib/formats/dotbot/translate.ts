@@ -1,17 +1,17 @@
 // One Dotbot action as lines of a recipe.
 
 import { absolute, basename, child, extname, within } from "../../base/paths.ts";
+import { shellWord } from "../../base/shell_text.ts";
 import { Problem } from "../../model/problem.ts";
 import type { LoadRequest } from "../../model/project.ts";
-import { shellWord } from "../../base/shell_text.ts";
 import type { Span } from "../../model/span.ts";
 import { EMPTY_SCOPE, type StepContext } from "../../model/step_definition.ts";
-import * as write from "../dmkfile/write/write.ts";
 import { fragments } from "./files.ts";
 import { globMatches, impliedSource } from "./link.ts";
 import { pluginModules } from "./play.ts";
 import { expand, expandUser, expandVariables, hasMagic, tidy } from "./python.ts";
 import type { Action, Concat, Download, Link } from "./tree.ts";
+import * as write from "../dmkfile/write/write.ts";
 
 /** Shells that a Dmkfile's `SHELL` can name, since they take `-e` and a POSIX script. */
 const POSIX_SHELLS = ["sh", "dash", "bash", "ksh", "zsh"];

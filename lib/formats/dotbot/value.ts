@@ -1,8 +1,8 @@
 // A value in a configuration, which knows its place and can check its own shape.
 
+import { didYouMean } from "../../base/suggest.ts";
 import { Problem } from "../../model/problem.ts";
 import type { Span } from "../../model/span.ts";
-import { didYouMean } from "../../base/suggest.ts";
 import { type Document, isMapping, type Trail } from "../data/document.ts";
 
 export type Warn = (problem: Problem) => void;

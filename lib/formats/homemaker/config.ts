@@ -1,12 +1,13 @@
 // Reads a Homemaker configuration and checks its shape.
 
 import { extname } from "../../base/paths.ts";
+import { didYouMean } from "../../base/suggest.ts";
 import { Problem } from "../../model/problem.ts";
 import type { Machine } from "../../model/project.ts";
 import { readSource } from "../../model/read_source.ts";
 import type { Span } from "../../model/span.ts";
-import { didYouMean } from "../../base/suggest.ts";
-import { type Document, isMapping, parseDocument, type Trail } from "../data/document.ts";
+import { type Document, isMapping, type Trail } from "../data/document.ts";
+import { parseDocument } from "../data/mod.ts";
 
 export interface Config {
   readonly tasks: ReadonlyMap<string, Task>;

@@ -5,7 +5,7 @@ import { Problem } from "../../model/problem.ts";
 import type { Config } from "./config.ts";
 import type { Environment } from "./expand.ts";
 
-export class Foresight {
+export class EarlyEvaluation {
   /** Whether the task in hand is sure to run. If not, its mistakes wait until it does. */
   certain = true;
   readonly #initial: ReadonlyMap<string, string>;

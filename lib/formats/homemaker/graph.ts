@@ -1,15 +1,15 @@
 // Makes a rule of each task that the goals lead to.
 
-import type { Graph } from "../../model/graph.ts";
 import { dirname } from "../../base/paths.ts";
+import type { Graph } from "../../model/graph.ts";
 import type { LoadRequest } from "../../model/project.ts";
 import type { LateNeed, Rule } from "../../model/rule.ts";
 import type { Config, Dependency, Task } from "./config.ts";
+import { EarlyEvaluation } from "./early_evaluation.ts";
 import { type Environment, expand } from "./expand.ts";
-import { Foresight } from "./early_evaluation.ts";
 import type { Options } from "./options.ts";
 import { dependenciesOf } from "./statements.ts";
-import { gateOf, type Setup, stepsOf } from "./steps.ts";
+import { gateOf, keepingMode, type Setup, stepsOf } from "./steps.ts";
 import { choose, notFound } from "./variants.ts";
 
 export function graphOf(config: Config, request: LoadRequest, options: Options): Graph {
@@ -27,8 +27,8 @@ export function graphOf(config: Config, request: LoadRequest, options: Options):
   const rules = new Rules({
     config,
     options,
-    foresight: new Foresight(config, { ...machine.env, ...exports }),
-    gotemplate: request.steps.get("gotemplate")!,
+    early: new EarlyEvaluation(config, { ...machine.env, ...exports }),
+    gotemplate: keepingMode(request.steps.get("gotemplate")!),
     parallel: jobs > 1,
     umask: Deno.build.os === "windows" ? 0 : Deno.umask(),
   });
@@ -96,13 +96,13 @@ class Rules {
     if (this.#filled.has(task)) return;
     this.#filled.add(task);
     const setup = this.#setup;
-    const { config, foresight, options: { variant, without } } = setup;
-    foresight.certain = certain;
+    const { config, early, options: { variant, without } } = setup;
+    early.certain = certain;
     const rule = this.#draft(task);
     const dependencies = without?.cmds ? task.deps : dependenciesOf(task, config, variant);
     rule.needs = dependencies.map(({ name, span }): Rule | LateNeed => {
       const find = (env: Environment) => this.task(expand(name, env), span);
-      const known = foresight.now(find);
+      const known = early.now(find);
       return known ? queue(known, certain) : (env) => this.reach([find(env)], false)[0]!;
     });
     rule.gate = gateOf(task, setup);

@@ -1,22 +1,22 @@
 // Turns a task's statements into steps.
 
-import type { Placement } from "../../model/change.ts";
 import { absolute, dirname } from "../../base/paths.ts";
+import { shellWord } from "../../base/shell_text.ts";
+import type { Placement } from "../../model/change.ts";
 import { Missing, Problem } from "../../model/problem.ts";
 import type { LateContext, Step } from "../../model/rule.ts";
-import { shellWord } from "../../base/shell_text.ts";
 import type { Span } from "../../model/span.ts";
 import type { StepDefinition } from "../../model/step_definition.ts";
 import type { Config, Statement, Task } from "./config.ts";
+import type { EarlyEvaluation } from "./early_evaluation.ts";
 import { type Environment, expand } from "./expand.ts";
-import type { Foresight } from "./early_evaluation.ts";
 import type { Options } from "./options.ts";
 import { argvOf, placingOf, settingOf } from "./statements.ts";
 
 export interface Setup {
   readonly config: Config;
   readonly options: Options;
-  readonly foresight: Foresight;
+  readonly early: EarlyEvaluation;
   readonly gotemplate: StepDefinition;
   /** Tasks may overlap, so a command has the terminal only if it may ask for a password. */
   readonly parallel: boolean;
@@ -51,7 +51,7 @@ export function stepsOf(task: Task, setup: Setup): Step[] {
 
 function stepsFor(statements: readonly Statement[], make: Maker, setup: Setup): Step[] {
   return statements.flatMap((statement) =>
-    setup.foresight.now((env) => make(statement, env, setup)) ??
+    setup.early.now((env) => make(statement, env, setup)) ??
       late(statement.span, ({ env }) => make(statement, env, setup))
   );
 }
@@ -173,4 +173,13 @@ function place(
     mode.toString(8)
   }; write "0${written}"`;
   return [{ kind: "say", span, level: "warning", text }, ...steps];
+}
+
+/** Homemaker's templates do not pass their mode on: a result keeps its own, or gets the usual one. */
+export function keepingMode(template: StepDefinition): StepDefinition {
+  return {
+    ...template,
+    plan: async (call, context) =>
+      (await template.plan(call, context)).map((change) => ({ ...change, mode: undefined })),
+  };
 }

@@ -1,8 +1,8 @@
 // Which task or macro a name means: `vim__server` wins over `vim` in the variant `server`.
 
+import { didYouMean } from "../../base/suggest.ts";
 import { Problem } from "../../model/problem.ts";
 import type { Span } from "../../model/span.ts";
-import { didYouMean } from "../../base/suggest.ts";
 
 /** A name without its variant, and the variant if it has one. That of `vim__` is empty. */
 export function split(name: string): { base: string; variant?: string } {

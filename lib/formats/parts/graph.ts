@@ -1,8 +1,8 @@
 // Makes a rule of each config: one Dotbot play, after the plays of its dependencies.
 
-import type { Graph } from "../../model/graph.ts";
 import { LIMITS } from "../../base/limits.ts";
 import { child } from "../../base/paths.ts";
+import type { Graph } from "../../model/graph.ts";
 import { Problem } from "../../model/problem.ts";
 import type { LoadRequest } from "../../model/project.ts";
 import type { Rule, Step } from "../../model/rule.ts";

@@ -1,11 +1,11 @@
 // The files of the layout: hosts list configs, configs list parts, and `.current` is this machine's set.
 
-import type { Files } from "../../model/files.ts";
 import { absolute, child, within } from "../../base/paths.ts";
+import { didYouMean } from "../../base/suggest.ts";
+import type { Files } from "../../model/files.ts";
 import { Problem } from "../../model/problem.ts";
 import { readSource } from "../../model/read_source.ts";
 import type { Source, Span } from "../../model/span.ts";
-import { didYouMean } from "../../base/suggest.ts";
 
 export type Kind = "host" | "config" | "part";
 

@@ -1,10 +1,10 @@
 // Dotbot arranged as parts, configs and hosts. Hosts and configs are the targets.
 
 import { dirname } from "../../base/paths.ts";
+import { didYouMean } from "../../base/suggest.ts";
 import { Problem } from "../../model/problem.ts";
 import type { Format, LoadRequest, Target } from "../../model/project.ts";
 import { spanAt } from "../../model/span.ts";
-import { didYouMean } from "../../base/suggest.ts";
 import { graphOf, type Order } from "./graph.ts";
 import { Layout } from "./layout.ts";
 

@@ -1,9 +1,9 @@
 // The file operations that everything else is built from. They are synchronous: a promise for
 // each system call would cost more than the call.
 
+import { child } from "../../base/paths.ts";
 import type { Entry } from "../../model/files.ts";
 import { errorCode } from "../../model/os_error.ts";
-import { child } from "../../base/paths.ts";
 import { writeAll } from "../../state/store.ts";
 
 /** No operation follows a link at the end of its path, and none but `rename` overwrites. */

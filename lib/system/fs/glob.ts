@@ -1,8 +1,8 @@
-// Walks a glob over the view, so that a dry run matches the files it has only pretended to make.
+// Walks a glob over the view, so that a dry run matches the files it has only staged to make.
 
-import type { Files, Matches } from "../../model/files.ts";
 import { hasWildcard, unescapeGlob } from "../../base/glob_text.ts";
 import { absolute, child } from "../../base/paths.ts";
+import type { Files, Matches } from "../../model/files.ts";
 
 const GLOBSTAR = Symbol("**");
 

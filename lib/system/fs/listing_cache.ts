@@ -15,7 +15,7 @@ type Listing = ReadonlyMap<string, Entry["kind"]>;
 /** In place of a listing that was let go, so that no folder is listed twice. */
 const FORGOTTEN: Listing = new Map();
 
-export class Listings {
+export class ListingCache {
   readonly #folders = new Map<string, Listing>();
   #latestSmall: string | undefined;
   #questions = 0;

@@ -1,7 +1,7 @@
 // One decided change to one path: what the engine hands to a System.
 
 import type { Entry } from "../../model/files.ts";
-import type { Ownership } from "../../state/records.ts";
+import type { Ownership } from "../../state/ownership.ts";
 import type { Snapshot } from "../../state/snapshot.ts";
 
 export interface Operation {

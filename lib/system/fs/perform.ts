@@ -1,11 +1,11 @@
 // Makes one operation real. At every instant, what stood at the path is there or in its backup.
 
 import { fingerprint } from "../../base/fingerprint.ts";
-import { errorCode } from "../../model/os_error.ts";
 import { child, dirname } from "../../base/paths.ts";
+import { errorCode } from "../../model/os_error.ts";
 import { Problem } from "../../model/problem.ts";
-import { type Disk, localDisk } from "./disk.ts";
 import { moveHead } from "../process/git.ts";
+import { type Disk, localDisk } from "./disk.ts";
 import { type Operation, type Put, sameEntry } from "./operation.ts";
 
 type Env = Readonly<Record<string, string>>;

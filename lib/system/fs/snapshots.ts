@@ -3,8 +3,8 @@
 import { fingerprint } from "../../base/fingerprint.ts";
 import { child } from "../../base/paths.ts";
 import type { Snapshot } from "../../state/snapshot.ts";
-import { sameMode } from "./disk.ts";
 import { hasLocalWork, head } from "../process/git.ts";
+import { sameMode } from "./disk.ts";
 import type { View } from "./view.ts";
 
 export async function snapshot(files: View, path: string): Promise<Snapshot | undefined> {
@@ -18,12 +18,12 @@ export async function snapshot(files: View, path: string): Promise<Snapshot | un
       return { kind: "file", hash: await files.digest(path), mode: entry.mode };
     case "folder":
     case "other":
-      return outline(files, path);
+      return treeSnapshot(files, path);
   }
 }
 
 /** A snapshot that reads no file's content. */
-export function outline(files: View, path: string): Snapshot {
+export function treeSnapshot(files: View, path: string): Snapshot {
   return { kind: "tree", stamp: fingerprint(describeTree(files, path)) };
 }
 

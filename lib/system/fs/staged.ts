@@ -1,10 +1,10 @@
 // What staged operations will leave at their paths.
 
-import type { Entry } from "../../model/files.ts";
 import { basename, child, dirname } from "../../base/paths.ts";
+import type { Entry } from "../../model/files.ts";
 import type { Put } from "./operation.ts";
 
-export interface Pretended {
+export interface StagedEntry {
   readonly entry?: Entry;
   readonly target?: string;
   readonly bytes?: Uint8Array;
@@ -12,26 +12,26 @@ export interface Pretended {
   readonly onDisk?: string;
 }
 
-export const ABSENT: Pretended = {};
+export const ABSENT: StagedEntry = {};
 
 /** Nothing goes by a link's own time, so all share one entry. */
 const LINK: Entry = { kind: "link", mode: 0o777, size: 0, modified: 0, device: 0, inode: 0 };
 
-/** What is at a path now, pretended or not. */
-type Finder = (path: string, options?: { follow: boolean }) => Pretended;
+/** What is at a path now, staged or not. */
+type Finder = (path: string, options?: { follow: boolean }) => StagedEntry;
 
 /** Its paths are resolved. */
-export class Pretence {
-  readonly #folders = new Map<string, Map<string, Pretended>>();
+export class StagedEntries {
+  readonly #folders = new Map<string, Map<string, StagedEntry>>();
 
-  in(folder: string): ReadonlyMap<string, Pretended> | undefined {
+  in(folder: string): ReadonlyMap<string, StagedEntry> | undefined {
     return this.#folders.get(folder);
   }
 
-  set(path: string, pretended: Pretended): void {
+  set(path: string, staged: StagedEntry): void {
     const folder = dirname(path);
-    const names = this.#folders.get(folder) ?? new Map<string, Pretended>();
-    this.#folders.set(folder, names.set(basename(path), pretended));
+    const names = this.#folders.get(folder) ?? new Map<string, StagedEntry>();
+    this.#folders.set(folder, names.set(basename(path), staged));
   }
 
   forgetBelow(path: string): void {
@@ -41,7 +41,7 @@ export class Pretence {
 }
 
 /** Nothing for a `put` that changes no entry. */
-export function outcomeOf(path: string, put: Put, find: Finder): Pretended | undefined {
+export function outcomeOf(path: string, put: Put, find: Finder): StagedEntry | undefined {
   switch (put.kind) {
     case "link":
       return { entry: LINK, target: put.target };

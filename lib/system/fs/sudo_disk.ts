@@ -1,9 +1,9 @@
 // The disk as root: each operation is one standard command under sudo, so dmk itself never runs
 // with root's rights. Reading needs sudo only where the user is turned away.
 
+import { child, dirname } from "../../base/paths.ts";
 import type { Entry } from "../../model/files.ts";
 import { isDenied } from "../../model/os_error.ts";
-import { child, dirname } from "../../base/paths.ts";
 import { type Disk, localDisk } from "./disk.ts";
 
 const GNU = Deno.build.os === "linux" || Deno.build.os === "android";

@@ -1,16 +1,16 @@
 // The disk with staged operations laid over it. A real run and a dry run both decide from this
 // view, which is why they agree; the real one then makes the operations and clears them.
 
+import { digest, join } from "../../base/digest.ts";
+import { absolute, basename, child, dirname, isAbsolute, sep, within } from "../../base/paths.ts";
 import type { Entry, Files, Matches } from "../../model/files.ts";
 import { cannot } from "../../model/os_error.ts";
-import { absolute, basename, child, dirname, isAbsolute, sep, within } from "../../base/paths.ts";
 import { Missing } from "../../model/problem.ts";
-import { digest, join } from "../../base/digest.ts";
 import { type Disk, localDisk } from "./disk.ts";
 import { glob } from "./glob.ts";
-import { Listings } from "./listing_cache.ts";
+import { ListingCache } from "./listing_cache.ts";
 import type { Put } from "./operation.ts";
-import { ABSENT, outcomeOf, Pretence, type Pretended } from "./staged.ts";
+import { ABSENT, outcomeOf, StagedEntries, type StagedEntry } from "./staged.ts";
 
 /** A path with the links in its parent folders resolved. */
 export interface Place {
@@ -27,7 +27,7 @@ interface Folder extends Place {
 const MOST_LINKS = 40;
 
 export class View implements Files {
-  #pretence = new Pretence();
+  #staged = new StagedEntries();
   readonly #folders = new Map<string, Folder>();
   /** The resolved paths that `#folders` passes through. */
   readonly #passed = new Set<string>();
@@ -36,7 +36,7 @@ export class View implements Files {
   /** Where the links among them point that lead to no folder. */
   readonly #deadEnds = new Set<string>();
   readonly #times = new Map<string, number | undefined>();
-  #listings = new Listings();
+  #listings = new ListingCache();
   readonly #elevated: { top: string; rootDisk: Disk }[] = [];
 
   look(path: string): Entry | undefined {
@@ -99,7 +99,7 @@ export class View implements Files {
     const folder = this.#folder(path);
     const { onDisk } = folder;
     const names = new Set(onDisk ? this.#ask(onDisk, (disk) => disk.list(onDisk)) : []);
-    for (const [name, { entry }] of this.#pretence.in(folder.path) ?? []) {
+    for (const [name, { entry }] of this.#staged.in(folder.path) ?? []) {
       if (entry) names.add(name);
       else names.delete(name);
     }
@@ -124,7 +124,7 @@ export class View implements Files {
   }
 
   /** Shows `put` at the resolved `path` from now on. */
-  pretend(path: string, put: Put): void {
+  addStaged(path: string, put: Put): void {
     const next = outcomeOf(
       path,
       put,
@@ -132,17 +132,17 @@ export class View implements Files {
     );
     if (next === undefined) return;
     if (this.#times.size > 0) this.#times.clear();
-    if (put.kind !== "mode") this.#pretence.forgetBelow(path);
+    if (put.kind !== "mode") this.#staged.forgetBelow(path);
     // A new folder where nothing was resolves as before, and that is the common case.
     const reroutes = this.#passed.has(path) &&
       (put.kind !== "folder" || this.#deadEnds.has(path) || this.look(path));
     if (reroutes) this.refresh();
-    this.#pretence.set(path, next);
+    this.#staged.set(path, next);
   }
 
   /** The staged operations are now on the disk, or have failed. */
   settle(): void {
-    this.#pretence = new Pretence();
+    this.#staged = new StagedEntries();
     this.refresh();
   }
 
@@ -158,7 +158,7 @@ export class View implements Files {
     this.#passed.clear();
     this.#absent.clear();
     this.#deadEnds.clear();
-    this.#listings = new Listings();
+    this.#listings = new ListingCache();
   }
 
   /** Reads `path`, what is in it and the way to it through `disk`. */
@@ -166,19 +166,19 @@ export class View implements Files {
     this.#elevated.push({ top: path, rootDisk: disk });
   }
 
-  #find(path: string): Pretended {
+  #find(path: string): StagedEntry {
     const folder = this.#folder(dirname(path));
     const name = basename(path);
-    const pretended = this.#pretence.in(folder.path)?.get(name);
-    if (pretended) return pretended;
+    const staged = this.#staged.in(folder.path)?.get(name);
+    if (staged) return staged;
     const entry = this.#look(folder, name);
     const target = entry?.kind === "link" ? this.#linkTarget(folder, name) : undefined;
     return entry ? { entry, target, onDisk: child(folder.onDisk!, name) } : ABSENT;
   }
 
   #look(folder: Folder, name: string): Entry | undefined {
-    const pretended = this.#pretence.in(folder.path)?.get(name);
-    if (pretended || folder.onDisk === undefined) return pretended?.entry;
+    const staged = this.#staged.in(folder.path)?.get(name);
+    if (staged || folder.onDisk === undefined) return staged?.entry;
     const path = child(folder.onDisk, name);
     if (this.#absent.size > 0 && this.#absent.has(path)) return undefined;
     return this.#ask(path, (disk) => disk.look(path));
@@ -186,13 +186,13 @@ export class View implements Files {
 
   #kind(folder: Folder, name: string): Entry["kind"] | undefined {
     const { path, onDisk } = folder;
-    const isReal = onDisk !== undefined && !this.#pretence.in(path)?.has(name);
+    const isReal = onDisk !== undefined && !this.#staged.in(path)?.has(name);
     return (isReal && this.#listings.kind(onDisk, name)) || this.#look(folder, name)?.kind;
   }
 
   #linkTarget(folder: Folder, name: string): string | undefined {
-    const pretended = this.#pretence.in(folder.path)?.get(name);
-    if (pretended || folder.onDisk === undefined) return pretended?.target;
+    const staged = this.#staged.in(folder.path)?.get(name);
+    if (staged || folder.onDisk === undefined) return staged?.target;
     const path = child(folder.onDisk, name);
     return this.#ask(path, (disk) => disk.linkTarget(path));
   }
@@ -216,8 +216,8 @@ export class View implements Files {
     const name = basename(path);
     const here = child(parent.path, name);
     const kind = this.#kind(parent, name);
-    const pretended = this.#pretence.in(parent.path)?.get(name);
-    const onDisk = pretended ? pretended.onDisk : parent.onDisk && child(parent.onDisk, name);
+    const staged = this.#staged.in(parent.path)?.get(name);
+    const onDisk = staged ? staged.onDisk : parent.onDisk && child(parent.onDisk, name);
     let folder: Folder = {
       path: here,
       via: parent.via,

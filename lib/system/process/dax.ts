@@ -3,7 +3,7 @@
 import { CommandBuilder, KillController, RequestBuilder } from "npm:dax@0.50.2";
 import { messageOf, Problem } from "../../model/problem.ts";
 import { endTree } from "./kill.ts";
-import type { ProcessOptions, Sink } from "./process.ts";
+import type { ProcessOptions, Sink } from "./options.ts";
 
 export async function runInDax(script: string, options: ProcessOptions): Promise<number> {
   const { dir, env, signal, foreground, stdout, stderr } = options;

@@ -16,7 +16,7 @@ export interface DownloadOptions {
 }
 
 /** A failure that another attempt might not meet. */
-class Passing extends Error {}
+class TransientError extends Error {}
 
 export async function download(url: string, path: string, options: DownloadOptions): Promise<void> {
   for (let attempt = 1;; attempt++) {
@@ -24,7 +24,7 @@ export async function download(url: string, path: string, options: DownloadOptio
       return await fetchOnce(url, path, options);
     } catch (error) {
       options.signal.throwIfAborted();
-      if (!(error instanceof Passing)) throw error;
+      if (!(error instanceof TransientError)) throw error;
       if (attempt === ATTEMPTS) {
         throw new Problem(`cannot download ${url}: ${error.message} (tried ${ATTEMPTS} times)`);
       }
@@ -45,7 +45,7 @@ async function fetchOnce(url: string, path: string, options: DownloadOptions): P
     if (status !== 200) {
       await readable.cancel();
       const answer = `the server answered ${status} ${statusText}`.trim();
-      if (status >= 500 || status === 408 || status === 429) throw new Passing(answer);
+      if (status >= 500 || status === 408 || status === 429) throw new TransientError(answer);
       throw new Problem(`cannot download ${url}: ${answer}`);
     }
     const total = headers.has("content-length") ? Number(headers.get("content-length")) : undefined;
@@ -61,11 +61,11 @@ async function fetchOnce(url: string, path: string, options: DownloadOptions): P
       options.onProgress(received += piece.length, total);
     };
     await readable.pipeTo(new WritableStream({ write }), { signal });
-    if (total !== undefined && received < total) throw new Passing("the reply was cut off");
+    if (total !== undefined && received < total) throw new TransientError("the reply was cut off");
   } catch (error) {
-    if (error instanceof Problem || error instanceof Passing) throw error;
-    if (silence.signal.aborted) throw new Passing(`no answer for ${seconds} s`);
-    throw new Passing(messageOf(error instanceof Error ? error.cause ?? error : error));
+    if (error instanceof Problem || error instanceof TransientError) throw error;
+    if (silence.signal.aborted) throw new TransientError(`no answer for ${seconds} s`);
+    throw new TransientError(messageOf(error instanceof Error ? error.cause ?? error : error));
   } finally {
     clearTimeout(timer);
   }

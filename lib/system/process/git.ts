@@ -1,9 +1,10 @@
 // The machine's git. A URL or ref always comes after `--` or inside an option's own word.
 
-import { errorCode } from "../../model/os_error.ts";
 import { child } from "../../base/paths.ts";
+import { errorCode } from "../../model/os_error.ts";
 import { Problem } from "../../model/problem.ts";
-import { type ProcessOptions, runProcess } from "./process.ts";
+import type { ProcessOptions } from "./options.ts";
+import { runProcess } from "./process.ts";
 
 type Env = Readonly<Record<string, string>>;
 

@@ -1,27 +1,13 @@
 // Starts a command, hands on its output, and ends it with its children when asked to.
 
+import { join } from "../../base/digest.ts";
 import { LIMITS } from "../../base/limits.ts";
-import { cannot } from "../../model/os_error.ts";
 import { basename, child } from "../../base/paths.ts";
+import { shellQuote } from "../../base/shell_text.ts";
+import { cannot } from "../../model/os_error.ts";
 import { messageOf, Problem } from "../../model/problem.ts";
 import type { Captured, Command } from "../../model/rule.ts";
-import { shellQuote } from "../../base/shell_text.ts";
-import { join } from "../../base/digest.ts";
-
-export type Sink = "null" | "inherit" | ((text: string, bytes: Uint8Array) => void);
-
-export interface ProcessOptions {
-  readonly dir: string;
-  /** The whole environment. */
-  readonly env: Readonly<Record<string, string>>;
-  readonly signal: AbortSignal;
-  /** It gets the standard input and can reach the terminal. Otherwise it has its own session. */
-  readonly foreground?: boolean;
-  /** Even in the foreground, its standard input is empty. */
-  readonly noInput?: boolean;
-  readonly stdout: Sink;
-  readonly stderr: Sink;
-}
+import type { ProcessOptions, Sink } from "./options.ts";
 
 /** Linux limits one argument or variable to 128 KiB, and macOS all of them to 1 MiB. */
 const LARGEST_INLINE = 32 * 1024;

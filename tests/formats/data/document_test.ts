@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { parseDocument } from "../../../lib/formats/data/document.ts";
+import { parseDocument } from "../../../lib/formats/data/mod.ts";
 import { diagnose } from "../../../lib/model/problem.ts";
 import { locate } from "../../../lib/model/span.ts";
 import { fc, seeded } from "../../support/property.ts";

@@ -1,11 +1,11 @@
 import assert from "node:assert/strict";
-import { build } from "../../../mod.ts";
 import { expandAll } from "../../../lib/formats/dmkfile/evaluate/expand.ts";
 import { parse } from "../../../lib/formats/dmkfile/syntax/parse.ts";
 import { wordsOf } from "../../../lib/formats/dmkfile/syntax/recipe.ts";
-import * as write from "../../../lib/formats/dmkfile/write/write.ts";
+import { build } from "../../../mod.ts";
 import { fc, seeded } from "../../support/property.ts";
 import { Sandbox, text } from "../../support/sandbox.ts";
+import * as write from "../../../lib/formats/dmkfile/write/write.ts";
 
 const AWKWARD = [
   ..."ab/.-~$#%\"'\\ \t*?[]{}():|;=&!@é\u00a0",

@@ -1,12 +1,12 @@
 // Checks the words of a step against its usage and options.
 
+import { didYouMean } from "../../../base/suggest.ts";
 import { messageOf, Problem } from "../../../model/problem.ts";
 import type { Lazy } from "../../../model/rule.ts";
 import type { Span } from "../../../model/span.ts";
 import type { OptionKind, StepCall, StepDefinition } from "../../../model/step_definition.ts";
-import { didYouMean } from "../../../base/suggest.ts";
-import { refusePathSlip } from "./path_checks.ts";
 import { isPending, type Placed, settlePlaced, type Word } from "../syntax/word.ts";
+import { checkPathWord } from "./path_checks.ts";
 
 /** A step's interface, worked out once. */
 export interface Signature {
@@ -100,7 +100,7 @@ function read(
   const { paths } = signature;
   for (let index = 0; index < all.length; index++) {
     const at = Math.min(index, paths.length - 1);
-    if (paths[at]) refusePathSlip(all[index]!, signature.operands[at] === "DEST");
+    if (paths[at]) checkPathWord(all[index]!, signature.operands[at] === "DEST");
   }
   checkCount(signature, all, span);
   for (let index = 0; index < all.length; index++) {

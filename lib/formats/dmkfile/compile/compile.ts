@@ -1,24 +1,24 @@
 // Turns a recipe's lines into steps, with its macros expanded.
 
-import { count, LIMITS } from "../../../base/limits.ts";
+import { count } from "../../../base/format.ts";
+import { LIMITS } from "../../../base/limits.ts";
 import { dirname } from "../../../base/paths.ts";
+import { didYouMean } from "../../../base/suggest.ts";
 import { Problem } from "../../../model/problem.ts";
 import type { Lazy, Step } from "../../../model/rule.ts";
 import type { Span } from "../../../model/span.ts";
 import type { StepCall } from "../../../model/step_definition.ts";
-import { didYouMean } from "../../../base/suggest.ts";
-import { callOf, checkCount, type Defaults } from "./call.ts";
 import { expandAll } from "../evaluate/expand.ts";
-import { type Automatic, Level } from "./recipe_scope.ts";
-import { NONE, trimmed } from "../syntax/lists.ts";
-import { fingerprinter, type Saying } from "./recipe_fingerprint.ts";
 import { bind, callsSudo, display, type Runner, toCommand } from "../evaluate/script.ts";
-import { type ShellLine, ShellStep } from "./script_step.ts";
-import { warnOfSlips } from "./script_warnings.ts";
 import { wordsOf } from "../syntax/recipe.ts";
 import type { RecipeLine } from "../syntax/tree.ts";
-import type { Vocabulary } from "./symbol_table.ts";
 import { joined, type Placed, settle } from "../syntax/word.ts";
+import { callOf, checkCount, type Defaults } from "./call.ts";
+import { fingerprinter, type Saying } from "./recipe_fingerprint.ts";
+import { type Automatic, RecipeScope } from "./recipe_scope.ts";
+import { type ShellLine, ShellStep } from "./script_step.ts";
+import { lintScript } from "./script_warnings.ts";
+import type { SymbolTable } from "./symbol_table.ts";
 
 /** The prerequisites that a macro brings, with the folder that they start from. */
 export interface MacroNeeds {
@@ -42,77 +42,77 @@ const STEERING = {
 
 export function compile(
   lines: readonly RecipeLine[],
-  vocabulary: Vocabulary,
+  symbols: SymbolTable,
   automatic: Automatic,
   defaults: Defaults,
 ): Compiled {
   // Only a file rule is judged by its whole recipe.
   const said: Saying[] | undefined = defaults.target && [];
-  const compiler = new Compiler(vocabulary, defaults, said ? [said] : NONE);
-  const steps = compiler.steps(lines, new Level(vocabulary.variables, automatic));
-  const fingerprint = said && fingerprinter(trimmed(said), vocabulary.runner.shell);
+  const compiler = new Compiler(symbols, defaults, said ? [said] : []);
+  const steps = compiler.steps(lines, new RecipeScope(symbols.variables, automatic));
+  const fingerprint = said && fingerprinter(said, symbols.runner.shell);
   return { steps, macroNeeds: compiler.macroNeeds, fingerprint };
 }
 
 /** Whether the source is `$<` by default, in a rule that has more to offer. */
-function dropsSources(call: Lazy<StepCall>, words: readonly Placed[], level: Level): boolean {
-  return typeof call !== "function" && level.variable("^")!.length > 1 &&
+function dropsSources(call: Lazy<StepCall>, words: readonly Placed[], scope: RecipeScope): boolean {
+  return typeof call !== "function" && scope.variable("^")!.length > 1 &&
     !words.some(({ word }) => word.text === call.args[1]);
 }
 
 class Compiler {
   readonly macroNeeds: MacroNeeds[] = [];
-  readonly #vocabulary: Vocabulary;
+  readonly #symbols: SymbolTable;
   readonly #defaults: Defaults;
   /** What has been said for each fingerprint in force: the rule's, and each `.onchange`'s. */
   #watches: readonly Saying[][];
   #onchanges = 0;
 
-  constructor(vocabulary: Vocabulary, defaults: Defaults, watches: readonly Saying[][]) {
+  constructor(symbols: SymbolTable, defaults: Defaults, watches: readonly Saying[][]) {
     this.#watches = watches;
-    this.#vocabulary = vocabulary;
+    this.#symbols = symbols;
     this.#defaults = defaults;
   }
 
-  steps(all: readonly RecipeLine[], level: Level): readonly Step[] {
-    const vocabulary = this.#vocabulary;
+  steps(all: readonly RecipeLine[], scope: RecipeScope): readonly Step[] {
+    const symbols = this.#symbols;
     const guarded = all.some(({ guard }) => guard);
-    const lines = guarded ? all.filter(({ guard }) => vocabulary.holds(guard)) : all;
+    const lines = guarded ? all.filter(({ guard }) => symbols.holds(guard)) : all;
     const outerWatches = this.#watches;
     const steps: Step[] = [];
     for (let index = 0; index < lines.length; index++) {
       const line = lines[index]!;
-      if (++vocabulary.compiled > LIMITS.stepsPerBuild) {
+      if (++symbols.compiled > LIMITS.stepsPerBuild) {
         const message = `this build has more than ${
           count(LIMITS.stepsPerBuild, "step")
         }, the limit`;
         throw new Problem(message, { span: line.span });
       }
       if (line.kind !== "shell") {
-        steps.push(this.#step(line, level));
+        steps.push(this.#step(line, scope));
         continue;
       }
       const first = index;
       while (lines[index + 1]?.kind === "shell") index++;
       const script = (lines.length > 1 ? lines.slice(first, index + 1) : lines) as ShellLine[];
-      warnOfSlips(script, lines[index + 1], level, vocabulary);
-      const step = new ShellStep(script, level, this.#runner(level));
+      lintScript(script, lines[index + 1], scope, symbols);
+      const step = new ShellStep(script, scope, this.#runner(scope));
       this.#say(step);
       steps.push(step);
     }
     this.#watches = outerWatches;
-    return trimmed(steps);
+    return steps;
   }
 
   #say(saying: Saying): void {
     for (const watch of this.#watches) watch.push(saying);
   }
 
-  #step(line: Exclude<RecipeLine, ShellLine>, level: Level): Step {
+  #step(line: Exclude<RecipeLine, ShellLine>, scope: RecipeScope): Step {
     const { name, span } = line;
-    const vocabulary = this.#vocabulary;
-    if (line.kind === "probe" && !vocabulary.overrides(name)) {
-      const script = bind(line.command, level);
+    const symbols = this.#symbols;
+    if (line.kind === "probe" && !symbols.overrides(name)) {
+      const script = bind(line.command, scope);
       const label = display(script);
       if (label === "") {
         throw new Problem("this probe has no command", {
@@ -122,29 +122,29 @@ class Compiler {
       }
       this.#say([name, ...script]);
       const skipOn = name === "reject" ? "success" : "failure";
-      const command = toCommand.bind(undefined, script, this.#runner(level));
+      const command = toCommand.bind(undefined, script, this.#runner(scope));
       return { kind: "probe", span, label, skipOn, command, interactive: callsSudo(script) };
     }
 
-    const words = expandAll(wordsOf(line), level);
+    const words = expandAll(wordsOf(line), scope);
     if (this.#watches.length > 0) {
       this.#say(name);
       for (const { word } of words) this.#say(word.pending ? word : word.text);
     }
-    if (vocabulary.macros.has(name)) return this.#macro(name, words, span, level);
-    const step = vocabulary.step(name);
+    if (symbols.macros.has(name)) return this.#macro(name, words, span, scope);
+    const step = symbols.step(name);
     if (step) {
       const call = callOf(step.signature, words, this.#defaults, span);
-      if (step.signature.operands[1] === "SOURCE..." && dropsSources(call, words, level)) {
+      if (step.signature.operands[1] === "SOURCE..." && dropsSources(call, words, scope)) {
         const hint = `for all of them, write \`.${name} $@ $^\``;
-        vocabulary.warn(span, "this takes only the first prerequisite, `$<`", hint);
+        symbols.warn(span, "this takes only the first prerequisite, `$<`", hint);
       }
       return { kind: "call", span, name, definition: step.definition, call };
     }
     if (Object.hasOwn(STEERING, name)) {
-      return this.#steering(name as keyof typeof STEERING, words, span, level);
+      return this.#steering(name as keyof typeof STEERING, words, span, scope);
     }
-    const known = [...vocabulary.names(), ...Object.keys(STEERING), "accept", "reject"];
+    const known = [...symbols.names(), ...Object.keys(STEERING), "accept", "reject"];
     throw new Problem(`unknown step \`.${name}\``, {
       span,
       hint: didYouMean(name, known, (name) => `.${name}`) ??
@@ -152,7 +152,12 @@ class Compiler {
     });
   }
 
-  #steering(name: keyof typeof STEERING, words: readonly Placed[], span: Span, level: Level): Step {
+  #steering(
+    name: keyof typeof STEERING,
+    words: readonly Placed[],
+    span: Span,
+    scope: RecipeScope,
+  ): Step {
     checkCount(STEERING[name], words, span);
     const [first, ...rest] = words.map(({ word }) => word);
     if (first?.pending) {
@@ -165,9 +170,9 @@ class Compiler {
         return { kind: "interactive", span };
       case "onchange": {
         // What stands above it counts only if it set the environment.
-        const watch: Saying[] = [...level.env ?? []].flatMap(([name, word]) => [name, word ?? ""]);
+        const watch: Saying[] = [...scope.env ?? []].flatMap(([name, word]) => [name, word ?? ""]);
         this.#watches = [...this.#watches, watch];
-        const recipe = fingerprinter(watch, this.#vocabulary.runner.shell);
+        const recipe = fingerprinter(watch, this.#symbols.runner.shell);
         return { kind: "onchange", span, key: `onchange ${++this.#onchanges}`, recipe };
       }
       case "env": {
@@ -179,16 +184,16 @@ class Compiler {
           });
         }
         const word = rest.length > 0 ? joined(rest, span) : undefined;
-        level.env = new Map([...level.env ?? [], [first!.text, word]]);
+        scope.env = new Map([...scope.env ?? [], [first!.text, word]]);
         const value = word?.pending ? async () => (await settle(word)).text : word?.text;
         return { kind: "env", span, name: first!.text, value };
       }
     }
   }
 
-  #macro(name: string, words: readonly Placed[], span: Span, outer: Level): Step {
-    const level = outer.enter(name, words.map(({ word }) => word));
-    const { calls } = level;
+  #macro(name: string, words: readonly Placed[], span: Span, outer: RecipeScope): Step {
+    const scope = outer.enter(name, words.map(({ word }) => word));
+    const { calls } = scope;
     if (outer.calls.includes(name)) {
       const loop = calls.slice(calls.indexOf(name)).map((name) => `.${name}`).join(" -> ");
       throw new Problem(`macros form a loop: ${loop}`, { span });
@@ -198,13 +203,13 @@ class Compiler {
         span,
       });
     }
-    const macro = this.#vocabulary.macro(name, span);
+    const macro = this.#symbols.macro(name, span);
     try {
-      const [needs, orderOnly] = [expandAll(macro.needs, level), expandAll(macro.orderOnly, level)];
+      const [needs, orderOnly] = [expandAll(macro.needs, scope), expandAll(macro.orderOnly, scope)];
       if (needs.length + orderOnly.length > 0) {
         this.macroNeeds.push({ dir: dirname(macro.span.source.path), needs, orderOnly });
       }
-      return { kind: "group", span, steps: this.steps(macro.recipe, level) };
+      return { kind: "group", span, steps: this.steps(macro.recipe, scope) };
     } catch (error) {
       if (!(error instanceof Problem) || calls.length > 1) throw error;
       const notes = [...error.details.notes ?? [], {
@@ -216,8 +221,8 @@ class Compiler {
   }
 
   /** Exports that need a `!=` travel with each command, unless `.env` has replaced them. */
-  #runner({ env }: Level): Runner {
-    const { runner } = this.#vocabulary;
+  #runner({ env }: RecipeScope): Runner {
+    const { runner } = this.#symbols;
     if (!env || runner.env.size === 0) return runner;
     return { ...runner, env: new Map([...runner.env].filter(([name]) => !env.has(name))) };
   }

@@ -5,7 +5,7 @@ import { PlainWord } from "../syntax/plain_word.ts";
 import { type Placed, refuseSecretName } from "../syntax/word.ts";
 
 /** Each is tested against the word as written, so that quotes always make it a name. */
-const SLIPS: readonly (readonly [RegExp, string, string])[] = [
+const MISTAKES: readonly (readonly [RegExp, string, string])[] = [
   [/^-[A-Za-z]+$/, "is not an option", "a step's options start with `--`"],
   [
     /^(?:&&?|\|\|?|;|<|[12&]?>.*|[^"'\\]*;)$/,
@@ -19,12 +19,12 @@ const SLIPS: readonly (readonly [RegExp, string, string])[] = [
   ],
 ];
 
-export function refusePathSlip(placed: Placed, isDestination: boolean): void {
+export function checkPathWord(placed: Placed, isDestination: boolean): void {
   if (placed instanceof PlainWord) return;
   refuseSecretName(placed);
   const { word, span } = placed;
   const written = span.source.text.slice(span.offset, span.offset + span.length);
-  for (const [pattern, fault, hint] of SLIPS) {
+  for (const [pattern, fault, hint] of MISTAKES) {
     if (!pattern.test(written)) continue;
     throw new Problem(`\`${written}\` ${fault}`, {
       span,

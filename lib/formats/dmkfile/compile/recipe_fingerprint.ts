@@ -3,8 +3,8 @@
 import { fingerprint } from "../../../base/fingerprint.ts";
 import type { Lazy } from "../../../model/rule.ts";
 import type { Script } from "../evaluate/script.ts";
-import { ShellStep } from "./script_step.ts";
 import { settleAll, type Word } from "../syntax/word.ts";
+import { ShellStep } from "./script_step.ts";
 
 /** Something that a recipe says. */
 export type Saying = string | Word | Script | ShellStep;

@@ -1,7 +1,6 @@
 // The names in force in a rule's recipe, or in one call of a macro.
 
 import type { Bindings } from "../evaluate/expand.ts";
-import { NONE } from "../syntax/lists.ts";
 import type { Variables } from "../evaluate/variables.ts";
 import type { Word } from "../syntax/word.ts";
 
@@ -12,10 +11,10 @@ export interface Automatic {
   readonly stem?: string;
 }
 
-export class Level implements Bindings {
+export class RecipeScope implements Bindings {
   readonly home: string;
   /** The macros being expanded, outermost first. */
-  calls: readonly string[] = NONE;
+  calls: readonly string[] = [];
   /** What `.env` has set or unset so far. Scripts keep it, so it is replaced, never changed. */
   env: ReadonlyMap<string, Word | undefined> | undefined;
   readonly #variables: Variables;
@@ -28,9 +27,9 @@ export class Level implements Bindings {
     this.#automatic = automatic;
   }
 
-  /** The level inside a call of a macro. */
-  enter(macro: string, args: readonly Word[]): Level {
-    const inner = new Level(this.#variables, this.#automatic);
+  /** The scope inside a call of a macro. */
+  enter(macro: string, args: readonly Word[]): RecipeScope {
+    const inner = new RecipeScope(this.#variables, this.#automatic);
     inner.calls = [...this.calls, macro];
     inner.env = this.env;
     inner.#args = args;

@@ -13,7 +13,6 @@ import {
   type Script,
   toCommand,
 } from "../evaluate/script.ts";
-import { PlainLine } from "../syntax/plain_line.ts";
 import type { RecipeLine } from "../syntax/tree.ts";
 
 export type ShellLine = RecipeLine & { readonly kind: "shell" };
@@ -24,17 +23,15 @@ const CLOSES = /(?:^|;\s*)(?:fi|done|esac)\b|^[})]/g;
 /** A class, so that its text is put together only if it is shown or run. */
 export class ShellStep implements ScriptStep {
   readonly kind = "script";
-  /** The commands, or for plain ones, which cannot fail to bind, what to bind them with. */
-  readonly #bound: readonly Script[] | Bindings;
+  /** Each line with its variables looked up. */
+  readonly commands: readonly Script[];
   readonly #lines: readonly ShellLine[];
   readonly #runner: Runner;
 
   constructor(lines: readonly ShellLine[], bindings: Bindings, runner: Runner) {
     this.#lines = lines;
     this.#runner = runner;
-    this.#bound = lines.every((line) => line instanceof PlainLine)
-      ? bindings
-      : bindAll(lines, bindings);
+    this.commands = bindAll(lines, bindings);
     const lenient = lines.find(({ mayFail }) => mayFail);
     if (lenient && !isPosix(runner.shell) && !runner.shell.some(({ pending }) => pending)) {
       throw new Problem("the `-` prefix needs a shell that has `set +e`", {
@@ -42,11 +39,6 @@ export class ShellStep implements ScriptStep {
         hint: "ignore the failure in that shell's own way",
       });
     }
-  }
-
-  /** Each line with its variables looked up. */
-  get commands(): readonly Script[] {
-    return "home" in this.#bound ? bindAll(this.#lines, this.#bound) : this.#bound;
   }
 
   get span(): Span {

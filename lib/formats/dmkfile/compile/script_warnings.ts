@@ -1,11 +1,10 @@
 // Script lines that are sound shell, but hardly what their writer meant.
 
-import type { Level } from "./recipe_scope.ts";
 import { isPosix } from "../evaluate/script.ts";
-import { blocksOpenedBy, type ShellLine } from "./script_step.ts";
-import { PlainLine } from "../syntax/plain_line.ts";
 import type { RecipeLine } from "../syntax/tree.ts";
-import type { Vocabulary } from "./symbol_table.ts";
+import type { RecipeScope } from "./recipe_scope.ts";
+import { blocksOpenedBy, type ShellLine } from "./script_step.ts";
+import type { SymbolTable } from "./symbol_table.ts";
 
 /** Not a `case` pattern, such as `.git | .hg)`. */
 const INDENTED_STEP = /\.([A-Za-z][\w-]*)[ \t]+[^\s|)]/y;
@@ -15,27 +14,26 @@ const STRAY_GUARD =
   /(?:[@-][ \t]*)*\[(?: [\w!(][^\]\n"'$]*\][ \t]+[A-Za-z.]|[\w!(][\w:!&|() \t.-]*\][ \t]*(?:[A-Za-z.][^)\n]*)?(?:\n|$))/y;
 
 /** `next` is the step that ends the script, if one does. */
-export function warnOfSlips(
+export function lintScript(
   lines: readonly ShellLine[],
   next: RecipeLine | undefined,
-  level: Level,
-  vocabulary: Vocabulary,
+  scope: RecipeScope,
+  symbols: SymbolTable,
 ): void {
   for (const line of lines) {
-    if (line instanceof PlainLine) continue;
     const { command, span } = line;
     INDENTED_STEP.lastIndex = span.offset;
     const step = INDENTED_STEP.exec(span.source.text)?.[1];
-    if (step !== undefined && vocabulary.overrides(step)) {
-      vocabulary.warn(
+    if (step !== undefined && symbols.overrides(step)) {
+      symbols.warn(
         span,
         `\`.${step}\` goes to the shell here, since it is indented deeper than its recipe`,
         "line it up with the recipe's first line; for a condition, use a guard or `.accept`",
       );
     }
     STRAY_GUARD.lastIndex = span.offset;
-    if (STRAY_GUARD.test(span.source.text) && isPosix(vocabulary.runner.shell)) {
-      vocabulary.warn(
+    if (STRAY_GUARD.test(span.source.text) && isPosix(symbols.runner.shell)) {
+      symbols.warn(
         span,
         "this is not read as a guard, and goes to the shell",
         "a line takes one guard, first, with a space after it and none after `[`: `[a & b] @command`",
@@ -44,10 +42,10 @@ export function warnOfSlips(
     for (const piece of command) {
       if (typeof piece === "string" || piece.quoting) continue;
       const { name } = piece;
-      if (!vocabulary.variables.isPrivate(name) || level.env?.has(name) || sets(lines, name)) {
+      if (!symbols.variables.isPrivate(name) || scope.env?.has(name) || sets(lines, name)) {
         continue;
       }
-      vocabulary.warn(
+      symbols.warn(
         piece,
         `\`$${name}\` is the shell's variable, and is not set`,
         `the Dmkfile's is \`$(${name})\`; \`export ${name}\` would pass it to scripts`,
@@ -55,7 +53,7 @@ export function warnOfSlips(
     }
   }
   if (next && lines.reduce((open, line) => open + blocksOpenedBy(line), 0) > 0) {
-    vocabulary.warn(
+    symbols.warn(
       next.span,
       "this step ends the script above it, in the middle of a block",
       "a step cannot be part of a shell's `if` or loop; use a guard or `.accept`",

@@ -4,16 +4,15 @@ import { Problem } from "../../../model/problem.ts";
 import type { Machine } from "../../../model/project.ts";
 import type { Span } from "../../../model/span.ts";
 import type { StepDefinition } from "../../../model/step_definition.ts";
-import { type Signature, signatureOf } from "./call.ts";
-import { winner } from "../resolve/catalog.ts";
 import type { Definitions } from "../evaluate/evaluate.ts";
-import type { Reading } from "../evaluate/select_host.ts";
 import type { Runner } from "../evaluate/script.ts";
-import type { Guard, Macro, Statement } from "../syntax/tree.ts";
-import { holds } from "../evaluate/tags.ts";
+import type { EvaluatedFile } from "../evaluate/select_host.ts";
+import { holds, winner } from "../evaluate/tags.ts";
 import type { Variables } from "../evaluate/variables.ts";
+import type { Guard, Macro, Statement } from "../syntax/tree.ts";
+import { type Signature, signatureOf } from "./call.ts";
 
-export class Vocabulary {
+export class SymbolTable {
   readonly variables: Variables;
   readonly macros: Definitions["macros"];
   /** The shell, and the exports that wait for a `!=`. */
@@ -25,7 +24,7 @@ export class Vocabulary {
   readonly #tags: ReadonlySet<string>;
   readonly #steps = new Map<string, { definition: StepDefinition; signature: Signature }>();
 
-  private constructor({ definitions, tags, request }: Reading) {
+  private constructor({ definitions, tags, request }: EvaluatedFile) {
     this.#machine = request.machine;
     this.variables = definitions.variables;
     this.macros = definitions.macros;
@@ -34,16 +33,16 @@ export class Vocabulary {
   }
 
   /** Loads the plugins, whose steps win over built-in ones. */
-  static async of(reading: Reading): Promise<Vocabulary> {
-    const vocabulary = new Vocabulary(reading);
-    const tables = [reading.request.steps];
-    for (const { path, span } of reading.definitions.plugins) {
+  static async of(evaluated: EvaluatedFile): Promise<SymbolTable> {
+    const symbols = new SymbolTable(evaluated);
+    const tables = [evaluated.request.steps];
+    for (const { path, span } of evaluated.definitions.plugins) {
       tables.push(await (await import("../../plugins.ts")).loadPlugin(path, span));
     }
     for (const [name, definition] of tables.flatMap((table) => [...table])) {
-      vocabulary.#steps.set(name, { definition, signature: signatureOf(name, definition) });
+      symbols.#steps.set(name, { definition, signature: signatureOf(name, definition) });
     }
-    for (const [name, variants] of vocabulary.macros) {
+    for (const [name, variants] of symbols.macros) {
       const [first, second] = variants.filter(({ guard }) => !guard);
       if (!second) continue;
       throw new Problem(`the macro \`${name}\` has two recipes`, {
@@ -52,7 +51,7 @@ export class Vocabulary {
         hint: "join them, or give one a guard",
       });
     }
-    return vocabulary;
+    return symbols;
   }
 
   holds(guard: Guard | undefined): boolean {

@@ -1,17 +1,17 @@
 // Goes through a Dmkfile and its includes, top to bottom, for one set of tags.
 
-import { count, LIMITS } from "../../../base/limits.ts";
+import { count } from "../../../base/format.ts";
+import { LIMITS } from "../../../base/limits.ts";
 import { absolute, dirname, shorten } from "../../../base/paths.ts";
 import { Missing, Problem } from "../../../model/problem.ts";
 import type { LoadRequest } from "../../../model/project.ts";
 import type { Span } from "../../../model/span.ts";
-import { expandAll, Undefined } from "./expand.ts";
-import { NONE } from "../syntax/lists.ts";
-import { nearbyFile } from "./nearby.ts";
 import type { Guard, Macro, RuleLine, Statement, WordSyntax } from "../syntax/tree.ts";
+import { isPending, type Placed, refuseSecretName, settlePlaced } from "../syntax/word.ts";
+import { expandAll, Undefined } from "./expand.ts";
+import { nearbyFile } from "./nearby.ts";
 import { holds } from "./tags.ts";
 import type { Variables } from "./variables.ts";
-import { isPending, type Placed, refuseSecretName, settlePlaced } from "../syntax/word.ts";
 
 /** A rule line with its words expanded. One whose guard fails has no prerequisites. */
 export interface Header {
@@ -166,10 +166,10 @@ class Evaluation {
 
   #rule(line: Header["line"], targets: readonly Placed[], dir: string, active: boolean): void {
     const { headers, hosts, phony, variables } = this.found;
-    const header: Header = { line, dir, active, targets, needs: NONE, orderOnly: NONE };
+    const header: Header = { line, dir, active, targets, needs: [], orderOnly: [] };
     // It is listed first as it is, so that a host is known even if its prerequisites need its tag.
     headers.push(header);
-    for (const { word } of line.kind === "host" ? targets : NONE) {
+    for (const { word } of line.kind === "host" ? targets : []) {
       hosts.add(word.text);
       phony.add(word.text);
     }

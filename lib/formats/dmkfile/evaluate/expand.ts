@@ -1,11 +1,11 @@
 // Turns words as written into words.
 
+import { count } from "../../../base/format.ts";
 import { hasWildcard } from "../../../base/glob_text.ts";
-import { count, LIMITS } from "../../../base/limits.ts";
+import { LIMITS } from "../../../base/limits.ts";
+import { didYouMean } from "../../../base/suggest.ts";
 import { Missing } from "../../../model/problem.ts";
 import type { Span } from "../../../model/span.ts";
-import { didYouMean } from "../../../base/suggest.ts";
-import { trimmed } from "../syntax/lists.ts";
 import { PlainWord } from "../syntax/plain_word.ts";
 import type { WordPart, WordSyntax } from "../syntax/tree.ts";
 import { concatenate, joined, type Placed, tooLarge, type Word } from "../syntax/word.ts";
@@ -50,7 +50,7 @@ export function expandAll(syntax: readonly WordSyntax[], bindings: Bindings): re
       throw tooLarge(count(LIMITS.wordsPerValue, "word"), span);
     }
   }
-  return trimmed(placed);
+  return placed;
 }
 
 function isPlain(word: WordSyntax): word is PlainWord {

@@ -1,8 +1,8 @@
 // "Did you mean" for a file that is not there.
 
-import type { Files } from "../../../model/files.ts";
 import { absolute, basename, dirname } from "../../../base/paths.ts";
 import { didYouMean } from "../../../base/suggest.ts";
+import type { Files } from "../../../model/files.ts";
 
 /** A hint that spells a neighbour of the path `text`, which starts from `dir`. */
 export function nearbyFile(files: Files, dir: string, text: string): string | undefined {

@@ -4,12 +4,15 @@ import { fingerprint } from "../../../base/fingerprint.ts";
 import { Problem } from "../../../model/problem.ts";
 import { readSource } from "../../../model/read_source.ts";
 import type { Scope } from "../../../model/step_definition.ts";
-import { isMapping, parseDocument } from "../../data/document.ts";
-import type { Reading } from "./select_host.ts";
-import { WELL_KNOWN_TAGS } from "./tags.ts";
+import { isMapping } from "../../data/document.ts";
+import { parseDocument } from "../../data/mod.ts";
 import { settleAll } from "../syntax/word.ts";
+import type { EvaluatedFile } from "./select_host.ts";
+import { WELL_KNOWN_TAGS } from "./tags.ts";
 
-export async function scopeOf({ request, definitions, tags, hosts }: Reading): Promise<Scope> {
+export async function scopeOf(
+  { request, definitions, tags, hosts }: EvaluatedFile,
+): Promise<Scope> {
   const { variables, groups, consulted } = definitions;
   const texts: string[] = [];
   let data: Record<string, unknown> = {};

@@ -1,13 +1,13 @@
 // Builds shell commands in which dmk's values are variables, never text for the shell to parse.
 
 import { basename } from "../../../base/paths.ts";
+import { shellQuote } from "../../../base/shell_text.ts";
 import { Problem } from "../../../model/problem.ts";
 import type { Command } from "../../../model/rule.ts";
-import { shellQuote } from "../../../base/shell_text.ts";
 import type { Span } from "../../../model/span.ts";
-import { type Bindings, lookUp } from "./expand.ts";
 import type { Quoting, ScriptPiece } from "../syntax/tree.ts";
 import { joined, settle, settleAll, type Word } from "../syntax/word.ts";
+import { type Bindings, lookUp } from "./expand.ts";
 
 /** Shell text with its variables looked up. */
 export type Script = readonly (string | Value)[];

@@ -1,19 +1,19 @@
 // Works out which machine this is. The host decides the tags, the tags decide what the file says,
 // and the file decides which hosts there are, so it is evaluated until the three agree.
 
-import type { Remembered } from "../../../model/graph.ts";
 import { dirname } from "../../../base/paths.ts";
+import type { Remembered } from "../../../model/graph.ts";
 import { Problem } from "../../../model/problem.ts";
 import type { LoadRequest } from "../../../model/project.ts";
 import { readSource } from "../../../model/read_source.ts";
-import { type Definitions, evaluate, type Reader } from "./evaluate.ts";
 import { parse } from "../syntax/parse.ts";
 import type { Statement } from "../syntax/tree.ts";
+import { type Definitions, evaluate, type Reader } from "./evaluate.ts";
 import { nativeFacts, nativeTags, overridden, withGroups } from "./tags.ts";
 import { type Outputs, Variables } from "./variables.ts";
 
 /** A Dmkfile as it reads on one machine. */
-export interface Reading {
+export interface EvaluatedFile {
   readonly request: LoadRequest;
   readonly definitions: Definitions;
   readonly facts: Readonly<Record<string, string>>;
@@ -26,7 +26,7 @@ export interface Reading {
 
 const MOST_PASSES = 16;
 
-export async function identify(request: LoadRequest): Promise<Reading> {
+export async function evaluateForHost(request: LoadRequest): Promise<EvaluatedFile> {
   const { machine, file, remembered } = request;
   const native = overridden(machine.facts(), request.variables);
   const statements = new Map<string, readonly Statement[]>();

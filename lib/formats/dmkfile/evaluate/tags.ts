@@ -96,3 +96,13 @@ export function withGroups(
   };
   return new Set([...tags, ...[...groups.keys()].filter((name) => decide(name, []))]);
 }
+
+/** The first variant whose guard holds, else the one with no guard. */
+export function winner<T>(
+  variants: readonly T[],
+  guardOf: (variant: T) => Guard | undefined,
+  isActive: (variant: T) => boolean,
+): T | undefined {
+  return variants.find((variant) => guardOf(variant) && isActive(variant)) ??
+    variants.find((variant) => !guardOf(variant));
+}

@@ -1,14 +1,15 @@
 // A Dmkfile's variables: the command line wins over the file, and the file over the environment.
 
-import { count, LIMITS } from "../../../base/limits.ts";
+import { count } from "../../../base/format.ts";
+import { LIMITS } from "../../../base/limits.ts";
 import { dirname } from "../../../base/paths.ts";
 import { Missing } from "../../../model/problem.ts";
 import type { LoadRequest } from "../../../model/project.ts";
 import type { Span } from "../../../model/span.ts";
-import { type Bindings, expandAll } from "./expand.ts";
-import { bind, display, type Script, toCommand } from "./script.ts";
 import type { Assignment } from "../syntax/tree.ts";
 import { isSecret, joined, settle, tooLarge, type Word } from "../syntax/word.ts";
+import { type Bindings, expandAll } from "./expand.ts";
+import { bind, display, type Script, toCommand } from "./script.ts";
 
 /** The results of `!=`. They outlive one evaluation, so that no command runs twice. */
 export type Outputs = Map<string, Promise<string>>;

@@ -1,24 +1,24 @@
 // Reads all of a Dmkfile as each of its machines would, for `--check`.
 
+import { didYouMean } from "../../../base/suggest.ts";
+import { reachable } from "../../../model/graph.ts";
 import { Problem } from "../../../model/problem.ts";
 import type { LoadRequest } from "../../../model/project.ts";
-import { reachable } from "../../../model/reachable.ts";
 import type { Rule } from "../../../model/rule.ts";
 import type { Span } from "../../../model/span.ts";
 import type { Scope } from "../../../model/step_definition.ts";
-import { didYouMean } from "../../../base/suggest.ts";
-import { Catalog } from "../resolve/catalog.ts";
-import type { Reading } from "../evaluate/select_host.ts";
-import { type Imagined, imagineMachines, tagsOf } from "./machines.ts";
-import { Resolver } from "../resolve/resolve.ts";
+import { SymbolTable } from "../compile/symbol_table.ts";
 import { scopeOf } from "../evaluate/scope.ts";
-import type { Statement } from "../syntax/tree.ts";
+import type { EvaluatedFile } from "../evaluate/select_host.ts";
 import { WELL_KNOWN_TAGS } from "../evaluate/tags.ts";
-import { Vocabulary } from "../compile/symbol_table.ts";
+import { Catalog } from "../resolve/catalog.ts";
+import { Resolver } from "../resolve/resolve.ts";
+import type { Statement } from "../syntax/tree.ts";
+import { type MachineCase, machineCases, tagsOf } from "./machines.ts";
 
 /** Some rules, as one machine reads them. */
-export interface Trial {
-  readonly machine: Imagined;
+export interface CheckedMachine {
+  readonly machine: MachineCase;
   /** They are what the machine builds, and not the rest of the file. */
   readonly built: boolean;
   readonly goals: readonly Rule[];
@@ -29,7 +29,7 @@ export interface Trial {
 
 export interface Lint {
   readonly hosts: readonly string[];
-  readonly trials: readonly Trial[];
+  readonly checks: readonly CheckedMachine[];
   readonly warnings: readonly Problem[];
   /** Every tag that a machine can be known to have. */
   readonly tags: readonly string[];
@@ -38,19 +38,19 @@ export interface Lint {
 }
 
 export async function lint(request: LoadRequest): Promise<Lint> {
-  const machines = await imagineMachines(request);
-  const readings = machines.map(({ reading }) => reading)
-    .filter((reading): reading is Reading => !(reading instanceof Error));
+  const machines = await machineCases(request);
+  const readings = machines.map(({ evaluated }) => evaluated)
+    .filter((evaluated): evaluated is EvaluatedFile => !(evaluated instanceof Error));
   const files = new Map(readings.flatMap(({ statements }) => [...statements]));
   const statements = [...files.values()].flat();
   const hosts = [...new Set(readings.flatMap(({ hosts }) => hosts))];
   const named = request.targets.filter((target) => !hosts.includes(target));
 
   const coverage = new Coverage(request, statements);
-  const trials: Trial[] = [];
+  const checks: CheckedMachine[] = [];
   for (const machine of machines) {
     const whole = request.targets.length === 0;
-    trials.push(...await tryOn(machine, named, whole ? coverage : undefined));
+    checks.push(...await tryOn(machine, named, whole ? coverage : undefined));
   }
   const tags = [
     ...WELL_KNOWN_TAGS,
@@ -64,13 +64,13 @@ export async function lint(request: LoadRequest): Promise<Lint> {
     headers.flatMap(({ targets }) => targets.map(({ word }) => `has:${word.text}`))
   );
   // After an error, it is not known what a rule would have led to.
-  const isSound = trials.some(({ built, errors }) => built && errors.length === 0) &&
+  const isSound = checks.some(({ built, errors }) => built && errors.length === 0) &&
     hosts.every((host) =>
-      trials.some(({ machine, built, errors }) => machine.host === host && built && !errors.length)
+      checks.some(({ machine, built, errors }) => machine.host === host && built && !errors.length)
     );
   return {
     hosts: [...new Set(machines.flatMap(({ host }) => host ?? []))],
-    trials,
+    checks,
     tags,
     warnings: [
       ...readings.flatMap(({ definitions }) => definitions.warnings),
@@ -81,30 +81,30 @@ export async function lint(request: LoadRequest): Promise<Lint> {
   };
 }
 
-function nativeOf({ tags }: Reading, { differences }: Imagined): string[] {
+function nativeOf({ tags }: EvaluatedFile, { differences }: MachineCase): string[] {
   return differences.length === 0 ? [...tags] : [];
 }
 
 /** With `coverage`, the rules that the machine does not build are tried too. */
 async function tryOn(
-  machine: Imagined,
+  machine: MachineCase,
   named: readonly string[],
   coverage: Coverage | undefined,
-): Promise<Trial[]> {
-  const { reading, request, host } = machine;
+): Promise<CheckedMachine[]> {
+  const { evaluated, request, host } = machine;
   const failure = (error: unknown) => [{ machine, built: true, goals: [], errors: [error] }];
-  if (reading instanceof Error) return failure(reading);
+  if (evaluated instanceof Error) return failure(evaluated);
   try {
-    const catalog = new Catalog(reading.definitions, request.machine, request.file);
+    const catalog = new Catalog(evaluated.definitions, request.machine, request.file);
     const main = host ?? (catalog.explicit.has("default") ? "default" : firstOf(catalog));
-    if (host === undefined && reading.hosts.includes(main!)) return []; // A host is never guessed.
-    if (reading.definitions.missing) throw reading.definitions.missing;
-    const resolver = new Resolver(catalog, await Vocabulary.of(reading), request.machine);
-    const exported = [...reading.definitions.variables.exports(false)];
+    if (host === undefined && evaluated.hosts.includes(main!)) return []; // A host is never guessed.
+    if (evaluated.definitions.missing) throw evaluated.definitions.missing;
+    const resolver = new Resolver(catalog, await SymbolTable.of(evaluated), request.machine);
+    const exported = [...evaluated.definitions.variables.exports(false)];
     const exports = Object.fromEntries(exported.map(([name, { text }]) => [name, text]));
-    const scope = await scopeOf(reading);
+    const scope = await scopeOf(evaluated);
 
-    const attempt = async (names: readonly string[], built: boolean): Promise<Trial> => {
+    const attempt = async (names: readonly string[], built: boolean): Promise<CheckedMachine> => {
       const [goals, errors]: [Rule[], unknown[]] = [[], []];
       for (const name of names) {
         const key = catalog.keyOfName(name);
@@ -118,7 +118,7 @@ async function tryOn(
     if (!coverage) return [own];
     const reached = new Set(Array.from(reachable(own.goals), ({ name }) => name));
     const others = [...catalog.explicit.values()].map(({ key }) => catalog.nameOf(key))
-      .filter((name) => !reached.has(name) && !reading.hosts.includes(name));
+      .filter((name) => !reached.has(name) && !evaluated.hosts.includes(name));
     const rest = await attempt(others, false);
     coverage.add(catalog, own, rest);
     return [own, rest];
@@ -144,7 +144,7 @@ class Coverage {
     this.#offered = new Set([...asked, ...remembered?.added ?? []]);
   }
 
-  add(catalog: Catalog, own: Trial, rest: Trial): void {
+  add(catalog: Catalog, own: CheckedMachine, rest: CheckedMachine): void {
     const isOffered = ({ name }: Rule) =>
       this.#offered.has(name) ||
       catalog.explicit.get(catalog.keyOfName(name).id)?.headers.some(({ line }) =>

@@ -2,13 +2,13 @@
 // its guards name.
 
 import type { LoadRequest } from "../../../model/project.ts";
-import { identify, type Reading } from "../evaluate/select_host.ts";
-import type { Guard, Statement } from "../syntax/tree.ts";
+import { type EvaluatedFile, evaluateForHost } from "../evaluate/select_host.ts";
 import { tagsIn, WELL_KNOWN_TAGS } from "../evaluate/tags.ts";
+import type { Guard, Statement } from "../syntax/tree.ts";
 
 export type Tag = Guard & { kind: "tag" };
 
-export interface Imagined {
+export interface MachineCase {
   readonly host?: string;
   /** The tags that set it apart from the machine at hand. */
   readonly differences: readonly string[];
@@ -16,29 +16,29 @@ export interface Imagined {
   readonly speculative: boolean;
   readonly request: LoadRequest;
   /** What reading the file gave, or threw. */
-  readonly reading: Reading | Error;
+  readonly evaluated: EvaluatedFile | Error;
 }
 
 const SYSTEMS = ["linux", "macos", "windows", "freebsd", "netbsd", "android"];
 const TRAITS = ["wsl", "x86_64", "aarch64"];
 
 /** A file that one machine includes may name more hosts and tags, so the list grows as it is read. */
-export async function imagineMachines(request: LoadRequest): Promise<Imagined[]> {
-  const here = await identify(request);
+export async function machineCases(request: LoadRequest): Promise<MachineCase[]> {
+  const here = await evaluateForHost(request);
   const named = request.targets.filter((target) => here.hosts.includes(target));
   const variants = request.variants ?? [];
   const [hosts, tags] = [new Set<string>(), new Set<string>()];
   const groups = new Set<string>();
-  const learn = (reading: Reading) => {
-    for (const host of reading.hosts) hosts.add(host);
-    for (const statement of [...reading.statements.values()].flat()) {
+  const learn = (evaluated: EvaluatedFile) => {
+    for (const host of evaluated.hosts) hosts.add(host);
+    for (const statement of [...evaluated.statements.values()].flat()) {
       if (statement.kind === "group") groups.add(statement.name);
       for (const { name } of tagsOf(statement)) tags.add(name);
     }
   };
   learn(here);
 
-  const machines = new Map<string, Imagined>();
+  const machines = new Map<string, MachineCase>();
   for (let known = -1; known < machines.size;) {
     known = machines.size;
     const isPinned = "OS" in request.variables || "DISTRO" in request.variables;
@@ -59,11 +59,11 @@ export async function imagineMachines(request: LoadRequest): Promise<Imagined[]>
             variants: extra === undefined ? variants : [...variants, extra],
             remembered: undefined,
           };
-          const reading = await identify(theirs).catch((error: Error) => error);
-          if (!(reading instanceof Error)) learn(reading);
+          const evaluated = await evaluateForHost(theirs).catch((error: Error) => error);
+          if (!(evaluated instanceof Error)) learn(evaluated);
           const differences = [system, extra].filter((tag) => tag !== undefined);
           const speculative = extra !== undefined;
-          machines.set(key, { host, differences, speculative, request: theirs, reading });
+          machines.set(key, { host, differences, speculative, request: theirs, evaluated });
         }
       }
     }

@@ -7,8 +7,7 @@ import type { Machine } from "../../../model/project.ts";
 import type { Span } from "../../../model/span.ts";
 import { checkPath } from "../compile/call.ts";
 import type { Definitions, Header } from "../evaluate/evaluate.ts";
-import { NONE } from "../syntax/lists.ts";
-import type { Guard } from "../syntax/tree.ts";
+import { winner } from "../evaluate/tags.ts";
 import type { Placed, Word } from "../syntax/word.ts";
 
 /** A file goes by its absolute path, and a task by its name. */
@@ -76,7 +75,7 @@ export class Catalog {
   }
 
   /** `chain` holds the pattern rules that are already in use for whatever needs this. */
-  find(key: Key, chain: readonly Header[] = NONE): Plan | undefined {
+  find(key: Key, chain: readonly Header[] = []): Plan | undefined {
     const mention = this.explicit.get(key.id);
     if (!mention) return this.#matchPattern(key, chain);
     const { target, headers: all } = mention;
@@ -189,16 +188,6 @@ export class Catalog {
     }
     return unavailable;
   }
-}
-
-/** The first variant whose guard holds, else the one with no guard. */
-export function winner<T>(
-  variants: readonly T[],
-  guardOf: (variant: T) => Guard | undefined,
-  isActive: (variant: T) => boolean,
-): T | undefined {
-  return variants.find((variant) => guardOf(variant) && isActive(variant)) ??
-    variants.find((variant) => !guardOf(variant));
 }
 
 function refuseSecondRecipe(

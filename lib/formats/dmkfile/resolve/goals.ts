@@ -1,20 +1,19 @@
 // Chooses what to build, and what that means for pruning and for the machine's memory.
 
-import type { Graph, Pruning } from "../../../model/graph.ts";
 import { absolute, dirname } from "../../../base/paths.ts";
+import { type Graph, type Pruning, reachable } from "../../../model/graph.ts";
 import { Problem } from "../../../model/problem.ts";
-import { reachable } from "../../../model/reachable.ts";
 import type { Rule } from "../../../model/rule.ts";
+import { type EvaluatedFile, listedBy, mainGoal } from "../evaluate/select_host.ts";
 import type { Catalog, Plan } from "./catalog.ts";
-import { listedBy, mainGoal, type Reading } from "../evaluate/select_host.ts";
 import type { Resolver } from "./resolve.ts";
 
 export async function chooseGoals(
-  reading: Reading,
+  evaluated: EvaluatedFile,
   catalog: Catalog,
   resolver: Resolver,
 ): Promise<Pick<Graph, "goals" | "pruning" | "remember">> {
-  const { request: { targets, file, machine, remembered }, identity } = reading;
+  const { request: { targets, file, machine, remembered }, identity } = evaluated;
   const { host, added, removed } = identity;
   const planOf = (name: string): Plan => {
     const plan = catalog.find(catalog.keyOfName(name)) ??
@@ -24,11 +23,11 @@ export async function chooseGoals(
     if (plan) return plan;
     throw resolver.unknown(catalog.keyOfName(name).id, dirname(file));
   };
-  checkAmendment(reading, planOf);
+  checkAmendment(evaluated, planOf);
 
-  const fallback = defaultPlan(reading, catalog);
+  const fallback = defaultPlan(evaluated, catalog);
   const main = host === undefined ? fallback : planOf(host);
-  const plans = targets.length > 0 ? targets.map(planOf) : [main ?? noGoal(reading)];
+  const plans = targets.length > 0 ? targets.map(planOf) : [main ?? noGoal(evaluated)];
   const buildsMain = plans.some(({ key }) => key.id === main?.key.id);
 
   const goals: Rule[] = [];
@@ -62,7 +61,7 @@ export async function chooseGoals(
 }
 
 /** `default`, else the first rule unless that is a host: a host is never guessed. */
-function defaultPlan({ definitions, hosts }: Reading, catalog: Catalog): Plan | undefined {
+function defaultPlan({ definitions, hosts }: EvaluatedFile, catalog: Catalog): Plan | undefined {
   const first = catalog.explicit.get("default") ?? catalog.explicit.values().next().value;
   if (
     !first || (hosts.includes(first.key.id) && first.key.id !== mainGoal(undefined, definitions))
@@ -72,7 +71,7 @@ function defaultPlan({ definitions, hosts }: Reading, catalog: Catalog): Plan | 
   return catalog.find(first.key);
 }
 
-function noGoal({ hosts, request: { file, remembered } }: Reading): never {
+function noGoal({ hosts, request: { file, remembered } }: EvaluatedFile): never {
   if (hosts.length === 0) {
     throw new Problem(`${file} has no rule to build`, {
       hint: "a rule is `target:` with an indented recipe",
@@ -99,7 +98,7 @@ function without(plan: Plan, removed: readonly string[]): Plan {
 }
 
 function checkAmendment(
-  { request, hosts, identity, definitions }: Reading,
+  { request, hosts, identity, definitions }: EvaluatedFile,
   planOf: (name: string) => Plan,
 ): void {
   const { amendment, remembered, targets } = request;

@@ -1,16 +1,15 @@
 // What each word after a rule's colon stands for: a rule, a file, or both.
 
 import { absolute, below, within } from "../../../base/paths.ts";
+import { didYouMean } from "../../../base/suggest.ts";
 import { Problem } from "../../../model/problem.ts";
 import type { Machine } from "../../../model/project.ts";
 import type { Span } from "../../../model/span.ts";
-import { didYouMean } from "../../../base/suggest.ts";
-import type { Catalog, Plan } from "./catalog.ts";
+import type { SymbolTable } from "../compile/symbol_table.ts";
 import type { Header } from "../evaluate/evaluate.ts";
-import { NONE } from "../syntax/lists.ts";
 import { nearbyFile } from "../evaluate/nearby.ts";
-import type { Vocabulary } from "../compile/symbol_table.ts";
 import { type Placed, refuseSecretName, settlePlaced, type Word } from "../syntax/word.ts";
+import type { Catalog, Plan } from "./catalog.ts";
 
 /** A rule to finish first, a file that decides freshness, or both. */
 export interface Prerequisite {
@@ -42,14 +41,14 @@ export function asOperand(word: Word): Word {
 
 export class Prerequisites {
   readonly #catalog: Catalog;
-  readonly #vocabulary: Vocabulary;
+  readonly #symbols: SymbolTable;
   readonly #machine: Machine;
   /** The pattern rules that led to each target. */
   readonly #chains = new Map<string, readonly Header[]>();
 
-  constructor(catalog: Catalog, vocabulary: Vocabulary, machine: Machine) {
+  constructor(catalog: Catalog, symbols: SymbolTable, machine: Machine) {
     this.#catalog = catalog;
-    this.#vocabulary = vocabulary;
+    this.#symbols = symbols;
     this.#machine = machine;
   }
 
@@ -107,7 +106,7 @@ export class Prerequisites {
       if (!this.#machine.files.follow(base)) {
         throw new Problem(`the folder of \`${text}\` does not exist`, { span });
       }
-      if (paths.length === 0) this.#vocabulary.warn(span, `\`${text}\` matches nothing`);
+      if (paths.length === 0) this.#symbols.warn(span, `\`${text}\` matches nothing`);
       // A glob often matches the rule's own target once that has been made.
       for (const path of paths.filter((path) => path !== owner.key.id)) {
         const isRelative = !text.startsWith(dir) && within(dir, path);
@@ -124,7 +123,7 @@ export class Prerequisites {
     const key = catalog.keyOf(word.isPath ? absolute(dir, text) : text, dir);
     const path = key.isFile ? key.id : absolute(dir, text);
     const chain = owner.stem === undefined
-      ? NONE
+      ? []
       : [...this.#chains.get(owner.key.id) ?? [], owner.recipe!];
     // `notes` is a task if there is one, else whatever `./notes` is.
     const plan = catalog.find(key, chain) ??

@@ -1,13 +1,15 @@
 // Follows prerequisites from the goals, and makes a Rule of each target that it meets.
 
-import { count, LIMITS } from "../../../base/limits.ts";
+import { count } from "../../../base/format.ts";
+import { LIMITS } from "../../../base/limits.ts";
 import { Problem } from "../../../model/problem.ts";
 import type { Machine } from "../../../model/project.ts";
 import type { Rule } from "../../../model/rule.ts";
 import type { Span } from "../../../model/span.ts";
-import type { Catalog, Plan } from "./catalog.ts";
 import { compile, type Compiled } from "../compile/compile.ts";
-import { NONE, trimmed } from "../syntax/lists.ts";
+import type { SymbolTable } from "../compile/symbol_table.ts";
+import type { Word } from "../syntax/word.ts";
+import type { Catalog, Plan } from "./catalog.ts";
 import {
   asOperand,
   type Line,
@@ -15,8 +17,6 @@ import {
   type Prerequisite,
   Prerequisites,
 } from "./prerequisites.ts";
-import type { Vocabulary } from "../compile/symbol_table.ts";
-import type { Word } from "../syntax/word.ts";
 
 /** A rule whose prerequisites are being followed. */
 interface Visit {
@@ -30,16 +30,16 @@ const LONGEST_LOOP_SHOWN = 200;
 
 export class Resolver {
   readonly #catalog: Catalog;
-  readonly #vocabulary: Vocabulary;
+  readonly #symbols: SymbolTable;
   readonly #machine: Machine;
   readonly #rules = new Map<string, Rule>();
   readonly #prerequisites: Prerequisites;
 
-  constructor(catalog: Catalog, vocabulary: Vocabulary, machine: Machine) {
+  constructor(catalog: Catalog, symbols: SymbolTable, machine: Machine) {
     this.#catalog = catalog;
-    this.#vocabulary = vocabulary;
+    this.#symbols = symbols;
     this.#machine = machine;
-    this.#prerequisites = new Prerequisites(catalog, vocabulary, machine);
+    this.#prerequisites = new Prerequisites(catalog, symbols, machine);
   }
 
   /** The stack is explicit, so that a chain can be as deep as it likes. */
@@ -97,8 +97,8 @@ export class Resolver {
     const target = key.isFile ? asOperand(word) : word;
     const listed = listedWords(prerequisites, key.isFile);
     const compiled = compile(
-      recipe?.line.recipe ?? NONE,
-      this.#vocabulary,
+      recipe?.line.recipe ?? [],
+      this.#symbols,
       { target, prerequisites: listed, stem },
       key.isFile ? { target, source: listed[0] } : {},
     );
@@ -125,7 +125,7 @@ export class Resolver {
       span,
       dir,
       target: key.isFile ? key.id : undefined,
-      inputs: trimmed(inputs),
+      inputs: inputs,
       needs: [],
       steps,
       recipe: fingerprint,
@@ -142,7 +142,7 @@ function listedWords(prerequisites: readonly Prerequisite[], onlyFiles: boolean)
   for (const { path, orderOnly, word } of prerequisites) {
     if (!orderOnly && (path !== undefined || !onlyFiles)) words.push(word);
   }
-  if (words.length < 2) return trimmed(words);
+  if (words.length < 2) return words;
   const seen = new Set<string>();
   return words.filter(({ text }) => !seen.has(text) && seen.add(text));
 }

@@ -2,8 +2,8 @@
 
 import { Cursor } from "./cursor.ts";
 import { refuseExpansion } from "./make_features.ts";
-import type { ScriptPiece } from "./tree.ts";
 import { shellVariable, takeVariable } from "./script_variable.ts";
+import type { ScriptPiece } from "./tree.ts";
 
 export interface HereDocument {
   /** `<<-` */

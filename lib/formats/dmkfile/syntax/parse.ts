@@ -1,8 +1,7 @@
 // Reads a Dmkfile's text into statements.
 
-import type { Source } from "../../../model/span.ts";
 import { didYouMean } from "../../../base/suggest.ts";
-import { NONE } from "./lists.ts";
+import type { Source } from "../../../model/span.ts";
 import { Cursor } from "./cursor.ts";
 import { parseExpression, parseGuard } from "./guard.ts";
 import { lacks, refuseDirective } from "./make_features.ts";
@@ -187,7 +186,7 @@ function parsePrerequisites(cursor: Cursor): Prerequisites {
     throw lacks(cursor, "a target-specific variable", "use `.env NAME VALUE` in the recipe");
   }
   const needs = parseWords(cursor, "header");
-  const orderOnly = cursor.skip(/\|/y) ? parseWords(cursor, "header") : NONE;
+  const orderOnly = cursor.skip(/\|/y) ? parseWords(cursor, "header") : [];
   needs.forEach(refuseLateGuard);
   orderOnly.forEach(refuseLateGuard);
   if (cursor.next === ";") throw lacks(cursor, "a recipe after `;`", "indent it on the next line");

@@ -2,8 +2,8 @@
 // the word as written, its place and its value.
 
 import type { Source, Span } from "../../../model/span.ts";
-import type { Placed, Word } from "./word.ts";
 import type { WordSyntax } from "./tree.ts";
+import type { Placed, Word } from "./word.ts";
 
 export class PlainWord implements WordSyntax, Placed, Word {
   readonly source: Source;

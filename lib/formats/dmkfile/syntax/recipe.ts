@@ -1,10 +1,8 @@
 // The indented lines under a rule or macro.
 
-import { trimmed } from "./lists.ts";
 import { Cursor } from "./cursor.ts";
 import { parseGuard } from "./guard.ts";
 import { lacks } from "./make_features.ts";
-import { PlainLine } from "./plain_line.ts";
 import { parseCommand } from "./shell.ts";
 import type { RecipeLine, WordSyntax } from "./tree.ts";
 import { parseWords, skipWords } from "./words.ts";
@@ -27,7 +25,7 @@ export function parseRecipe(cursor: Cursor): readonly RecipeLine[] {
     const indent = cursor.take(INDENT);
     if (indent === undefined) {
       cursor.offset = end;
-      return trimmed(lines);
+      return lines;
     }
     cursor.refuseOddSpace();
     own ??= indent;
@@ -56,8 +54,6 @@ function parseLine(cursor: Cursor, own: string, deeper: string): RecipeLine {
     return { kind: "step", name, guard, span };
   }
 
-  const plain = deeper ? undefined : PlainLine.take(cursor, guard);
-  if (plain) return plain;
   const prefix = deeper ? "" : cursor.take(/(?:[@+-][ \t]*)*/y)!;
   if (prefix.includes("+")) {
     throw lacks(cursor, "the `+` prefix", "only probes run under `-n`", start);

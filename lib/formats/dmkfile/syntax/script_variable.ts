@@ -1,6 +1,5 @@
 // What a `$` starts in a script.
 
-import { NONE } from "./lists.ts";
 import type { Cursor } from "./cursor.ts";
 import type { Quoting, ScriptPiece } from "./tree.ts";
 import { VARIABLE } from "./words.ts";
@@ -21,5 +20,5 @@ export function shellVariable(cursor: Cursor): readonly ScriptPiece[] {
   const { source, offset } = cursor;
   const match = cursor.match(SHELL_VARIABLE);
   cursor.offset = offset;
-  return match ? [{ source, offset, length: match[0].length, name: match[1]! }] : NONE;
+  return match ? [{ source, offset, length: match[0].length, name: match[1]! }] : [];
 }

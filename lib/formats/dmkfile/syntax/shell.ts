@@ -2,7 +2,6 @@
 // is quoted. A wrong guess here garbles a word, but cannot turn a value into code: values reach
 // the shell in its own variables.
 
-import { trimmed } from "./lists.ts";
 import { CONTINUATION, type Cursor } from "./cursor.ts";
 import { type HereDocument, readHereDocument } from "./here_document.ts";
 import { refuseExpansion } from "./make_features.ts";
@@ -51,7 +50,7 @@ class CommandReader {
     this.#refuseUnclosed();
     cursor.skipLine();
     this.#flush();
-    return trimmed(this.#pieces);
+    return this.#pieces;
   }
 
   /** Reads one character that may mean something to the shell, with what belongs to it. */

@@ -1,8 +1,9 @@
 // The words that values are made of. A `!=` gives exactly one word, so a list has a known shape
 // before any command has run.
 
+import { count } from "../../../base/format.ts";
 import { escapeGlob } from "../../../base/glob_text.ts";
-import { count, LIMITS } from "../../../base/limits.ts";
+import { LIMITS } from "../../../base/limits.ts";
 import { Problem } from "../../../model/problem.ts";
 import type { Span } from "../../../model/span.ts";
 

@@ -2,7 +2,6 @@
 
 import { LIMITS } from "../../../base/limits.ts";
 import type { Problem } from "../../../model/problem.ts";
-import { trimmed } from "./lists.ts";
 import { CONTINUATION, Cursor, ODD_SPACES } from "./cursor.ts";
 import { refuseExpansion } from "./make_features.ts";
 import { PlainWord } from "./plain_word.ts";
@@ -55,7 +54,7 @@ export function parseWords(cursor: Cursor, setting: "value" | "header"): readonl
     words.push({ source, offset, length: cursor.offset - offset, parts });
   }
   if (cursor.next === "#" && cursor.sees(CONTINUED_COMMENT)) throw brokenLine(cursor);
-  return trimmed(words);
+  return words;
 }
 
 /** Under a step, the rest of the list would otherwise be run as commands. */

@@ -5,9 +5,9 @@ import { Problem } from "../../../model/problem.ts";
 import { readSource } from "../../../model/read_source.ts";
 import type { Span } from "../../../model/span.ts";
 import { type Amender, appended, type Insertion, type NewLink } from "../../amendment.ts";
-import { Catalog } from "../resolve/catalog.ts";
 import type { Header } from "../evaluate/evaluate.ts";
-import { identify, type Reading } from "../evaluate/select_host.ts";
+import { type EvaluatedFile, evaluateForHost } from "../evaluate/select_host.ts";
+import { Catalog } from "../resolve/catalog.ts";
 import { wordsOf } from "../syntax/recipe.ts";
 import type { RecipeLine } from "../syntax/tree.ts";
 import { HOME, INDENT, octal, step, target } from "./write.ts";
@@ -18,9 +18,9 @@ const SPARE_TASK = "adopted";
 /** Without `into`, links go to what a plain `dmk` builds. A new task becomes part of that. */
 export const amend: Amender = async (request, links, into) => {
   const { machine: { files, home } } = request;
-  const reading = await identify(request);
-  const catalog = new Catalog(reading.definitions, request.machine, request.file);
-  const goal = catalog.explicit.get(reading.identity.host ?? "default") ??
+  const evaluated = await evaluateForHost(request);
+  const catalog = new Catalog(evaluated.definitions, request.machine, request.file);
+  const goal = catalog.explicit.get(evaluated.identity.host ?? "default") ??
     catalog.explicit.values().next().value;
   const rule = into ?? (goal?.key.isFile ? SPARE_TASK : goal?.key.id ?? "default");
   const key = catalog.keyOfName(rule);
@@ -37,7 +37,7 @@ export const amend: Amender = async (request, links, into) => {
   const header = plan?.recipe ?? plan?.lines.find(({ targets }) => targets.length === 1);
   if (header) {
     const [first] = header.line.recipe;
-    const text = steps(header.dir, first ? indentOf(first) : usualIndent(reading));
+    const text = steps(header.dir, first ? indentOf(first) : usualIndent(evaluated));
     const insertions = [{ offset: placeIn(header), text }];
     return { file: header.line.span.source.path, insertions, rule };
   }
@@ -48,7 +48,7 @@ export const amend: Amender = async (request, links, into) => {
   const block = [
     ...source.text.trim() === "" ? [] : [""],
     ...parent && !inline ? [`${written(goal!.target.span)}: | ${target(rule)}`, ""] : [],
-    `${target(rule)}:${steps(dirname(source.path), usualIndent(reading))}`,
+    `${target(rule)}:${steps(dirname(source.path), usualIndent(evaluated))}`,
   ];
   const insertions = [...inline ? [inline] : [], appended(source.text, block.join("\n"))];
   return { file: source.path, insertions, rule };
@@ -89,7 +89,7 @@ function indentOf({ span: { source: { text }, offset } }: RecipeLine): string {
   return /^[ \t]*/.exec(text.slice(text.lastIndexOf("\n", offset - 1) + 1, offset))![0];
 }
 
-function usualIndent({ definitions: { headers } }: Reading): string {
+function usualIndent({ definitions: { headers } }: EvaluatedFile): string {
   const first = headers.find(({ line }) => line.recipe.length > 0)?.line.recipe[0];
   return first ? indentOf(first) : INDENT;
 }

@@ -1,9 +1,9 @@
 // Writes Dmkfile text that the reader reads back as exactly what was meant.
 
 import { below, within } from "../../../base/paths.ts";
+import { shellWord } from "../../../base/shell_text.ts";
 import { Problem } from "../../../model/problem.ts";
 import type { Machine } from "../../../model/project.ts";
-import { shellWord } from "../../../base/shell_text.ts";
 import type { Span } from "../../../model/span.ts";
 import { parse } from "../syntax/parse.ts";
 

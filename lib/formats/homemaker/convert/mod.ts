@@ -4,7 +4,6 @@ import { absolute, basename } from "../../../base/paths.ts";
 import { Problem } from "../../../model/problem.ts";
 import type { LoadRequest } from "../../../model/project.ts";
 import { WELL_KNOWN_TAGS } from "../../dmkfile/evaluate/tags.ts";
-import * as write from "../../dmkfile/write/write.ts";
 import { type Config, readConfig, type Statement, type Task } from "../config.ts";
 import { expand } from "../expand.ts";
 import { sourceFolder } from "../options.ts";
@@ -12,8 +11,9 @@ import { split } from "../variants.ts";
 import { commandsOf, Environments, nameOf } from "./environment.ts";
 import { variantGuard } from "./guards.ts";
 import { Recipes } from "./recipes.ts";
-import { Rehearsal } from "./simulation.ts";
 import { Rules } from "./rules.ts";
+import { Simulation } from "./simulation.ts";
+import * as write from "../../dmkfile/write/write.ts";
 
 const INTERACTIVE =
   `Homemaker gave each command the terminal, one at a time, and \`.interactive\` does the same.
@@ -35,10 +35,10 @@ const NO_DEFAULT = '@echo "name a task: dmk --list shows them" >&2; exit 1';
 export async function convertHomemaker(request: LoadRequest): Promise<string> {
   const config = await readConfig(request.machine, request.file);
   checkNames(config);
-  const rehearsal = new Rehearsal(config);
-  const environments = new Environments(config, rehearsal.runs, (each) => textOf(each, request));
-  const recipes = new Recipes(request, config, rehearsal.runs, environments);
-  const rules = new Rules(config, rehearsal, recipes);
+  const simulation = new Simulation(config);
+  const environments = new Environments(config, simulation.runs, (each) => textOf(each, request));
+  const recipes = new Recipes(request, config, simulation.runs, environments);
+  const rules = new Rules(config, simulation, recipes);
   const tasks = [...config.tasks.values()];
 
   // The head of the file is written last, since it sets what the rest has come to read.
@@ -50,9 +50,9 @@ export async function convertHomemaker(request: LoadRequest): Promise<string> {
       : write.rule({ name: "default", recipe: [NO_DEFAULT] }),
     ...byFamily(config.tasks).flatMap(([name, members]) => rules.family(name, members)),
   ];
-  const exports = exportLines(rehearsal.variants, recipes);
+  const exports = exportLines(simulation.variants, recipes);
   const variables = [
-    ...standardLines(request, tasks, rehearsal.variants, recipes),
+    ...standardLines(request, tasks, simulation.variants, recipes),
     ...widening(recipes),
     ...exports,
     ...recipes.outputs.values().map(({ line }) => line),
@@ -64,7 +64,7 @@ export async function convertHomemaker(request: LoadRequest): Promise<string> {
     write.comment(`Converted from ${basename(request.file)}.`),
     runsCommands ? write.comment(INTERACTIVE) : "",
     runsCommands && tasks.some(({ deps }) => deps.length > 1) ? recipes.omission(ORDER) : "",
-    rehearsal.variants.length > 1 ? write.comment(VARIANTS) : "",
+    simulation.variants.length > 1 ? write.comment(VARIANTS) : "",
     recipes.guards.hosts.size > 0 ? write.comment(HOSTS) : "",
     variables.join("\n"),
     ...body,

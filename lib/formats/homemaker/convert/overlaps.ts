@@ -20,7 +20,7 @@ export function overlapsIn({ order, variant }: Run): Overlaps {
   ]]);
   const pathOf = (word = "", from: string) =>
     absolute(from, expand(word, (name) => known.get(name) ?? `$${name}`));
-  const wishes = order.flatMap(({ links, templates }) =>
+  const allWanted = order.flatMap(({ links, templates }) =>
     [...links, ...templates].map((statement, index) => {
       const [dest, source = dest] = statement.words;
       return {
@@ -31,16 +31,17 @@ export function overlapsIn({ order, variant }: Run): Overlaps {
       };
     })
   );
-  const last = new Map(wishes.map((wish) => [wish.path, wish]));
+  const last = new Map(allWanted.map((wanted) => [wanted.path, wanted]));
   const inLink = (path: string): boolean =>
     dirname(path) !== path && (!!last.get(dirname(path))?.isLink || inLink(dirname(path)));
   // Two links may agree. Two renderings of one template need not, if a variable changes between them.
-  const isReplaced = (wish: typeof wishes[number]) => {
-    const winner = last.get(wish.path)!;
-    return wish !== winner && !(wish.isLink && winner.isLink && wish.source === winner.source);
+  const isReplaced = (wanted: typeof allWanted[number]) => {
+    const winner = last.get(wanted.path)!;
+    return wanted !== winner &&
+      !(wanted.isLink && winner.isLink && wanted.source === winner.source);
   };
   return {
-    replaced: new Set(wishes.filter(isReplaced).map(({ statement }) => statement)),
-    nested: new Set(wishes.filter(({ path }) => inLink(path)).map(({ statement }) => statement)),
+    replaced: new Set(allWanted.filter(isReplaced).map(({ statement }) => statement)),
+    nested: new Set(allWanted.filter(({ path }) => inLink(path)).map(({ statement }) => statement)),
   };
 }

@@ -3,7 +3,6 @@
 import { Problem } from "../../../model/problem.ts";
 import type { LoadRequest } from "../../../model/project.ts";
 import type { Span } from "../../../model/span.ts";
-import * as write from "../../dmkfile/write/write.ts";
 import type { Config, Macro, Statement, Task } from "../config.ts";
 import { placingOf, settingOf } from "../statements.ts";
 import { Commands } from "./commands.ts";
@@ -12,6 +11,7 @@ import { guarded, Guards } from "./guards.ts";
 import { type Overlaps, overlapsIn } from "./overlaps.ts";
 import type { Run } from "./simulation.ts";
 import { Words } from "./words.ts";
+import * as write from "../../dmkfile/write/write.ts";
 
 export class Recipes {
   readonly guards = new Guards();

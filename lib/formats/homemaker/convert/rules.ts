@@ -6,7 +6,7 @@ import { families, notFound, split } from "../variants.ts";
 import { namesIn } from "./environment.ts";
 import { variantGuard, yieldingGuard } from "./guards.ts";
 import type { Recipes } from "./recipes.ts";
-import type { Edge, Rehearsal } from "./simulation.ts";
+import type { Edge, Simulation } from "./simulation.ts";
 
 /** A task in the Dmkfile's terms, before it is known which rules are hosts. */
 interface Draft {
@@ -18,16 +18,16 @@ interface Draft {
 
 export class Rules {
   readonly #config: Config;
-  readonly #rehearsal: Rehearsal;
+  readonly #simulation: Simulation;
   readonly #recipes: Recipes;
   readonly #families: ReadonlyMap<string, readonly string[]>;
   readonly #drafts = new Map<Task, Draft>();
   /** Tasks that a dependency names with a variant, and that so need a rule of their own. */
   readonly #pinned = new Set<Task>();
 
-  constructor(config: Config, rehearsal: Rehearsal, recipes: Recipes) {
+  constructor(config: Config, simulation: Simulation, recipes: Recipes) {
     this.#config = config;
-    this.#rehearsal = rehearsal;
+    this.#simulation = simulation;
     this.#recipes = recipes;
     this.#families = families(config.tasks);
     for (const task of config.tasks.values()) this.#drafts.set(task, this.#draft(task));
@@ -53,7 +53,7 @@ export class Rules {
     const filler = members.some(hasRecipe) ? ["@true"] : [];
     return members.flatMap((task, index) => {
       const own = split(task.name).variant || undefined;
-      const all = this.#rehearsal.variants;
+      const all = this.#simulation.variants;
       const active = own ? [own] : all.filter((variant) => !variants.includes(variant));
       const stronger = members.slice(0, index).flatMap(({ name }) => split(name).variant || []);
       // Recipes exclude each other by their order; bare prerequisites only by their guards.
@@ -78,7 +78,7 @@ export class Rules {
       ({ variants }) =>
         active.every((variant) => variants.includes(variant)) ? undefined : variantGuard(
           variants.filter((variant) => active.includes(variant)),
-          this.#rehearsal.variants,
+          this.#simulation.variants,
         ),
     );
     const namesFor = (guard?: string) => lines.get(guard)?.map(({ name }) => name);
@@ -94,8 +94,8 @@ export class Rules {
   #draft(task: Task): Draft {
     const notes = new Set<string>();
     const needs = new Map<string, { name: write.Text; variants: string[] }>();
-    for (const variant of this.#rehearsal.variants) {
-      for (const edge of this.#rehearsal.edges(task, variant)) {
+    for (const variant of this.#simulation.variants) {
+      for (const edge of this.#simulation.edges(task, variant)) {
         if (edge.task === task) continue;
         const flaw = this.#flawOf(edge, variant);
         if (flaw) notes.add(this.#recipes.omission(flaw, edge.span));
@@ -128,8 +128,8 @@ export class Rules {
     }
     if (task || read.length > 0 || this.#families.has(name)) return undefined;
     // `shell-$HM_VARIANT` is not expected to name a task without a variant.
-    const isBuiltOnVariant = variant === "" && this.#rehearsal.variants.length > 1 &&
-      this.#rehearsal.variants.some((other) => this.#families.has(name + other));
+    const isBuiltOnVariant = variant === "" && this.#simulation.variants.length > 1 &&
+      this.#simulation.variants.some((other) => this.#families.has(name + other));
     return isBuiltOnVariant ? "" : notFound("task", this.#config.tasks, name).message;
   }
 

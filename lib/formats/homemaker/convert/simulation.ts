@@ -21,7 +21,7 @@ export interface Edge extends Dependency {
   readonly loops: boolean;
 }
 
-export class Rehearsal {
+export class Simulation {
   /** Starts with the empty variant. */
   readonly variants: readonly string[];
   readonly runs: readonly Run[];

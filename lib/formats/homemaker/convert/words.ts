@@ -1,8 +1,8 @@
 // Homemaker's words as a Dmkfile's, and as a shell's.
 
 import { dirname, relative } from "../../../base/paths.ts";
-import type { LoadRequest } from "../../../model/project.ts";
 import { shellWord } from "../../../base/shell_text.ts";
+import type { LoadRequest } from "../../../model/project.ts";
 import { HOME, type Piece } from "../../dmkfile/write/write.ts";
 import type { Statement } from "../config.ts";
 import { piecesOf } from "../expand.ts";

@@ -1,0 +1,56 @@
+// The place in a run that a change comes from: a step of a recipe, or an item of a batch.
+
+import { diagnose } from "../../model/problem.ts";
+import type { Span } from "../../model/span.ts";
+import { overlaid, type Overlay } from "./environment.ts";
+import type { RuleOutput } from "./output_queue.ts";
+import type { Run } from "./run.ts";
+
+/** Each step gets its own, since a staged change is reported later and needs that step's span. */
+export interface RecipeContext {
+  readonly run: Run;
+  readonly output: RuleOutput;
+  /** Shared by all the steps of the recipe. */
+  readonly status: RecipeStatus;
+  readonly span?: Span;
+  /** What the recipe has changed in the run's environment. */
+  readonly env: Overlay;
+  /** Whether a command may use the terminal. */
+  interactive: boolean;
+}
+
+/** How a recipe is going. This one reports every failure and warning as an event. */
+export class RecipeStatus {
+  changed = false;
+  failed = false;
+  /** The recipe has failed, and goes on only to name its other conflicts. */
+  checkingOnly = false;
+  /** This is a preview, and a script or fetch that it skipped may have made anything. */
+  unsure = false;
+  protected readonly run: Run;
+  protected readonly output: RuleOutput;
+
+  constructor(run: Run, output: RuleOutput) {
+    this.run = run;
+    this.output = output;
+  }
+
+  fail(error: unknown, span?: Span): void {
+    this.failed = true;
+    if (this.run.workspace.signal.aborted) return;
+    this.output.emit({ type: "error", rule: this.output.rule, ...diagnose(error, span) });
+  }
+
+  warn(message: string, span?: Span): void {
+    this.output.emit({ type: "warning", rule: this.output.rule, ...diagnose(message, span) });
+  }
+
+  /** The context that the recipe starts with. */
+  context(env: Overlay): RecipeContext {
+    return { run: this.run, output: this.output, status: this, env, interactive: false };
+  }
+}
+
+export function environmentAt({ run, env }: RecipeContext): Record<string, string> {
+  return overlaid(run.env, env);
+}

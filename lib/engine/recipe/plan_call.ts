@@ -1,0 +1,102 @@
+// Asks a built-in or plugin step for its changes, and checks what it returns.
+
+import { absolute, isAbsolute } from "../../base/paths.ts";
+import type { Change } from "../../model/change.ts";
+import { messageOf, Problem } from "../../model/problem.ts";
+import { type CallStep, force } from "../../model/rule.ts";
+import type { StepCall } from "../../model/step_definition.ts";
+import type { RecipeContext } from "../context/recipe_context.ts";
+import { StepContextImpl } from "../context/step_context.ts";
+
+/** Longer than a command that the step started gets to clean up. */
+const PATIENCE_MILLISECONDS = 2500;
+
+export async function planCall(
+  context: RecipeContext,
+  step: CallStep,
+  dir: string,
+): Promise<readonly Change[]> {
+  const call = await force(step.call);
+  let changes: readonly Change[];
+  try {
+    const planned = step.definition.plan(call, new StepContextImpl(context, step.dir ?? dir));
+    const { signal } = context.run.workspace;
+    changes = planned instanceof Promise ? await unlessStuck(planned, signal) : planned;
+  } catch (error) {
+    if (error instanceof Problem) throw error;
+    throw new Problem(`the step \`.${step.name}\` failed: ${messageOf(error)}`);
+  }
+  return validateChanges(changes, step, call, dir);
+}
+
+/** A plugin's step may never end, and an interrupted build must. */
+function unlessStuck<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
+  const { promise: stuck, reject } = Promise.withResolvers<never>();
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  const arm = () => timer = setTimeout(() => reject(signal.reason), PATIENCE_MILLISECONDS);
+  signal.addEventListener("abort", arm);
+  return Promise.race([work, stuck]).finally(() => {
+    signal.removeEventListener("abort", arm);
+    if (timer !== undefined) clearTimeout(timer);
+  });
+}
+
+function validateChanges(
+  changes: readonly Change[],
+  { name, placement }: CallStep,
+  { options }: StepCall,
+  dir: string,
+): readonly Change[] {
+  if (!Array.isArray(changes)) {
+    throw new Problem(`the step \`.${name}\` returned no list of changes`);
+  }
+  const { sudo, "dir-mode": dirMode } = options as { sudo?: boolean; "dir-mode"?: number };
+  return changes.map((change) => {
+    const error = validationError(change);
+    if (error) throw new Problem(`the step \`.${name}\` returned ${error}`);
+    const path = absolute(dir, change.path); // Drops a trailing slash or a `..`.
+    const asItIs = path === change.path && !sudo && dirMode === undefined && !placement;
+    return asItIs ? change : { sudo, dirMode, ...placement, ...change, path };
+  });
+}
+
+/** Plugins may be untyped, so their changes are outside data. */
+function validationError(change: Change): string | undefined {
+  if (!isPath(change?.path)) return "a change without an absolute `path`";
+  if ("mode" in change && change.mode !== undefined && change.mode !== (change.mode & 0o7777)) {
+    return "a change whose `mode` is not a number such as 0o644";
+  }
+  switch (change.kind) {
+    case "link":
+    case "replica":
+      return unless(change, isPath(change.source), "an absolute `source`");
+    case "file": {
+      const { content } = change;
+      const inline = typeof content === "string" || content instanceof Uint8Array;
+      return unless(change, inline || isPath(content?.copyOf), "`content`");
+    }
+    case "fragments":
+      return unless(
+        change,
+        Array.isArray(change.sources) && change.sources.every(isPath),
+        "`sources`",
+      );
+    case "download":
+    case "clone":
+      return unless(change, typeof change.url === "string", "a `url`");
+    case "folder":
+    case "remove":
+    case "keep":
+      return undefined;
+    default:
+      return `a change of the unknown kind \`${(change as Change).kind}\``;
+  }
+}
+
+function isPath(value: unknown): boolean {
+  return typeof value === "string" && isAbsolute(value);
+}
+
+function unless({ kind }: Change, sound: boolean, need: string): string | undefined {
+  return sound ? undefined : `a \`${kind}\` change without ${need}`;
+}

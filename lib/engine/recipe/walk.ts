@@ -1,0 +1,70 @@
+// Goes through a recipe's steps. A build and an inspection both come this way, so they agree on
+// what each step wants; they differ only in their StepHandler.
+
+import type { Change } from "../../model/change.ts";
+import { force, type Step } from "../../model/rule.ts";
+import type { RecipeContext } from "../context/recipe_context.ts";
+import { StepContextImpl } from "../context/step_context.ts";
+import { planCall } from "./plan_call.ts";
+
+/** After a step: go on, skip the rest of this group, or end the rule. */
+export type Flow = "next" | "skip" | "stop";
+
+export type Work = () => Promise<Flow | void>;
+
+/** A step that runs a command, or that steers or describes the recipe. */
+export type ControlStep = Extract<
+  Step,
+  { kind: "script" | "probe" | "onchange" | "lock" | "interactive" | "say" }
+>;
+
+export interface StepHandler {
+  /** Runs the `work` of one step, and decides what follows if it throws. */
+  attempt(context: RecipeContext, work: Work, step: Step): Promise<Flow>;
+  /** Runs the `work` of a group, and ends whatever its steps have started. */
+  group(work: () => Promise<Flow>): Promise<Flow>;
+  /** Takes the changes that a step wants. */
+  apply(context: RecipeContext, changes: readonly Change[], step: Step): Promise<Flow | void>;
+  /** `siblings` are the steps that `step` is one of. */
+  control(
+    context: RecipeContext,
+    step: ControlStep,
+    siblings: readonly Step[],
+  ): Promise<Flow | void>;
+}
+
+/** Relative paths start from `dir`. A step may change `recipe` for the steps that follow. */
+export async function walk(
+  steps: readonly Step[],
+  dir: string,
+  recipe: RecipeContext,
+  handler: StepHandler,
+): Promise<Flow> {
+  async function visit(step: Step, context: RecipeContext): Promise<Flow | void> {
+    switch (step.kind) {
+      case "call":
+        return handler.apply(context, await planCall(context, step, dir), step);
+      case "changes":
+        return handler.apply(context, step.changes, step);
+      case "env":
+        return void recipe.env.set(step.name, await force(step.value));
+      case "group": {
+        const inner = { ...recipe, env: new Map(recipe.env) };
+        const flow = await handler.group(() => walk(step.steps, dir, inner, handler));
+        return flow === "stop" ? "stop" : "next";
+      }
+      case "late":
+        return walk(await step.expand(new StepContextImpl(context, dir)), dir, recipe, handler);
+      default:
+        recipe.interactive ||= step.kind === "interactive";
+        return handler.control(context, step, steps);
+    }
+  }
+
+  for (const step of steps) {
+    const context = { ...recipe, span: step.span };
+    const flow = await handler.attempt(context, () => visit(step, context), step);
+    if (flow !== "next") return flow;
+  }
+  return "next";
+}
