@@ -1,5 +1,6 @@
 // Connects a workspace to this process: its signals, its terminal and its output.
 
+import { environment } from "../base/environment.ts";
 import { homeOf, inWorkspace, type Workspace } from "../engine/context/workspace.ts";
 import type { BuildEvent, Summary } from "../model/events.ts";
 import { type Diagnostic, messageOf } from "../model/problem.ts";
@@ -28,7 +29,7 @@ export async function withWorkspace(
 ): Promise<Summary> {
   const interrupt = new AbortController();
   const { signal } = interrupt;
-  const env = invocation.env ?? Deno.env.toObject();
+  const env = environment(invocation.env ?? Deno.env.toObject());
   const home = homeOf(invocation.home, env, invocation.cwd ?? Deno.cwd());
   const { quiet, verbose, json } = invocation;
   const reporter = await openReporter({ style, home, quiet, verbose, json, signal });

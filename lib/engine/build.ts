@@ -1,11 +1,12 @@
 // Builds a graph: remembers the machine, runs the rules, then prunes.
 
+import { environment } from "../base/environment.ts";
 import type { Graph } from "../model/graph.ts";
 import { diagnose, Problem } from "../model/problem.ts";
 import type { Rule } from "../model/rule.ts";
 import { updateMemory } from "../state/memory.ts";
 import { isSudoOnOthers } from "../system/facts.ts";
-import { Environments, overlaid } from "./context/environment.ts";
+import { Environments } from "./context/environment.ts";
 import { RuleOutput } from "./context/output_queue.ts";
 import { inRun, type Run, type RunOptions } from "./context/run.ts";
 import type { Workspace } from "./context/workspace.ts";
@@ -72,7 +73,7 @@ function worker(run: Run, alone: boolean): Worker {
     },
 
     resolve(rule, need, earlier) {
-      const env = overlaid(run.env, environments.after(earlier));
+      const env = environment(run.env, environments.after(earlier));
       try {
         return need((name) => env[name]);
       } catch (error) {

@@ -1,10 +1,9 @@
 // What kind of machine this is.
 
+import type { Env } from "../base/environment.ts";
 import { absolute, delimiter } from "../base/paths.ts";
 import type { Facts } from "../model/project.ts";
 import { localDisk } from "./fs/disk.ts";
-
-type Env = Readonly<Record<string, string>>;
 
 export function readFacts(env: Env): Facts {
   const linux = Deno.build.os === "linux";
@@ -25,7 +24,7 @@ export function readFacts(env: Env): Facts {
 export function defaultShell(env: Env): readonly string[] {
   // By its path, so that a recipe that sets PATH still has a shell.
   if (Deno.build.os !== "windows") return [localDisk.look("/bin/sh") ? "/bin/sh" : "sh", "-e"];
-  const folders = (env.PATH ?? env.Path ?? "").split(delimiter).filter(Boolean);
+  const folders = (env.PATH ?? "").split(delimiter).filter(Boolean);
   return folders.some((folder) => localDisk.look(absolute(folder, "sh.exe")))
     ? ["sh", "-e"]
     : ["dax"];

@@ -1,29 +1,18 @@
 // The changes that `.env` steps make to the environment.
 
+import { EnvMap } from "../../base/environment.ts";
 import type { Policy } from "../../model/graph.ts";
 import type { Rule } from "../../model/rule.ts";
 
 /** `undefined` unsets. */
 export type Overlay = Map<string, string | undefined>;
 
-export function overlaid(
-  base: Readonly<Record<string, string>>,
-  overlay: Overlay,
-): Record<string, string> {
-  const env = { ...base };
-  for (const [name, value] of overlay) {
-    if (value === undefined) delete env[name];
-    else env[name] = value;
-  }
-  return env;
-}
-
 type Assignment = readonly [name: string, value: string | undefined];
 
 /** Hands each rule the changes that the format's policy lets it inherit. */
 export class Environments {
   readonly #policy: Policy;
-  readonly #shared: Overlay = new Map();
+  readonly #shared: Overlay = new EnvMap();
   /** In parallel: what each rule and those before it assigned, in the order of a listed run. */
   readonly #assignments = new Map<Rule, ReadonlySet<Assignment>>();
 
@@ -32,15 +21,15 @@ export class Environments {
   }
 
   after(needs: readonly Rule[]): Overlay {
-    if (this.#policy.environment === "rule") return new Map();
-    return this.#policy.order === "listed" ? this.#shared : new Map(this.#inherited(needs));
+    if (this.#policy.environment === "rule") return new EnvMap();
+    return this.#policy.order === "listed" ? this.#shared : new EnvMap(this.#inherited(needs));
   }
 
   /** Notes what `rule` has made of the overlay that it was given. */
   leave(rule: Rule, needs: readonly Rule[], overlay: Overlay): void {
     if (this.#policy.environment === "rule" || overlay === this.#shared) return;
     const assignments = this.#inherited(needs);
-    const given = new Map(assignments);
+    const given = new EnvMap(assignments);
     for (const [name, value] of overlay) {
       if (!given.has(name) || given.get(name) !== value) assignments.add([name, value]);
     }

@@ -1,8 +1,9 @@
 // The place in a run that a change comes from: a step of a recipe, or an item of a batch.
 
+import { environment } from "../../base/environment.ts";
 import { diagnose } from "../../model/problem.ts";
 import type { Span } from "../../model/span.ts";
-import { overlaid, type Overlay } from "./environment.ts";
+import type { Overlay } from "./environment.ts";
 import type { RuleOutput } from "./output_queue.ts";
 import type { Run } from "./run.ts";
 
@@ -52,5 +53,5 @@ export class RecipeStatus {
 }
 
 export function environmentAt({ run, env }: RecipeContext): Record<string, string> {
-  return overlaid(run.env, env);
+  return environment(run.env, env);
 }

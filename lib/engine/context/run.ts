@@ -1,5 +1,6 @@
 // One run over a home: its lock, the real or the dry system, and what all its rules share.
 
+import { environment } from "../../base/environment.ts";
 import { oncePerTurn, yielder } from "../../base/event_loop.ts";
 import { below, child, tilde, within } from "../../base/paths.ts";
 import type { Graph } from "../../model/graph.ts";
@@ -62,11 +63,11 @@ export class Run {
   /** Without the home's lock, a run can only preview. */
   constructor(workspace: Workspace, graph: Graph, options: RunOptions, lock?: RunLock) {
     const { files, state } = workspace;
-    const env = lock ? { ...workspace.env, [INSIDE_RUN]: lock.token } : workspace.env;
+    const env = lock ? environment(workspace.env, { [INSIDE_RUN]: lock.token }) : workspace.env;
     this.workspace = workspace;
     this.graph = graph;
     this.options = options;
-    this.env = { ...env, ...graph.exports };
+    this.env = environment(env, graph.exports);
     this.nested = lock?.nested ?? false;
     this.superuser = new Superuser(workspace);
     this.system = !lock ? drySystem(files, state) : new RealSystem({

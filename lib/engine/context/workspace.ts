@@ -1,6 +1,7 @@
 // One use of dmk, from its options to its summary: the home, the environment and the listener.
 
-import { absolute, below, child, within } from "../../base/paths.ts";
+import { type Env, environment } from "../../base/environment.ts";
+import { absolute, below, child, normalize, within } from "../../base/paths.ts";
 import { Secrets } from "../../base/secrets.ts";
 import type { BuildEvent, Emit, Summary } from "../../model/events.ts";
 import { diagnose, Problem } from "../../model/problem.ts";
@@ -74,7 +75,7 @@ function openWorkspace(
 ): Workspace {
   const { signal, terminal, dryRun = false } = options;
   const cwd = absolute(Deno.cwd(), options.cwd ?? ".");
-  const outer = options.env ?? Deno.env.toObject();
+  const outer = environment(options.env ?? Deno.env.toObject());
   const home = homeOf(options.home, outer, cwd);
   const env = options.home === undefined ? outer : rehome(outer, home);
   const files = new View();
@@ -121,15 +122,25 @@ export function homeOf(
   });
 }
 
+/** Where Windows keeps these folders in a profile. */
+const PROFILE_FOLDERS = { APPDATA: "AppData/Roaming", LOCALAPPDATA: "AppData/Local" };
+
 /** The environment with its home moved, so that scripts keep out of the real one. */
-function rehome(env: Readonly<Record<string, string>>, home: string): Record<string, string> {
-  const moved: Record<string, string> = { ...env, HOME: home };
+function rehome(env: Env, home: string): Env {
+  const moved = environment(env, { HOME: home, XDG_STATE_HOME: undefined });
   if (env.USERPROFILE) moved.USERPROFILE = home;
-  delete moved.XDG_STATE_HOME;
+  if (env.HOMEPATH) {
+    moved.HOMEDRIVE = /^[a-z]:/i.exec(home)?.[0] ?? "";
+    moved.HOMEPATH = home.slice(moved.HOMEDRIVE.length);
+  }
+  for (const [name, usual] of Object.entries(PROFILE_FOLDERS)) {
+    if (env[name]) moved[name] = absolute(home, usual);
+  }
+  const real = env.HOME || env.USERPROFILE;
   for (const name of ["XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_CACHE_HOME"]) {
-    const path = env[name];
-    if (path && env.HOME && within(env.HOME, path) && !within(home, path)) {
-      moved[name] = child(home, below(env.HOME, path));
+    const path = env[name] && normalize(env[name]);
+    if (path && real && within(real, path) && !within(home, path)) {
+      moved[name] = child(home, below(real, path));
     }
   }
   return moved;

@@ -1,6 +1,7 @@
 // What a graph's steps say about paths, found without building. No script or probe runs, and
 // nothing is compared with the home.
 
+import { EnvMap } from "../../base/environment.ts";
 import { absolute } from "../../base/paths.ts";
 import type { Change } from "../../model/change.ts";
 import type { Files } from "../../model/files.ts";
@@ -43,10 +44,10 @@ export async function declarationsOf(workspace: Workspace, graph: Graph): Promis
   // A rebuild, so that no step answers that its file can stay as it is.
   const run = new Run(workspace, graph, { rebuild: true });
   const found: Declaration[] = [];
-  const carried: Overlay = new Map();
+  const carried: Overlay = new EnvMap();
   for (const rule of prerequisitesFirst(graph.goals)) {
     const inspection = new RecipeInspection(run, rule, found);
-    const env = graph.policy.environment === "carried" ? carried : new Map();
+    const env: Overlay = graph.policy.environment === "carried" ? carried : new EnvMap();
     await walk(rule.steps, rule.dir, inspection.context(env), inspection);
   }
   return found;

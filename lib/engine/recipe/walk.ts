@@ -1,6 +1,7 @@
 // Goes through a recipe's steps. A build and an inspection both come this way, so they agree on
 // what each step wants; they differ only in their StepHandler.
 
+import { EnvMap } from "../../base/environment.ts";
 import type { Change } from "../../model/change.ts";
 import { force, type Step } from "../../model/rule.ts";
 import type { RecipeContext } from "../context/recipe_context.ts";
@@ -49,7 +50,7 @@ export async function walk(
       case "env":
         return void recipe.env.set(step.name, await force(step.value));
       case "group": {
-        const inner = { ...recipe, env: new Map(recipe.env) };
+        const inner = { ...recipe, env: new EnvMap(recipe.env) };
         const flow = await handler.group(() => walk(step.steps, dir, inner, handler));
         return flow === "stop" ? "stop" : "next";
       }

@@ -1,5 +1,6 @@
 // What one call of a ConMan macro asks for, with its arguments checked.
 
+import { environment } from "../../base/environment.ts";
 import { absolute, dirname } from "../../base/paths.ts";
 import { shellQuote } from "../../base/shell_text.ts";
 import { Problem } from "../../model/problem.ts";
@@ -119,5 +120,5 @@ function callOf(
 }
 
 function pathOf({ setup, machine }: Caller, text: string, span: Span | undefined): string {
-  return readPath(text, { home: machine.home, env: { ...machine.env, ...setup.exports } }, span);
+  return readPath(text, { home: machine.home, env: environment(machine.env, setup.exports) }, span);
 }

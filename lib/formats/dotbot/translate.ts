@@ -1,5 +1,6 @@
 // One Dotbot action as lines of a recipe.
 
+import { EnvMap } from "../../base/environment.ts";
 import { absolute, basename, child, extname, within } from "../../base/paths.ts";
 import { shellWord } from "../../base/shell_text.ts";
 import { Problem } from "../../model/problem.ts";
@@ -35,7 +36,7 @@ export class Translator {
   constructor(request: LoadRequest, root: string) {
     const { home, files, env } = request.machine;
     this.#request = request;
-    this.#env = new Map(Object.entries(env));
+    this.#env = new EnvMap(Object.entries(env));
     this.#shell = basename(env.SHELL || "sh");
     this.#context = previewContext({ home, root, files, env: (name) => this.#env.get(name) });
   }

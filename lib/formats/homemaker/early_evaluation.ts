@@ -1,6 +1,7 @@
 // Tells what can be worked out before the build from what has to wait for its `envs`. The more is
 // known early, the more mistakes are found before anything has changed.
 
+import { EnvMap } from "../../base/environment.ts";
 import { Problem } from "../../model/problem.ts";
 import type { Config } from "./config.ts";
 import type { Environment } from "./expand.ts";
@@ -9,7 +10,7 @@ export class EarlyEvaluation {
   /** Whether the task in hand is sure to run. If not, its mistakes wait until it does. */
   certain = true;
   readonly #initial: ReadonlyMap<string, string>;
-  readonly #assigned: ReadonlySet<string>;
+  readonly #assigned: ReadonlyMap<string, true>;
   /** Some variable is named by another, so any may change. */
   readonly #open: boolean;
 
@@ -17,8 +18,8 @@ export class EarlyEvaluation {
     const names = [...tasks.values()].flatMap(({ envs }) =>
       envs.map(({ words }) => words[0] ?? "")
     );
-    this.#initial = new Map(Object.entries(initial));
-    this.#assigned = new Set(names);
+    this.#initial = new EnvMap(Object.entries(initial));
+    this.#assigned = new EnvMap(names.map((name) => [name, true]));
     this.#open = names.some((name) => name.includes("$"));
   }
 

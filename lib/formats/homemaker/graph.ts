@@ -1,5 +1,6 @@
 // Makes a rule of each task that the goals lead to.
 
+import { environment } from "../../base/environment.ts";
 import { dirname } from "../../base/paths.ts";
 import type { Graph } from "../../model/graph.ts";
 import type { LoadRequest } from "../../model/project.ts";
@@ -27,7 +28,7 @@ export function graphOf(config: Config, request: LoadRequest, options: Options):
   const rules = new Rules({
     config,
     options,
-    early: new EarlyEvaluation(config, { ...machine.env, ...exports }),
+    early: new EarlyEvaluation(config, environment(machine.env, exports)),
     gotemplate: keepingMode(request.steps.get("gotemplate")!),
     parallel: jobs > 1,
     umask: Deno.build.os === "windows" ? 0 : Deno.umask(),

@@ -1,12 +1,11 @@
 // The machine's git. A URL or ref always comes after `--` or inside an option's own word.
 
+import { type Env, environment } from "../../base/environment.ts";
 import { child } from "../../base/paths.ts";
 import { errorCode } from "../../model/os_error.ts";
 import { Problem } from "../../model/problem.ts";
 import type { ProcessOptions } from "./options.ts";
 import { runProcess } from "./process.ts";
-
-type Env = Readonly<Record<string, string>>;
 
 /** Set when dmk runs from a git hook, where they would aim git at the wrong repository. */
 const REPOSITORY_VARIABLES = ["GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_COMMON_DIR"];
@@ -111,9 +110,7 @@ function aimedAt(path: string): string[] {
 }
 
 function gitEnv(env: Env): Env {
-  return Object.fromEntries(
-    Object.entries(env).filter(([name]) => !REPOSITORY_VARIABLES.includes(name)),
-  );
+  return environment(env, new Map(REPOSITORY_VARIABLES.map((name) => [name, undefined])));
 }
 
 function decode(bytes: Uint8Array): string {

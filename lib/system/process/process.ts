@@ -1,6 +1,7 @@
 // Starts a command, hands on its output, and ends it with its children when asked to.
 
 import { join } from "../../base/digest.ts";
+import { environment } from "../../base/environment.ts";
 import { LIMITS } from "../../base/limits.ts";
 import { basename, child } from "../../base/paths.ts";
 import { shellQuote } from "../../base/shell_text.ts";
@@ -22,11 +23,11 @@ const INTERRUPTED = 130;
 /** Resolves to the exit status, and throws a Problem if the command cannot start. */
 export async function runProcess(command: Command, options: ProcessOptions): Promise<number> {
   options.signal.throwIfAborted();
-  const env = { ...options.env, ...command.env };
+  const env = environment(options.env, command.env);
   const here = { ...options, env, dir: command.dir ?? options.dir };
   if ("argv" in command) return await spawn(command.argv, command.input, here);
   const { shell, script, values = {} } = command;
-  const withValues = { ...here, env: { ...env, ...values } };
+  const withValues = { ...here, env: environment(env, values) };
   if (shell[0] === "dax") return await (await import("./dax.ts")).runInDax(script, withValues);
 
   const assignments = Object.entries(values)

@@ -1,5 +1,6 @@
 // Turns a recipe's lines into steps, with its macros expanded.
 
+import { EnvMap } from "../../../base/environment.ts";
 import { count } from "../../../base/format.ts";
 import { LIMITS } from "../../../base/limits.ts";
 import { dirname } from "../../../base/paths.ts";
@@ -184,7 +185,7 @@ class Compiler {
           });
         }
         const word = rest.length > 0 ? joined(rest, span) : undefined;
-        scope.env = new Map([...scope.env ?? [], [first!.text, word]]);
+        scope.env = new EnvMap([...scope.env ?? [], [first!.text, word]]);
         const value = word?.pending ? async () => (await settle(word)).text : word?.text;
         return { kind: "env", span, name: first!.text, value };
       }

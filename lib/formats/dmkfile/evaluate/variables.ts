@@ -1,5 +1,6 @@
 // A Dmkfile's variables: the command line wins over the file, and the file over the environment.
 
+import { EnvMap } from "../../../base/environment.ts";
 import { count } from "../../../base/format.ts";
 import { LIMITS } from "../../../base/limits.ts";
 import { dirname } from "../../../base/paths.ts";
@@ -19,7 +20,8 @@ export class Variables implements Bindings {
   readonly #request: LoadRequest;
   readonly #outputs: Outputs;
   readonly #values = new Map<string, Word[]>();
-  readonly #exported = new Map<string, Span | undefined>();
+  /** By its name in the environment, which on Windows may be spelled in another case. */
+  readonly #exported = new EnvMap<{ name: string; span?: Span }>();
   readonly #secret = new Set<string>();
   readonly #private = new Set(["ROOT"]);
   #shell: readonly Word[] | undefined;
@@ -31,7 +33,7 @@ export class Variables implements Bindings {
     for (const [name, text] of Object.entries(facts)) this.#values.set(name, [{ text }]);
     for (const [name, value] of Object.entries(request.variables)) {
       this.#values.set(name, [{ text: value.replace(/^~(?=\/|$)/, () => this.home) }]);
-      if (name !== "SHELL" && name !== "HOME") this.#exported.set(name, undefined);
+      if (name !== "SHELL" && name !== "HOME") this.#exported.set(name, { name });
     }
   }
 
@@ -41,8 +43,9 @@ export class Variables implements Bindings {
   }
 
   environment(name: string): Word | undefined {
-    const words = this.#exported.has(name) ? this.#values.get(name) : undefined;
-    return words ? joined(words, this.#exported.get(name)!) : this.#inherited(name)?.[0];
+    const exported = this.#exported.get(name);
+    const words = exported && this.#values.get(exported.name);
+    return words ? joined(words, exported.span!) : this.#inherited(name)?.[0];
   }
 
   names(): Iterable<string> {
@@ -67,7 +70,7 @@ export class Variables implements Bindings {
   }
 
   export(name: string, span: Span): void {
-    this.#exported.set(name, span);
+    this.#exported.set(name, { name, span });
   }
 
   assign(assignment: Assignment & { span: Span }): void {

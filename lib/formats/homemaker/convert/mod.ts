@@ -1,5 +1,6 @@
 // Writes a Homemaker configuration as a Dmkfile, to stand beside it.
 
+import { EnvMap } from "../../../base/environment.ts";
 import { absolute, basename } from "../../../base/paths.ts";
 import { Problem } from "../../../model/problem.ts";
 import type { LoadRequest } from "../../../model/project.ts";
@@ -163,7 +164,7 @@ function checkNames({ tasks, macros }: Config): void {
 function textOf({ words: [dest = "", source = dest] }: Statement, request: LoadRequest): string {
   const { files, home, env } = request.machine;
   const src = sourceFolder(request);
-  const known = new Map(Object.entries({ ...env, HM_SRC: src, HM_DEST: home }));
+  const known = new EnvMap(Object.entries({ ...env, HM_SRC: src, HM_DEST: home }));
   const path = absolute(src, expand(source, (name) => known.get(name)));
   return files.follow(path)?.kind === "file" ? new TextDecoder().decode(files.read(path)) : "";
 }
