@@ -6,7 +6,7 @@ import { buildGraph } from "../engine/build.ts";
 import { rememberRuleFile } from "../engine/context/saved_state.ts";
 import { scratchWorkspace } from "../engine/context/scratch_workspace.ts";
 import type { Workspace } from "../engine/context/workspace.ts";
-import { cloneRepository, originOf } from "../engine/pull.ts";
+import { cloneRepository, completeClone, otherOrigin } from "../engine/pull.ts";
 import { ruleFileIn } from "../formats/detect.ts";
 import { STARTER } from "../formats/dmkfile/write/starter.ts";
 import { emptyGraph } from "../model/graph.ts";
@@ -52,9 +52,8 @@ export async function startFrom(
   const { files, cwd, home, output, dryRun } = workspace;
   const root = options.cwd === undefined ? child(home, USUAL_FOLDER) : cwd;
   const address = addressOf(workspace, url);
-  const origin = await originOf(workspace, root);
   const elsewhere = "name another folder for the clone with `-C DIR`";
-  if (origin === undefined) {
+  if (!files.follow(child(root, ".git"))) {
     const occupied = files.look(root) && (!files.isFolder(root) || files.list(root).length > 0);
     if (occupied && !options.force) {
       throw new Problem(`${tilde(home, root)} already exists, and is not an empty folder`, {
@@ -66,9 +65,12 @@ export async function startFrom(
       const text = "what it would build is not known until it has been cloned";
       return output.emit({ type: "message", level: "info", text });
     }
-  } else if (bare(origin) !== bare(address)) {
-    const what = origin === "" ? "another git repository" : `a clone of ${origin}`;
-    throw new Problem(`${tilde(home, root)} already holds ${what}`, { hint: elsewhere });
+  } else {
+    const other = otherOrigin(workspace, root, address);
+    if (other) {
+      throw new Problem(`${tilde(home, root)} already holds ${other}`, { hint: elsewhere });
+    }
+    if (!await completeClone(workspace, "--init", files.resolve(root))) return;
   }
 
   const there = { ...workspace, cwd: root };
@@ -90,11 +92,6 @@ function addressOf({ files, conceal }: Workspace, url: string): string {
   throw new Problem(`\`${url}\` is neither a git URL nor a folder`, {
     hint: "write `dmk --init URL [HOST]` to clone, or `dmk --init` alone for a starter Dmkfile",
   });
-}
-
-/** Spellings of one address agree in this. */
-function bare(address: string): string {
-  return address.replace(/(\/?\.git)?\/*$/, "");
 }
 
 /** With nobody to ask, the build itself lists the hosts. */

@@ -3,11 +3,18 @@
 import { child, dirname, tilde } from "../base/paths.ts";
 import { emptyGraph } from "../model/graph.ts";
 import { Problem } from "../model/problem.ts";
-import { fetchUpstream, head, isAncestor } from "../system/process/git.ts";
+import {
+  expandUrl,
+  fetchUpstream,
+  head,
+  isAncestor,
+  remoteUrls,
+  requireRepository,
+} from "../system/process/git.ts";
 import { type BatchItem, changeItem, runBatches } from "./apply/batch.ts";
+import { connected } from "./apply/clone.ts";
 import { stage } from "./apply/stage.ts";
 import type { Workspace } from "./context/workspace.ts";
-import { runScript } from "./recipe/scripts.ts";
 
 /** Tells whether it succeeded. */
 export function cloneRepository(
@@ -42,17 +49,30 @@ export async function pullRepository(workspace: Workspace, file: string): Promis
     return true;
   }
 
+  requireRepository(path, env);
   const fetch = () => fetchUpstream(path, { env, signal, foreground: true });
-  const to = await output.exclusively(undefined, fetch);
+  const upstream = await output.exclusively(undefined, fetch);
   const from = head(path, env);
-  if (to === undefined || from === undefined) {
+  if (from === undefined) {
+    throw new Problem(`${name} has no commit checked out, so there is nothing to move forward`, {
+      hint: "make its first commit, or check out a branch there",
+    });
+  }
+  if (upstream === undefined) {
     throw new Problem(`${name} is not on a branch with an upstream, so there is nothing to pull`, {
       hint: "check out a branch, and give it one with `git push -u origin HEAD`",
     });
   }
+  const { remote, branch, commit: to } = upstream;
+  if (to === undefined) {
+    throw new Problem(`${name} follows the branch \`${branch}\`, which is gone from ${remote}`, {
+      hint: `if it was renamed, follow the new one there with \`git branch -u ${remote}/NAME\``,
+    });
+  }
+  const rule = "--pull";
   if (isAncestor(path, to, from, env)) {
     say(`${name} has nothing new to pull`);
-    return true;
+    return await completeClone(workspace, rule, path);
   }
   if (!isAncestor(path, from, to, env)) {
     throw new Problem(`${name} and its upstream both have new commits`, {
@@ -60,7 +80,6 @@ export async function pullRepository(workspace: Workspace, file: string): Promis
     });
   }
 
-  const rule = "--pull";
   const forward: BatchItem = {
     rule,
     perform: (context) =>
@@ -73,17 +92,30 @@ export async function pullRepository(workspace: Workspace, file: string): Promis
   };
   return await runBatches(workspace, emptyGraph(file, dirname(file)), {
     title: [rule],
-    batches: [[forward], [submodules(rule, path)]],
+    batches: [[forward], [submodules(rule, path, from)]],
   });
 }
 
-/** The address that the clone at `path` came from, if a clone is there. */
-export async function originOf(workspace: Workspace, path: string): Promise<string | undefined> {
-  const git = child(path, ".git");
-  if (!workspace.files.follow(git)) return undefined;
-  const argv = ["git", `--git-dir=${git}`, "config", "--get", "remote.origin.url"];
-  const { code, stdout } = await workspace.capture({ argv, dir: path });
-  return code === 0 ? new TextDecoder().decode(stdout).trim() : "";
+/** Fetches the submodules that a clone still lacks. Tells whether it succeeded. */
+export async function completeClone(
+  workspace: Workspace,
+  rule: string,
+  path: string,
+): Promise<boolean> {
+  if (workspace.dryRun || !workspace.files.follow(child(path, ".gitmodules"))) return true;
+  return await runBatches(workspace, emptyGraph(child(path, "Dmkfile"), path), {
+    title: [rule],
+    batches: [[submodules(rule, path)]],
+  });
+}
+
+/** What the clone at `path` is of, unless one of its remotes is `url`. */
+export function otherOrigin({ env }: Workspace, path: string, url: string): string | undefined {
+  requireRepository(path, env);
+  const plain = (url: string) => expandUrl(path, url, env).replace(/(\/?\.git)?\/*$/, "");
+  const urls = remoteUrls(path, env);
+  if (urls.map(plain).includes(plain(url))) return undefined;
+  return urls.length === 0 ? "another git repository" : `a clone of ${urls[0]}`;
 }
 
 function cloneHolding({ files, home }: Workspace, root: string): string {
@@ -96,14 +128,25 @@ function cloneHolding({ files, home }: Workspace, root: string): string {
 }
 
 /** Plugins and themes are commonly kept as submodules, and rules link to them. */
-function submodules(rule: string, dir: string): BatchItem {
-  const argv = ["git", "submodule", "--quiet", "update", "--init", "--recursive"];
+function submodules(rule: string, dir: string, previous?: string): BatchItem {
+  const command = "git submodule --quiet update --init --recursive";
   return {
     rule,
     async perform(context) {
-      if (!context.run.system.files.follow(child(dir, ".gitmodules"))) return;
-      const step = { kind: "script", command: { argv }, label: argv.join(" ") } as const;
-      await runScript(context, { name: rule, dir, needs: [], steps: [step] }, step);
+      const { run: { system, show }, output, status } = context;
+      if (system.dry || !system.files.follow(child(dir, ".gitmodules"))) return;
+      const { updateSubmodules } = await import("../system/process/git_submodules.ts");
+      await system.runScript(rule, command, async () => {
+        const update = await connected(context, (via) => updateSubmodules(dir, previous, via));
+        if (update.changed) output.emit({ type: "script", rule, command, silent: false });
+        for (const path of update.ahead) {
+          status.warn(
+            `the submodule ${show(path)} is ahead of the commit recorded for it, and was left ` +
+              "alone; `git add` keeps it there, and `git submodule update` takes it back",
+          );
+        }
+        return 0;
+      });
     },
   };
 }

@@ -3,13 +3,15 @@
 import { fingerprint } from "../../base/fingerprint.ts";
 import { child } from "../../base/paths.ts";
 import type { CloneChange } from "../../model/change.ts";
-import type { Files } from "../../model/files.ts";
 import {
   type Connection,
+  expandUrl,
   fetchUpstream,
   hasEdits,
   head,
   isAncestor,
+  remoteUrls,
+  requireRepository,
 } from "../../system/process/git.ts";
 import { environmentAt, type RecipeContext } from "../context/recipe_context.ts";
 import { claimDestination, type Destination } from "./destination.ts";
@@ -35,11 +37,14 @@ export async function applyClone(context: RecipeContext, change: CloneChange): P
       return await cloneAfresh(context, destination, change, memo);
     }
     if (record) run.owners.retain(path, context.output.rule, record);
-    else if (isOfAnother(files, path, change.url)) {
+    else if (isOfAnother(context, path, change.url)) {
       return context.status.warn(
         `${run.show(path)} is a clone of another repository, and was left alone`,
         context.span,
       );
+    }
+    if (record && git?.kind === "folder" && !files.look(child(path, ".git/index"))) {
+      return warnOfEmpty(context, path);
     }
     if (change.refresh || run.options.refresh) await fastForward(context, path, change);
   });
@@ -56,15 +61,21 @@ async function cloneAfresh(
   output.progress(`cloning ${change.url}`);
   const from = status.checkingOnly
     ? undefined
-    : await connected(context, (via) => system.clone(change, via));
+    : await connected(context, (via) => system.clone({ ...change, path }, via));
   status.unsure ||= system.dry;
   const commit = (from && head(from, environmentAt(context))) ?? "";
+  if (from && commit === "") warnOfEmpty(context, path);
   await install(context, destination, {
     put: { kind: "replica", from, move: true },
     record: { made: { kind: "clone", commit }, memo },
     action: "clone",
     source: change.url,
   }, () => system.files.look(path)?.kind === "folder" && system.files.list(path).length === 0);
+}
+
+function warnOfEmpty({ run, status, span }: RecipeContext, path: string): void {
+  const cure = "remove it to clone again once its repository has commits";
+  status.warn(`${run.show(path)} is a clone with nothing checked out; ${cure}`, span);
 }
 
 async function fastForward(
@@ -87,10 +98,14 @@ async function fastForward(
     });
   }
   run.system.commit();
+  requireRepository(path, env);
   if (hasEdits(path, env)) return leave("has uncommitted changes");
-  const to = await connected(context, (via) => fetchUpstream(path, via));
-  const from = head(path, env);
-  if (!to || !from || isAncestor(path, to, from, env)) return;
+  const upstream = await connected(context, (via) => fetchUpstream(path, via));
+  if (!upstream) return;
+  const [from, to] = [head(path, env), upstream.commit];
+  if (!to) return leave(`follows \`${upstream.branch}\`, which is gone from ${upstream.remote}`);
+  if (!from) return leave("has nothing checked out");
+  if (isAncestor(path, to, from, env)) return;
   if (!isAncestor(path, from, to, env)) return leave("has diverged from its upstream");
 
   const record = run.owners.record(path);
@@ -104,16 +119,25 @@ async function fastForward(
 }
 
 /** Only the last names are compared: a fork, a mirror or SSH in place of HTTPS is the same thing. */
-function isOfAnother(files: Files, path: string, url: string): boolean {
+function isOfAnother(context: RecipeContext, path: string, url: string): boolean {
+  const { files } = context.run.system;
   const config = child(path, ".git/config");
   if (files.follow(config)?.kind !== "file") return false;
   const nameOf = (url: string) =>
     url.replace(/(?:[/\\]?\.git)?[/\\"]*$/, "").split(/[/\\:]/).at(-1)!.toLowerCase();
   const remotes = new TextDecoder().decode(files.read(config)).matchAll(/^\s*url\s*=\s*(.*\S)/gm);
-  return !remotes.some(([, remote]) => nameOf(remote!) === nameOf(url));
+  if (remotes.some(([, remote]) => nameOf(remote!) === nameOf(url))) return false;
+  // Either address may be an alias. Only now is it worth starting git, which knows them.
+  const env = environmentAt(context);
+  const realName = (url: string) => nameOf(expandUrl(path, url, env));
+  return !remoteUrls(path, env).map(realName).includes(realName(url));
 }
 
-function connected<T>(context: RecipeContext, work: (via: Connection) => Promise<T>): Promise<T> {
+/** Gives git the recipe's environment, and the terminal if the recipe may use it. */
+export function connected<T>(
+  context: RecipeContext,
+  work: (via: Connection) => Promise<T>,
+): Promise<T> {
   const { run, output, interactive } = context;
   const via = {
     env: environmentAt(context),

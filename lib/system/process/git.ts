@@ -1,43 +1,98 @@
-// The machine's git. A URL or ref always comes after `--` or inside an option's own word.
+// Making, examining and moving a clone. Each command spells out the options that a user's settings
+// would otherwise change. A URL or ref always comes after `--` or inside an option's own word.
 
-import { type Env, environment } from "../../base/environment.ts";
-import { child } from "../../base/paths.ts";
-import { errorCode } from "../../model/os_error.ts";
+import type { Env } from "../../base/environment.ts";
+import { absolute, dirname, isAbsolute } from "../../base/paths.ts";
 import { Problem } from "../../model/problem.ts";
-import type { ProcessOptions } from "./options.ts";
-import { runProcess } from "./process.ts";
+import { connect, type Connection, git, query, settings } from "./git_command.ts";
 
-/** Set when dmk runs from a git hook, where they would aim git at the wrong repository. */
-const REPOSITORY_VARIABLES = ["GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_COMMON_DIR"];
+export type { Connection };
 
 export interface Remote {
   readonly url: string;
   readonly ref?: string;
   readonly depth?: number;
+  /** Where the clone will end up, which decides the user's settings for it. */
+  readonly path: string;
 }
 
-export type Connection = Pick<ProcessOptions, "env" | "signal" | "foreground">;
-
-export async function clone(
-  { url, ref, depth }: Remote,
-  path: string,
-  via: Connection,
-): Promise<void> {
-  const commit = ref !== undefined && /^[0-9a-f]{7,64}$/.test(ref) ? ref : undefined;
+export async function clone(remote: Remote, scratch: string, via: Connection): Promise<void> {
+  const { ref, depth, path } = remote;
+  const { env } = via;
+  const isRelative = !remote.url.includes(":") && !isAbsolute(remote.url);
+  const url = isRelative ? absolute(Deno.cwd(), remote.url) : remote.url;
+  const commit = ref !== undefined && /^[0-9a-f]{7,64}$/i.test(ref) ? ref : undefined;
   const options = commit ? ["--no-checkout"] : [
     ...(ref === undefined ? [] : [`--branch=${ref}`]),
     ...(depth === undefined ? [] : [`--depth=${depth}`, "--no-local"]),
   ];
-  await connect(["clone", "--quiet", ...options, "--", url, path], `clone ${url}`, via);
-  if (commit) git(path, ["checkout", "--quiet", commit, "--"], via.env);
+  const { includesFor } = await import("./git_includes.ts");
+  const configured = includesFor(path, scratch, env);
+  const args = [...configured, "clone", "--quiet", ...options, "--", url, scratch];
+  await connect(dirname(scratch), args, `clone ${url}`, via);
+  if (commit) {
+    // `--guess` is for a branch whose name only looks like a commit's.
+    const checkout = ["checkout", "--quiet", "--guess", "--no-recurse-submodules", commit, "--"];
+    git(scratch, [...configured, ...checkout], `check out ${commit}`, env);
+  }
+  if (head(scratch, env) !== undefined) return;
+
+  const heads = query(scratch, [...configured, "ls-remote", "--heads", "--", url], env) ?? "";
+  const branches = Array.from(heads.matchAll(/\trefs\/heads\/(.*)/g), ([, name]) => name);
+  if (branches.length === 0) return; // The repository is empty.
+  throw new Problem(`the default branch of ${url} does not exist, so nothing was checked out`, {
+    hint: `make one of its branches the default there, or give it to \`.git\` as \`--ref\`: ${
+      branches.slice(0, 10).join(", ")
+    }`,
+  });
 }
 
-/** Fetches, and returns the commit that the branch follows. A pinned clone has none. */
-export async function fetchUpstream(path: string, via: Connection): Promise<string | undefined> {
-  const upstream = () => query(path, ["rev-parse", "--verify", "@{upstream}"], via.env);
-  if (upstream() === undefined) return undefined;
-  await connect([...aimedAt(path), "fetch", "--quiet"], `fetch into ${path}`, via);
-  return upstream();
+/** Throws git's reason if it will not work in `path`, as when that is another user's. */
+export function requireRepository(path: string, env: Env): void {
+  git(path, ["rev-parse", "--git-dir"], `open ${path}`, env);
+}
+
+/** What the checked-out branch follows. */
+export interface Upstream {
+  readonly remote: string;
+  readonly branch: string;
+  /** Absent if the remote no longer has the branch. */
+  readonly commit?: string;
+}
+
+/** Fetches what the checked-out branch follows. A pinned clone follows nothing. */
+export async function fetchUpstream(path: string, via: Connection): Promise<Upstream | undefined> {
+  const { env } = via;
+  const local = query(path, ["symbolic-ref", "HEAD"], env)?.replace("refs/heads/", "");
+  const setting = (name: string) =>
+    local && query(path, ["config", `branch.${local}.${name}`], env);
+  const [remote, ref] = [setting("remote"), setting("merge")];
+  if (!remote || !ref) return undefined;
+  const upstream = { remote, branch: ref.replace("refs/heads/", "") };
+  try {
+    // A submodule's address may be about to change, so it is too early to fetch those.
+    const args = ["fetch", "--quiet", "--no-recurse-submodules", "--", remote];
+    await connect(path, args, `fetch into ${path}`, via);
+  } catch (error) {
+    const isGone = error instanceof Problem && error.message.endsWith(`find remote ref ${ref}`);
+    if (isGone) return upstream;
+    throw error;
+  }
+  // A remote-tracking branch outlives the real one, so this reads what `git pull` reads.
+  const list = git(path, ["rev-parse", "--git-path", "FETCH_HEAD"], `open ${path}`, env);
+  const commit = /^(\w+)\t\t/m.exec(Deno.readTextFileSync(absolute(path, list)))?.[1];
+  return { ...upstream, commit };
+}
+
+/** The addresses of a clone's remotes, whatever they are called, as they are written. */
+export function remoteUrls(path: string, env: Env): string[] {
+  const lines = query(path, ["config", "--local", "--get-regexp", "^remote\\..*\\.url$"], env);
+  return Array.from(lines?.matchAll(/\.url (.*)/g) ?? [], ([, url]) => url!);
+}
+
+/** `url` as the clone at `path` would use it, after the user's `insteadOf` settings. */
+export function expandUrl(path: string, url: string, env: Env): string {
+  return query(path, ["ls-remote", "--get-url", "--", url], env) ?? url;
 }
 
 export function head(path: string, env: Env): string | undefined {
@@ -48,71 +103,35 @@ export function isAncestor(path: string, older: string, newer: string, env: Env)
   return query(path, ["merge-base", "--is-ancestor", older, newer], env) !== undefined;
 }
 
+/** A submodule that is merely at another commit is no edit: moving the head leaves it so. */
 export function hasEdits(path: string, env: Env): boolean {
-  return query(path, ["status", "--porcelain", "--untracked-files=no"], env) !== "";
+  const options = ["--porcelain=v2", "--untracked-files=no", "--ignore-submodules=untracked"];
+  const lines = query(path, ["status", ...options], env)?.split("\n");
+  return lines?.some((line) => !/^(#|1 \.M SC\.\. |$)/.test(line)) ?? true;
 }
 
 /** Anything that a new clone would not bring back: edits, new files, stashes, commits. */
 export function hasLocalWork(path: string, env: Env): boolean {
+  const status = ["status", "--porcelain", "--untracked-files=normal", "--ignore-submodules=none"];
   const unpushed = ["rev-list", "-1", "--branches", "--glob=refs/stash*", "--not", "--remotes"];
-  return query(path, ["status", "--porcelain"], env) !== "" || query(path, unpushed, env) !== "";
+  return query(path, status, env) !== "" || query(path, unpushed, env) !== "";
 }
 
 /** Both commands stop rather than overwrite an edit or an untracked file. */
 export function moveHead(path: string, commit: string, env: Env): void {
-  const forward = isAncestor(path, "HEAD", commit, env);
-  const command = forward ? ["merge", "--ff-only", "--no-overwrite-ignore"] : ["reset", "--keep"];
-  git(path, [...command, "--quiet", commit], env);
+  const command = isAncestor(path, "HEAD", commit, env)
+    ? fastForward(path, env)
+    : ["reset", "--keep", "--no-recurse-submodules"];
+  git(path, [...command, "--quiet", commit], `update ${path}`, env);
 }
 
-async function connect(args: string[], attempt: string, via: Connection): Promise<void> {
-  let said = "";
-  const code = await runProcess({ argv: ["git", ...args] }, {
-    ...via,
-    env: gitEnv(via.env),
-    dir: Deno.cwd(),
-    stdout: "null",
-    stderr: (text) => said += text,
-  });
-  via.signal.throwIfAborted();
-  if (code === 0) return;
-  const wantsAnswer = /terminal|could not read|permission denied|host key/i.test(said);
-  throw new Problem(`git could not ${attempt}: ${said.trim()}`, {
-    hint: wantsAnswer && !via.foreground
-      ? "if git must ask you something, put `.interactive` before the step"
-      : undefined,
-  });
-}
-
-function git(path: string, args: string[], env: Env): void {
-  const { success, stderr } = spawn(path, args, env);
-  if (!success) throw new Problem(`git ${args[0]} failed: ${decode(stderr)}`);
-}
-
-function query(path: string, args: string[], env: Env): string | undefined {
-  const { success, stdout } = spawn(path, args, env);
-  return success ? decode(stdout) : undefined;
-}
-
-function spawn(path: string, args: string[], env: Env): Deno.CommandOutput {
-  try {
-    const options = { args: [...aimedAt(path), ...args], env: gitEnv(env), clearEnv: true };
-    return new Deno.Command("git", options).outputSync();
-  } catch (error) {
-    if (errorCode(error) !== "ENOENT" && !(error instanceof Deno.errors.NotFound)) throw error;
-    throw new Problem("git is not installed", { hint: "install git, or put it on PATH" });
-  }
-}
-
-/** Naming the git folder keeps git from finding a repository further up. */
-function aimedAt(path: string): string[] {
-  return ["-C", path, `--git-dir=${child(path, ".git")}`, "--no-optional-locks"];
-}
-
-function gitEnv(env: Env): Env {
-  return environment(env, new Map(REPOSITORY_VARIABLES.map((name) => [name, undefined])));
-}
-
-function decode(bytes: Uint8Array): string {
-  return new TextDecoder().decode(bytes).trim();
+/** Stashing edits and putting them back would leave conflict markers in files that are in use. */
+function fastForward(path: string, env: Env): string[] {
+  // git before 2.27 lacks `--no-autostash`, so it is given only against the opposite option.
+  const stashes = ["config", "--get-regexp", "^branch\\..*\\.mergeoptions$", "autostash"];
+  return [
+    ...settings("merge.autoStash=false"),
+    ...["merge", "--ff-only", "--no-squash", "--no-overwrite-ignore"],
+    ...(query(path, stashes, env) ? ["--no-autostash"] : []),
+  ];
 }
