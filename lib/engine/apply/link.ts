@@ -1,11 +1,11 @@
 // Symbolic and hard links.
 
-import { dirname, relative } from "../../base/paths.ts";
+import { absolute, dirname, isAbsolute, relative } from "../../base/paths.ts";
 import type { LinkChange } from "../../model/change.ts";
 import { Missing, Problem } from "../../model/problem.ts";
 import type { View } from "../../system/fs/view.ts";
 import type { RecipeContext } from "../context/recipe_context.ts";
-import { claimDestination } from "./destination.ts";
+import { claimDestination, isAbandonedLink } from "./destination.ts";
 import { install } from "./install.ts";
 
 /** Only Windows has to be told whether a link is to a folder. */
@@ -29,8 +29,13 @@ export async function applyLink(context: RecipeContext, change: LinkChange): Pro
     (change.relative ? relative(dirname(path), files.place(source).path) || "." : source);
   const record = { made: { kind: "link", target } } as const;
   await run.pathLocks.holding(path, async () => {
-    if (files.linkTarget(path) === target) {
+    const present = files.linkTarget(path);
+    if (present === target) {
       return change.owned === false ? undefined : run.owners.retain(path, output.rule, record);
+    }
+    if (present !== undefined && mayKeepSpelling(context, change, path, present)) {
+      const made = { kind: "link", target: present } as const;
+      return run.owners.retain(path, output.rule, { made, source });
     }
     run.owners.noticeMove(path, (moved) => moved === source);
     const toFolder = LINKS_HAVE_KINDS && files.follow(source)?.kind === "folder";
@@ -38,6 +43,27 @@ export async function applyLink(context: RecipeContext, change: LinkChange): Pro
     const wanted = { put, record, action: "link", source } as const;
     await install(context, destination, wanted, () => standsFor(files, path, source));
   });
+}
+
+/**
+ * Whether a link that reaches its source by other words may stay: with a slash at the end, say, or
+ * by way of a linked `~/.dotfiles`. A format that says what to displace wants its own spelling.
+ */
+function mayKeepSpelling(
+  context: RecipeContext,
+  { source, relative = false, displace, owned }: LinkChange,
+  path: string,
+  present: string,
+): boolean {
+  const { system: { files }, owners } = context.run;
+  if (displace !== undefined || owned === false || isAbsolute(present) === relative) return false;
+  const reached = files.trace(path);
+  if (reached.path !== files.resolve(source) || !files.follow(path)) return false;
+  if (absolute(dirname(path), present) === source) return true;
+  // A link that dmk made follows its rule, and none may depend on a link that is about to go.
+  const record = owners.record(path);
+  return (record === undefined || record.source === source) &&
+    !reached.via.some((link) => link !== path && isAbandonedLink(context, link));
 }
 
 async function applyHardLink(context: RecipeContext, change: LinkChange): Promise<void> {
