@@ -1,12 +1,13 @@
 // From a person's options to a project: which rule file, in which format.
 
-import { absolute, basename, child, dirname, tilde } from "../base/paths.ts";
+import { absolute, basename, child, dirname, tilde, within } from "../base/paths.ts";
 import { lastRuleFile, rememberedFor } from "../engine/context/saved_state.ts";
 import type { Workspace } from "../engine/context/workspace.ts";
 import { formatOf, FORMATS, nearestDmkfile, ruleFileIn } from "../formats/detect.ts";
 import { Problem } from "../model/problem.ts";
 import type { LoadRequest, Project } from "../model/project.ts";
 import { BUILT_IN_STEPS } from "../steps/mod.ts";
+import { refuseUnconverted } from "./unconverted.ts";
 
 export interface ProjectOptions {
   readonly file?: string;
@@ -67,13 +68,17 @@ function given({ files, cwd }: Workspace, named: string): string {
 function search(workspace: Workspace): string {
   const { files, cwd, home } = workspace;
   const file = nearestDmkfile(files, cwd) ?? ruleFileIn(files, cwd);
-  if (file) return file;
-  const last = lastRuleFile(workspace);
-  if (last && files.follow(last)) return last;
+  const last = file ? undefined : lastRuleFile(workspace);
+  const found = file ?? (last && files.follow(last) ? last : undefined);
+  refuseUnconverted(workspace, found);
+  if (found) return found;
   throw new Problem(`no Dmkfile in ${tilde(home, cwd)} or above it`, {
     hint: last
       ? `${tilde(home, last)} was built last, and is gone; run dmk once in its new folder`
-      : "go to your dotfiles folder, or start one with `dmk --init`",
+      : within(files.resolve(cwd), files.resolve(home))
+      ? "go to your dotfiles folder, or start one with `dmk --init`"
+      : "go to your dotfiles folder, or start one with `dmk --init`; " +
+        "if links in your home lead here, `dmk --convert > Dmkfile` takes them over",
   });
 }
 

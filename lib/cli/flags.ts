@@ -49,7 +49,7 @@ export const MODES = {
   "explain": { help: "say why each rule would run or not" },
   "check": { help: "look for mistakes, for every host, without running anything" },
   "facts": { help: "print this machine's facts and tags" },
-  "convert": { help: "print a Dotbot or Homemaker configuration as a Dmkfile" },
+  "convert": { help: "print a Dmkfile for this folder's configuration, or its links" },
   "as": { value: "TOOL", help: "take the arguments of dotbot, manage, homemaker or conman" },
   "completions": { value: "SHELL", help: "print completions for bash, zsh or fish" },
   "help": { short: "h", help: "print this help" },

@@ -39,7 +39,7 @@ Deno.test("a Dotbot file is converted too, and may be named", async () => {
 Deno.test("what cannot be converted is refused, with nothing on standard output", async () => {
   using box = new Sandbox({ Dmkfile: "a:\n", "a.m4": "", "bad.toml": "[tasks.a]\nlinks = 1" });
   const calls = {
-    "--convert": /no Dotbot or Homemaker configuration in/,
+    "--convert": /Dmkfile is a Dmkfile already/,
     "--convert Dmkfile": /is a Dmkfile already/,
     "--convert a.m4": /this is a ConMan repository/,
     "--convert bad.toml":

@@ -27,7 +27,7 @@ export class ListingCache {
   }
 
   #add(folder: string): Listing {
-    const listing = list(folder);
+    const listing = listKinds(folder);
     if (listing.size < FEWEST_NAMES_TO_KEEP) {
       if (this.#latestSmall) this.#folders.set(this.#latestSmall, FORGOTTEN);
       this.#latestSmall = folder;
@@ -37,7 +37,8 @@ export class ListingCache {
   }
 }
 
-function list(folder: string): Listing {
+/** What is in a folder on the disk, at the cost of one listing. */
+export function listKinds(folder: string): Listing {
   const kinds = new Map<string, Entry["kind"]>();
   try {
     for (const entry of Deno.readDirSync(folder)) kinds.set(entry.name, kindOf(entry));

@@ -71,10 +71,13 @@ function defaultPlan({ definitions, hosts }: EvaluatedFile, catalog: Catalog): P
   return catalog.find(first.key);
 }
 
-function noGoal({ hosts, request: { file, remembered } }: EvaluatedFile): never {
+function noGoal({ hosts, request: { file, remembered, machine } }: EvaluatedFile): never {
   if (hosts.length === 0) {
+    const ifEmpty = machine.files.follow(file)?.size === 0
+      ? "; `dmk --convert > Dmkfile` writes rules for another tool's configuration or links"
+      : "";
     throw new Problem(`${file} has no rule to build`, {
-      hint: "a rule is `target:` with an indented recipe",
+      hint: "a rule is `target:` with an indented recipe" + ifEmpty,
     });
   }
   const gone = remembered?.host ? `this machine was \`${remembered.host}\`, which is gone; ` : "";

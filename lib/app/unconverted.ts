@@ -1,0 +1,46 @@
+// Notices a repository that another tool has linked, so that dmk does not build some other one there.
+
+import { below, child, dirname, tilde, within } from "../base/paths.ts";
+import { shellWord } from "../base/shell_text.ts";
+import { ownedPaths } from "../engine/context/saved_state.ts";
+import type { Workspace } from "../engine/context/workspace.ts";
+import { findLinks, type Search } from "../engine/find_links.ts";
+import { Problem } from "../model/problem.ts";
+
+/** As far as `~/.config/git/config`. This runs whenever dmk is started outside its repository. */
+const QUICK_SEARCH: Search = { settingsDepth: 3, otherDepth: 1, byName: false };
+
+/** A program is often linked from the folder where it is written, which is no dotfiles repository. */
+const DOTFILE = /^\.(?!(?:[^/\\]+[/\\])?bin[/\\])/;
+
+/** Throws if dotfiles that dmk did not make lead into the working folder, and `file` is not its own. */
+export function refuseUnconverted(workspace: Workspace, file: string | undefined): void {
+  const { files, home } = workspace;
+  if (file !== undefined && dirname(file) === workspace.cwd) return;
+  const cwd = files.resolve(workspace.cwd);
+  if (within(cwd, files.resolve(home))) return;
+  if (file !== undefined && belongsWith(workspace, cwd, files.resolve(dirname(file)))) return;
+
+  const links = findLinks(workspace, cwd, QUICK_SEARCH).filter(({ path, source }) =>
+    DOTFILE.test(below(home, path)) && files.look(source)
+  );
+  const owned = links.length > 0 ? ownedPaths(workspace) : undefined;
+  const link = links.find(({ path }) => !owned?.has(files.place(path).path));
+  if (!link) return;
+  const other = file === undefined
+    ? ""
+    : `; \`dmk -f ${
+      within(home, file) ? `~/${shellWord(below(home, file))}` : shellWord(file)
+    }\` builds your other repository`;
+  throw new Problem(
+    `no Dmkfile in ${tilde(home, cwd)}, though ${tilde(home, link.path)} is a link into it`,
+    { hint: `\`dmk --convert > Dmkfile\` writes one from the links in your home${other}` },
+  );
+}
+
+/** Whether `folder` is part of the repository at `root`, or holds it. A clone of its own is not part. */
+function belongsWith({ files, home }: Workspace, folder: string, root: string): boolean {
+  if (within(folder, root)) return true;
+  if (!within(root, folder) || within(root, files.resolve(home))) return false;
+  return files.look(child(folder, ".git"))?.kind !== "folder";
+}

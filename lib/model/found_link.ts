@@ -1,0 +1,10 @@
+// A link that leads from the home into a repository, whoever made it.
+
+export interface FoundLink {
+  /** Where it is, by way of the home. */
+  readonly path: string;
+  /** What it names in the repository. */
+  readonly source: string;
+  /** What the link holds. */
+  readonly text: string;
+}
