@@ -39,6 +39,11 @@ export function below(folder: string, path: string): string {
   return path.slice(folder.endsWith(sep) ? folder.length : folder.length + 1);
 }
 
+/** `path` as a rule file should hold it: with `/`, which every system reads. */
+export function withSlashes(path: string): string {
+  return sep === "/" ? path : path.replaceAll(sep, "/");
+}
+
 /** `path` as a person would write it: from `~` if it is in the home. */
 export function tilde(home: string, path: string): string {
   if (path === home) return "~";

@@ -1,6 +1,6 @@
 // Adds a `link` directive to the end of a Dotbot configuration.
 
-import { below, dirname, extname, relative } from "../../base/paths.ts";
+import { below, dirname, extname, relative, withSlashes } from "../../base/paths.ts";
 import { Problem } from "../../model/problem.ts";
 import { readSource } from "../../model/read_source.ts";
 import { type Amender, appended } from "../amendment.ts";
@@ -18,7 +18,9 @@ export const amend: Amender = ({ file, machine: { files, home } }, links, into) 
   }
   const margin = /^( *)- /m.exec(text)?.[1] ?? "";
   const entries = links.flatMap(({ path, source }) => {
-    const [name, from] = [`~/${below(home, path)}`, relative(dirname(file), source)].map(scalar);
+    const [name, from] = [`~/${below(home, path)}`, relative(dirname(file), source)].map(
+      withSlashes,
+    ).map(scalar);
     // Dotbot makes a link's folder only when it is told to.
     return dirname(path) === home
       ? [`    ${name}: ${from}`]

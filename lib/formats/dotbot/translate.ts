@@ -1,7 +1,7 @@
 // One Dotbot action as lines of a recipe.
 
 import { EnvMap } from "../../base/environment.ts";
-import { absolute, basename, child, extname, within } from "../../base/paths.ts";
+import { absolute, basename, child, extname, sep, within, withSlashes } from "../../base/paths.ts";
 import { shellWord } from "../../base/shell_text.ts";
 import { Problem } from "../../model/problem.ts";
 import type { LoadRequest } from "../../model/project.ts";
@@ -20,6 +20,11 @@ const POSIX_SHELLS = ["sh", "dash", "bash", "ksh", "zsh"];
 /** What would reach the next command, or end early under `-e`, in a script that they shared. */
 const ENTANGLING =
   /[;\n]|[\\&]\s*$|(^|[&|]\s*)(\w+=|(cd|pushd|export|unset|source|\.|set|exit|exec|eval|umask|trap|alias)(\s|$))/;
+
+/** Python reads `%NAME%` too, on Windows alone. */
+const VARIABLE = sep === "/"
+  ? /(\$[A-Za-z_]\w*|\$\{[A-Za-z_]\w*\})/
+  : /(\$[A-Za-z_]\w*|\$\{[A-Za-z_]\w*\}|%[A-Za-z_]\w*%)/;
 
 export class Translator {
   readonly #request: LoadRequest;
@@ -108,7 +113,7 @@ export class Translator {
   async #link(link: Link): Promise<string[]> {
     const { options, span } = link;
     const context = this.#context;
-    const written = tidy(link.source ?? impliedSource(link.path));
+    const written = withSlashes(tidy(link.source ?? impliedSource(link.path)));
     const path = context.path(expand(link.path, context));
     const source = tidy(expand(written, context));
     const flags = { relative: options.relative && !options.hard, hard: options.hard };
@@ -164,7 +169,7 @@ export class Translator {
       this.#skip(`the glob ${written}; these are the files that it matches now`, span),
       ...wanted.map(({ name, source }) =>
         write.step("link", [
-          [...this.#text(`${tidy(path)}/`), name],
+          [...this.#text(`${tidy(path)}/`), withSlashes(name)],
           write.pathText(context.path(source), context),
         ], flags)
       ),
@@ -191,7 +196,7 @@ export class Translator {
   async #download({ path, url, force }: Download, span: Span): Promise<string[]> {
     if (/^file:/i.test(url)) {
       const source = (await import("node:url")).fileURLToPath(url);
-      return [write.step("copy", [this.#text(path), source], { once: !force })];
+      return [write.step("copy", [this.#text(path), withSlashes(source)], { once: !force })];
     }
     return [
       ...force ? this.#once("a download's `force`; `dmk --refresh` downloads again", span) : [],
@@ -210,14 +215,15 @@ export class Translator {
   }
 
   /** A path, with its `~` and its variables left for the Dmkfile to expand. */
-  #text(path: string): write.Piece[] {
+  #text(written: string): write.Piece[] {
+    const path = withSlashes(written);
     if (/^~(\/|$)/.test(path)) return [write.HOME, ...this.#pieces(path.slice(1))];
-    return this.#pieces(expandUser(path, this.#context));
+    return this.#pieces(withSlashes(expandUser(path, this.#context)));
   }
 
   /** A variable that is not set would be an error in a Dmkfile, where Dotbot leaves it be. */
   #pieces(text: string): write.Piece[] {
-    return text.split(/(\$[A-Za-z_]\w*|\$\{[A-Za-z_]\w*\})/).map((piece, index) => {
+    return text.split(VARIABLE).map((piece, index) => {
       if (index % 2 === 0) return piece;
       const name = piece.replace(/\W/g, "");
       return { kind: "environment", name, fallback: this.#env.has(name) ? undefined : piece };

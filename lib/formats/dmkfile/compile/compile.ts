@@ -14,6 +14,7 @@ import { bind, callsSudo, display, type Runner, toCommand } from "../evaluate/sc
 import { wordsOf } from "../syntax/recipe.ts";
 import type { RecipeLine } from "../syntax/tree.ts";
 import { joined, type Placed, settle } from "../syntax/word.ts";
+import { lintBackslashes } from "./backslash_warning.ts";
 import { callOf, checkCount, type Defaults } from "./call.ts";
 import { fingerprinter, type Saying } from "./recipe_fingerprint.ts";
 import { type Automatic, RecipeScope } from "./recipe_scope.ts";
@@ -128,6 +129,7 @@ class Compiler {
     }
 
     const words = expandAll(wordsOf(line), scope);
+    lintBackslashes(words, symbols);
     if (this.#watches.length > 0) {
       this.#say(name);
       for (const { word } of words) this.#say(word.pending ? word : word.text);

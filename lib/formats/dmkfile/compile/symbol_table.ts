@@ -65,6 +65,10 @@ export class SymbolTable {
     this.#machine.warn(new Problem(message, { span, hint }));
   }
 
+  isFolder(path: string): boolean {
+    return this.#machine.files.follow(path)?.kind === "folder";
+  }
+
   step(name: string): { definition: StepDefinition; signature: Signature } | undefined {
     return this.#steps.get(name);
   }

@@ -1,6 +1,6 @@
 // Where in a Dmkfile new `.link` lines go, and how they are written there.
 
-import { below, dirname, relative } from "../../../base/paths.ts";
+import { below, dirname, relative, withSlashes } from "../../../base/paths.ts";
 import { Problem } from "../../../model/problem.ts";
 import { readSource } from "../../../model/read_source.ts";
 import type { Span } from "../../../model/span.ts";
@@ -56,7 +56,10 @@ export const amend: Amender = async (request, links, into) => {
 
 /** An included file's paths start from its own folder, `dir`. */
 function linkLine({ path, source, dirMode }: NewLink, dir: string, home: string): string {
-  const operands = [[HOME, `/${below(home, path)}`], relative(dir, source).replace(/^~/, "./~")];
+  const operands = [
+    [HOME, `/${withSlashes(below(home, path))}`],
+    withSlashes(relative(dir, source)).replace(/^~/, "./~"),
+  ];
   return step("link", operands, { "dir-mode": dirMode !== undefined && octal(dirMode) });
 }
 

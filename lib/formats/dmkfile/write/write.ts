@@ -1,6 +1,6 @@
 // Writes Dmkfile text that the reader reads back as exactly what was meant.
 
-import { below, within } from "../../../base/paths.ts";
+import { below, within, withSlashes } from "../../../base/paths.ts";
 import { shellWord } from "../../../base/shell_text.ts";
 import { Problem } from "../../../model/problem.ts";
 import type { Machine } from "../../../model/project.ts";
@@ -57,10 +57,10 @@ export function pathText(path: string, { root, home }: { root: string; home: str
   const homeIsNearer = within(root, home) && within(home, path);
   if (within(root, path) && !homeIsNearer) {
     // A step refuses a path that only looks as if it started from the home.
-    return below(root, path).replace(/^~/, "./~") || ".";
+    return withSlashes(below(root, path)).replace(/^~/, "./~") || ".";
   }
-  if (!within(home, path)) return path;
-  return [HOME, `/${below(home, path)}`];
+  if (!within(home, path)) return withSlashes(path);
+  return [HOME, `/${withSlashes(below(home, path))}`];
 }
 
 /** A step's operand, or a word of a variable's value. */

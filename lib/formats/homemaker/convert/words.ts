@@ -1,6 +1,6 @@
 // Homemaker's words as a Dmkfile's, and as a shell's.
 
-import { dirname, relative } from "../../../base/paths.ts";
+import { dirname, isAbsolute, relative, withSlashes } from "../../../base/paths.ts";
 import { shellWord } from "../../../base/shell_text.ts";
 import type { LoadRequest } from "../../../model/project.ts";
 import { HOME, type Piece } from "../../dmkfile/write/write.ts";
@@ -26,7 +26,7 @@ export class Words {
     request: LoadRequest,
     assigned: ReadonlyMap<string, readonly Statement[]>,
   ) {
-    this.#src = relative(dirname(request.file), sourceFolder(request));
+    this.#src = withSlashes(relative(dirname(request.file), sourceFolder(request)));
     this.#env = request.machine.env;
     this.#assigned = assigned;
   }
@@ -46,13 +46,14 @@ export class Words {
   }
 
   /** A destination starts from the home, unless it is absolute. */
-  dest(word: string): Piece[] {
+  dest(path: string): Piece[] {
+    const word = withSlashes(path);
     return this.#isAbsolute(word) ? this.text(word) : [HOME, "/", ...this.text(word)];
   }
 
   /** A source starts from the source folder, unless it is absolute. */
-  source(word: string): Piece[] {
-    const inner = word.replace(/^\$(?:HM_SRC|\{HM_SRC\})\/(?=[^/$])/, "");
+  source(path: string): Piece[] {
+    const inner = withSlashes(path).replace(/^\$(?:HM_SRC|\{HM_SRC\})\/(?=[^/$])/, "");
     if (this.#isAbsolute(inner)) return this.text(inner);
     const pieces = this.text(inner.replace(/^~/, "./~"));
     return this.#src ? [`${this.#src}/`, ...pieces] : pieces.length > 0 ? pieces : ["."];
@@ -91,7 +92,7 @@ export class Words {
   /** A leading variable is judged by its value in the file, else by its value now. */
   #isAbsolute(word: string, seen: readonly string[] = []): boolean {
     const [first, second] = this.#pieces(word);
-    if (first === undefined || typeof first === "string") return first?.startsWith("/") ?? false;
+    if (first === undefined || typeof first === "string") return isAbsolute(first ?? "");
     const { name } = first;
     if (name === "HOME" || name === "HM_SRC") return true;
     const value = seen.includes(name) ? undefined : this.#assigned.get(name)?.[0]?.words[1];
@@ -99,6 +100,6 @@ export class Words {
       return this.#isAbsolute(value, [...seen, name]);
     }
     const now = value === undefined && Object.hasOwn(this.#env, name) ? this.#env[name] : undefined;
-    return now ? now.startsWith("/") : typeof second === "string" && second.startsWith("/");
+    return now ? isAbsolute(now) : typeof second === "string" && second.startsWith("/");
   }
 }
