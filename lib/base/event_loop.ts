@@ -1,4 +1,4 @@
-// Waiting for one turn of the event loop, without which Ctrl-C is not heard.
+// Ways to wait that let Ctrl-C be heard, which takes a turn of the event loop.
 
 /** A message, since a process's first timer loads modules that cost a fifth of its start-up. */
 export function nextTurn(): Promise<void> {
@@ -21,6 +21,18 @@ export function oncePerTurn(work: () => void): () => Promise<void> {
       turn = undefined;
       work();
     });
+}
+
+/** Waits for whichever comes first. */
+export function abortOrTimeOut(signal: AbortSignal, milliseconds: number): Promise<void> {
+  const { promise, resolve } = Promise.withResolvers<void>();
+  const finish = () => resolve();
+  const timer = setTimeout(finish, signal.aborted ? 0 : milliseconds);
+  signal.addEventListener("abort", finish);
+  return promise.finally(() => {
+    clearTimeout(timer);
+    signal.removeEventListener("abort", finish);
+  });
 }
 
 const CALLS_PER_YIELD = 4096;

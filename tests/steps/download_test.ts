@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
 import { gzipSync } from "node:zlib";
 import { buildIn, built } from "../support/in_process.ts";
+import { needing } from "../support/needing.ts";
 import { Sandbox } from "../support/sandbox.ts";
 
 const sha256 = (text) => createHash("sha256").update(text).digest("hex");
@@ -126,3 +127,74 @@ Deno.test("a secret in a URL stays out of the events and the state", async () =>
   assert.match(events, /key=\*\*\*: the server answered 403/);
   assert.doesNotMatch(events + box.sh("grep -r '' .", box.state), /hunter2/);
 });
+
+Deno.test("`Retry-After` is waited out, as seconds or as a date, up to a limit", async () => {
+  const busy = (status, headers) => reply("", status, `content-length: 0\r\n${headers}`);
+  const dated = (date) => `date: Sun, 06 Nov 1994 08:49:37 GMT\r\nretry-after: ${date}`;
+  await Promise.all([
+    busy("429 Slow", "retry-after: 1"),
+    busy("503 Busy", dated("Sun, 06 Nov 1994 08:49:38 GMT")),
+  ].map(async (refusal) => {
+    await using server = serve(refusal, reply("1"));
+    using box = fetching(server.url);
+    const start = Date.now();
+    await built(box);
+    assert.ok(Date.now() - start >= 1000);
+  }));
+  for (const date of ["120", "Sunday, 06-Nov-94 08:51:37 GMT", "Sun Nov  6 08:51:37 1994"]) {
+    await using server = serve(busy("429 Slow", dated(date)));
+    using box = fetching(server.url);
+    const stderr = await box.fails(1, [], { env: { TZ: "Asia/Tokyo" } });
+    assert.match(stderr, /429 Too Many Requests, and asks to wait 120 s.*at most 60 s/s);
+    assert.equal(server.requests, 1);
+  }
+});
+
+Deno.test("each download follows the proxy variables of its own recipe, as curl would", async () => {
+  await using origin = serve(reply("direct"));
+  await using outer = serve(reply("outer"));
+  await using inner = serve(reply("inner"));
+  const [outerHost, innerHost] = [outer, inner].map(({ url }) => new URL(url).host);
+  const cases = [
+    ["outer"],
+    ["inner", `http_proxy http://${innerHost}`],
+    ["inner", `HTTP_PROXY ${innerHost}`],
+    ["inner", "HTTP_PROXY", `all_proxy ${innerHost}`],
+    ["direct", "HTTP_PROXY"],
+    ["direct", "no_proxy 'a.test, 127.0.0.1'"],
+    ["direct", "NO_PROXY 127.0.0.0/8"],
+    ["direct", "no_proxy '*'"],
+  ];
+  const rule = ([, ...settings], at) =>
+    `r${at}:\n${
+      settings.map((it) => `  .env ${it}\n`).join("")
+    }  .download ~/${at} ${origin.url}\n`;
+  using box = new Sandbox({ Dmkfile: cases.map(rule).join("") });
+  await box.ok(cases.map((_, at) => `r${at}`), { env: { HTTP_PROXY: `http://${outerHost}` } });
+  assert.deepEqual(Object.values(box.tree()), cases.map(([text]) => text));
+
+  box.writeRepo({ Dmkfile: rule(["", `http_proxy socks4://${innerHost}`], 9) });
+  assert.match(await box.fails(1), /`http_proxy` is not the address of a proxy/);
+});
+
+needing("openssl").test(
+  "a download trusts the certificates that curl's variables name",
+  async () => {
+    using box = new Sandbox();
+    const request = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes";
+    box.sh(`mkdir certs; ${request} -keyout ca.key -out certs/ca.pem -subj /CN=ca
+    ${request} -keyout key -out cert -subj /CN=server -CA certs/ca.pem -CAkey ca.key \
+      -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=CA:FALSE
+    printf -- '-----%s CERTIFICATE-----\\nAAAA\\n' BEGIN END | cat - certs/ca.pem > bundle`);
+    const [cert, key] = ["cert", "key"].map((name) => box.sh(`cat ${name}`));
+    const options = { hostname: "127.0.0.1", port: 0, cert, key, onListen() {} };
+    await using server = Deno.serve(options, () => new Response("1"));
+    const step = `  .download ~/file https://127.0.0.1:${server.addr.port}/\n`;
+    box.writeRepo({ Dmkfile: `plain:\n${step}set:\n  .env SSL_CERT_FILE $(ROOT)/bundle\n${step}` });
+    assert.match(await box.fails(1), /UnknownIssuer\n.*SSL_CERT_FILE/s);
+    await box.ok("--refresh", { env: { SSL_CERT_DIR: `/missing:${box.repo}/certs` } });
+    await box.ok("--refresh", { env: { CURL_CA_BUNDLE: `${box.repo}/certs/ca.pem` } });
+    await box.ok("--refresh set");
+    assert.deepEqual(box.tree(), { file: "1" });
+  },
+);
