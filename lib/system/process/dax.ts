@@ -1,12 +1,17 @@
-// The portable shell and HTTP requests, both from dax. It is slow to load: import this lazily.
+// The portable shell, from dax. It is slow to load: import this lazily.
 
-import { CommandBuilder, KillController, RequestBuilder } from "npm:dax@0.50.2";
+import { CommandBuilder, type CommandContext, KillController } from "npm:dax@0.50.2";
 import { messageOf, Problem } from "../../model/problem.ts";
+import { refuseWhatDaxLacks } from "./dax_limits.ts";
 import { endTree } from "./kill.ts";
 import type { ProcessOptions, Sink } from "./options.ts";
 
+const BUILT_IN =
+  /^(cat|cd|command|cp|echo|exit|export|false|mkdir|mv|printenv|pwd|rm|set|shopt|sleep|test|touch|true|unset|which|:)$/;
+
 export async function runInDax(script: string, options: ProcessOptions): Promise<number> {
   const { dir, env, signal, foreground, stdout, stderr } = options;
+  refuseWhatDaxLacks(script);
   const killer = new KillController();
   // dax starts commands as dmk's own children, and its signal reaches only the first generation.
   let ending: Promise<void> | undefined;
@@ -16,18 +21,31 @@ export async function runInDax(script: string, options: ProcessOptions): Promise
   };
   signal.addEventListener("abort", end);
   try {
-    const { code } = await new CommandBuilder()
+    const { code } = await new CommandBuilder().registerCommand("command", findCommand)
       .command(script).cwd(dir).clearEnv().env(env).signal(killer.signal).noThrow()
       .stdin(foreground ? "inherit" : "null").stdout(writer(stdout)).stderr(writer(stderr));
     return code;
   } catch (error) {
     throw new Problem(`the portable shell cannot run this script: ${messageOf(error)}`, {
-      hint: "dax has no `if`, loops or here-documents; use `&&` and `||`, or set `SHELL = sh`",
+      hint: "dax reads only part of sh's language; write it more plainly, or set `SHELL = sh`",
     });
   } finally {
     signal.removeEventListener("abort", end);
     await ending;
   }
+}
+
+/** `command -v NAME...`, which dax lacks. Like bash, it succeeds if it finds any. */
+async function findCommand({ args, cwd, env, stdout }: CommandContext): Promise<{ code: number }> {
+  let code = 1;
+  for (const name of args.slice(1)) {
+    const which = new CommandBuilder().command(["which", name]).cwd(cwd).clearEnv().env(env);
+    const found = BUILT_IN.test(name) ? name : await which.noThrow().text();
+    if (found === "") continue;
+    await stdout.writeLine(found);
+    code = 0;
+  }
+  return { code };
 }
 
 function writer(sink: Sink): "null" | "inherit" | { writeSync(bytes: Uint8Array): number } {
@@ -39,18 +57,4 @@ function writer(sink: Sink): "null" | "inherit" | { writeSync(bytes: Uint8Array)
       return bytes.length;
     },
   };
-}
-
-export interface Reply {
-  readonly status: number;
-  readonly statusText: string;
-  readonly headers: Headers;
-  readonly readable: ReadableStream<Uint8Array>;
-}
-
-/** Follows redirects, and resolves for an error status too. */
-export async function request(url: string, signal: AbortSignal): Promise<Reply> {
-  // Asking for the bytes as they are keeps a served `.gz` from being unpacked on the way.
-  return await new RequestBuilder().url(url).header("accept-encoding", "identity")
-    .signal(signal).noThrow().fetch();
 }

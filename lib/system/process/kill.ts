@@ -63,7 +63,8 @@ function procLines(): string[] {
 }
 
 function psLines(): string[] {
-  const { stdout } = new Deno.Command("ps", { args: ["-A", "-o", "pid=,state=,ppid=,pgid="] })
-    .outputSync();
+  // FreeBSD takes all that follows a `=` for the heading, so each column has its own `-o`.
+  const columns = ["pid", "state", "ppid", "pgid"].flatMap((name) => ["-o", `${name}=`]);
+  const { stdout } = new Deno.Command("ps", { args: ["-A", ...columns] }).outputSync();
   return new TextDecoder().decode(stdout).split("\n");
 }
