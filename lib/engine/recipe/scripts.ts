@@ -6,8 +6,23 @@ import { force, type ProbeStep, type Rule, type ScriptStep } from "../../model/r
 import type { Sink } from "../../system/process/options.ts";
 import { runProcess } from "../../system/process/process.ts";
 import { makeFolder } from "../apply/install.ts";
+import { succeeds } from "../context/probe.ts";
 import { environmentAt, type RecipeContext } from "../context/recipe_context.ts";
 import { writtenPath } from "./script_target.ts";
+
+/** How programs say that they found no terminal, and how a question that got no answer ends. */
+const WANTED_TERMINAL = new RegExp(
+  [
+    /\/dev\/tty|\b(?:not an?|no|without a|needs a|requires a) (?:interactive )?(?:tty|terminal)/,
+    /terminal (?:is required|prompts disabled)|not (?:to|from) a terminal|inappropriate ioctl/,
+    /\bEOFError|pass(?:word|phrase)[^\n]*: (?:\w+: PAM|\s*$)|[[(]y(?:es)?\/no?[\])]/,
+  ].map(({ source }) => source).join("|"),
+  "i",
+);
+/** The shell's `read` fails without a word. One that is piped or redirected is not asking. */
+const READS_ANSWER = /(?:^|[;&])\s*read\s[^<\n]*$/m;
+/** How much of the end of a script's output is searched. */
+const LAST_CHARACTERS = 2000;
 
 export async function runScript(
   context: RecipeContext,
@@ -31,10 +46,19 @@ export async function runScript(
   status.changed = true;
   status.unsure ||= system.dry;
   if (rule.target) remade.add(rule.target);
-  const code = await system.runScript(rule.name, label, () => start(context, rule, step))
+  let said = "";
+  const hear = (text: string) => said = (said + text).slice(-LAST_CHARACTERS);
+  const code = await system.runScript(rule.name, label, () => start(context, rule, step, hear))
     .finally(settle);
   workspace.signal.throwIfAborted();
-  if (code !== 0) throw new Problem(`the script of \`${rule.name}\` failed with status ${code}`);
+  if (code === 0) return;
+  const lackedTerminal = !step.interactive && !context.interactive &&
+    (WANTED_TERMINAL.test(said) || READS_ANSWER.test(label));
+  throw new Problem(`the script of \`${rule.name}\` failed with status ${code}`, {
+    hint: lackedTerminal
+      ? "it had no terminal to ask on; in a Dmkfile, put `.interactive` before it"
+      : undefined,
+  });
 }
 
 /** Whether the probe says to skip. It runs in a preview too. */
@@ -43,25 +67,28 @@ export async function probeSkips(
   rule: Rule,
   step: ProbeStep,
 ): Promise<boolean> {
-  const { system, workspace: { signal } } = context.run;
-  const command = await force(step.command);
-  const foreground = step.interactive || context.interactive;
-  const options = { dir: rule.dir, env: environmentAt(context), signal, foreground };
-  const work = () => runProcess(command, { ...options, stdout: "null", stderr: "null" });
-  const code = await (foreground ? context.output.exclusively(work) : work()).catch(() => 127);
-  signal.throwIfAborted();
-  system.files.refresh();
-  return (code === 0) === (step.skipOn === "success");
+  const options = { dir: rule.dir, foreground: step.interactive || context.interactive };
+  const succeeded = await succeeds(context, await force(step.command), options);
+  return succeeded === (step.skipOn === "success");
 }
 
-async function start(context: RecipeContext, rule: Rule, step: ScriptStep): Promise<number> {
+async function start(
+  context: RecipeContext,
+  rule: Rule,
+  step: ScriptStep,
+  hear: (text: string) => void,
+): Promise<number> {
   const { run: { workspace: { signal, terminal } }, output } = context;
   const command = await force(step.command);
   const env = environmentAt(context);
   const foreground = step.interactive || context.interactive;
   const sink = (stream: "stdout" | "stderr"): Sink => {
     if (step.mute?.includes(stream)) return "null";
-    return foreground && terminal ? "inherit" : (text) => output.write(stream, text);
+    if (foreground && terminal) return "inherit";
+    return (text) => {
+      hear(text);
+      output.write(stream, text);
+    };
   };
   const options = { dir: rule.dir, env, signal, foreground, noInput: step.mute?.includes("stdin") };
   const work = () =>

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { refuseWhatDaxLacks } from "../../../lib/system/process/dax_limits.ts";
 import { invocation } from "../../../lib/system/process/shells.ts";
-import { built } from "../../support/in_process.ts";
+import { buildIn, built } from "../../support/in_process.ts";
 import { needing } from "../../support/needing.ts";
 import { exists, Sandbox, text, until } from "../../support/sandbox.ts";
 
@@ -95,4 +95,33 @@ Deno.test("cmd gets one line as it is, and more as a batch file that stops at a 
   assert.deepEqual(call("npm i\nif exist a (\necho ^\nb\n)\n").file.text.split("\r\n"), [
     ...["@echo off", "call npm i", stop, "if exist a (", "echo ^", "b", ")", stop, ""],
   ]);
+});
+
+Deno.test("a probe that its shell never ran is an error, and decides nothing", async () => {
+  for (
+    const [shell, probe, error] of [
+      ["missing-sh", ".accept true", /^Dmkfile:3:3: cannot start missing-sh/],
+      ["missing-sh", ".reject true", /cannot start missing-sh/],
+      ["dax", ".reject test -x a", /dax has no `test -x`/],
+    ]
+  ) {
+    using box = new Sandbox({ Dmkfile: `SHELL = ${shell}\nall:\n  ${probe}\n  .mkdir ~/made\n` });
+    assert.match((await buildIn(box)).errors[0], error);
+    assert.deepEqual(box.tree(), {});
+  }
+});
+
+Deno.test("a script that fails for want of a terminal is pointed to `.interactive`", async () => {
+  const scripts = [
+    ["sh ask", true],
+    ["stty -echo", true],
+    ["read answer", true],
+    ["printf 'Go on? [y/N] '; head -n 1 | grep y", true],
+    ["echo a | read b; false", false],
+    [".interactive\n  read answer", false],
+  ];
+  for (const [script, hinted] of scripts) {
+    using box = new Sandbox({ ask: "read answer < /dev/tty", Dmkfile: `all:\n  ${script}\n` });
+    assert.equal(/hint: .*`\.interactive`/.test(await box.fails(1)), hinted, script);
+  }
 });
