@@ -1,6 +1,7 @@
 // Rules and their recipes: what every format is read into.
 
 import type { Change, Placement } from "./change.ts";
+import type { Program } from "./coprocess.ts";
 import type { Span } from "./span.ts";
 import type { StepCall, StepContext, StepDefinition } from "./step_definition.ts";
 
@@ -42,6 +43,7 @@ export type Step =
     | { readonly kind: "changes"; readonly changes: readonly Change[] }
     | ScriptStep
     | ProbeStep
+    | CoprocessStep
     /** Sets or unsets a variable for what follows. */
     | { readonly kind: "env"; readonly name: string; readonly value: Lazy<string | undefined> }
     /** Skips the rest if it has succeeded with this recipe and these inputs. */
@@ -92,6 +94,24 @@ export interface ProbeStep {
   readonly interactive?: boolean;
 }
 
+/** Work that is done in turns with a program. Like a script, an inspection leaves it out. */
+export interface CoprocessStep {
+  readonly kind: "coprocess";
+  /** It is started once in a run, in a preview too. */
+  readonly program: Program;
+  converse(dialogue: Dialogue): Promise<void>;
+}
+
+export interface Dialogue {
+  readonly dryRun: boolean;
+  /** Sends `message`, and resolves to the answer. The program has the terminal meanwhile. */
+  exchange(message: unknown): Promise<unknown>;
+  /** Carries out steps as part of the recipe, and tells whether they all succeeded. */
+  perform(steps: readonly Step[]): Promise<boolean>;
+  /** Announces and journals what the program is about to do, which no undo can take back. */
+  countAsScript(label: string): Promise<void>;
+}
+
 export type Command =
   & {
     /** Where it runs, if not in the rule's folder. */
@@ -134,9 +154,9 @@ export function someStep(steps: readonly Step[], ...kinds: Step["kind"][]): bool
 }
 
 export function mayRunCommands(step: Step): boolean {
-  return someStep([step], "script", "late");
+  return someStep([step], "script", "coprocess", "late");
 }
 
 export function mayChangeFiles(step: Step): boolean {
-  return someStep([step], "call", "changes", "late");
+  return someStep([step], "call", "changes", "coprocess", "late");
 }

@@ -28,7 +28,7 @@ const FLAGS = {
   "quiet": { short: "q", help: "print only errors, and output that a command asks to show" },
   "super-quiet": { short: "Q", help: "the same" },
   "verbose": { short: "v", help: "also print what is skipped; twice, every command's output" },
-  "plugin": { short: "p", value: "PATH", help: "load a dmk plugin, or a folder of them" },
+  "plugin": { short: "p", value: "PATH", help: "load a Python or dmk plugin, or a folder of them" },
   "plugin-dir": { value: "DIR", help: "the same" },
   "disable-built-in-plugins": { help: "leave link, create, shell and clean to plugins" },
   "force-color": { help: "use colour even in a pipe" },
@@ -91,10 +91,11 @@ async function graphFor(workspace: Workspace, own: Invocation, given: Given): Pr
     base,
     only: given.get("only"),
     except: given.get("except"),
-    plugins: [...paths("plugin-dir"), ...paths("plugin")],
+    plugins: paths("plugin"),
+    pluginDirs: paths("plugin-dir"),
     withoutBuiltIns: given.has("disable-built-in-plugins"),
     exitOnFailure: given.has("exit-on-failure"),
-    showOutput: (given.get("verbose")?.length ?? 0) > 1,
+    verbosity: given.get("verbose")?.length,
   });
   const isAsPlainDmk = configurations.length === 1 && dirname(placed) === real;
   return { ...graph, transient: !isAsPlainDmk };

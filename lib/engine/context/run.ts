@@ -7,10 +7,12 @@ import type { Graph } from "../../model/graph.ts";
 import { INSIDE_RUN, lockHome, type RunLock } from "../../state/lock.ts";
 import { readMemory } from "../../state/memory.ts";
 import { drySystem } from "../../system/dry_system.ts";
+import type { Coprocess } from "../../system/process/coprocess.ts";
 import { RealSystem } from "../../system/real_system.ts";
 import type { System } from "../../system/system.ts";
 import { Claims } from "./claims.ts";
 import { Locks } from "./locks.ts";
+import type { RuleOutput } from "./output_queue.ts";
 import { Owners } from "./owners.ts";
 import { ProtectedPaths } from "./protected_paths.ts";
 import { Superuser } from "./superuser.ts";
@@ -52,6 +54,8 @@ export class Run {
   readonly pathLocks = new Locks();
   /** The files that this run has made anew. */
   readonly remade = new Set<string>();
+  /** The programs that stay until the run ends, each with the rule that it last worked for. */
+  readonly coprocesses = new Map<string, { started: Promise<Coprocess>; output: RuleOutput }>();
   /** Whether the user has answered "all" to a conflict. */
   replaceAll = false;
   /** Long loops await this, or Ctrl-C would not be heard. */
@@ -130,5 +134,8 @@ export async function inRun(
     return succeeded = await work(run);
   } finally {
     run.system.close(succeeded);
+    for (const { started } of run.coprocesses.values()) {
+      await started.then((coprocess) => coprocess.close(), () => {});
+    }
   }
 }

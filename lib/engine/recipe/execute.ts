@@ -3,6 +3,7 @@
 import type { Change } from "../../model/change.ts";
 import { Conflict, messageOf, Missing } from "../../model/problem.ts";
 import {
+  type CoprocessStep,
   force,
   type Lazy,
   mayChangeFiles,
@@ -53,6 +54,8 @@ export class RecipeExecution extends RecipeStatus implements StepHandler {
   #skipped = false;
   /** A failure other than a conflict, which ends the rule at once. */
   #broken = false;
+  /** How many failures there have been, said or not. */
+  #failures = 0;
 
   constructor(run: Run, rule: Rule, output: RuleOutput, slot: Slot) {
     super(run, output);
@@ -95,6 +98,7 @@ export class RecipeExecution extends RecipeStatus implements StepHandler {
   }
 
   override fail(error: unknown, span?: Span): void {
+    this.#failures++;
     this.#broken ||= !(error instanceof Conflict);
     // One blocked folder, or one full disk, stops many changes and is worth saying once.
     const [reported, message] = [this.#reported ??= new Map(), messageOf(error)];
@@ -151,6 +155,8 @@ export class RecipeExecution extends RecipeStatus implements StepHandler {
         return await this.#script(context, step);
       case "probe":
         return await this.#probe(context, step);
+      case "coprocess":
+        return await this.#converse(context, step);
       case "onchange":
         return await this.#onchange(step.key, step.recipe);
       case "lock":
@@ -225,6 +231,17 @@ export class RecipeExecution extends RecipeStatus implements StepHandler {
     if (!this.#mayRunCommand()) return "stop";
     if (!await probeSkips(context, this.#rule, step)) return "next";
     return this.#skip(`\`${step.label}\` ${step.skipOn === "success" ? "succeeded" : "failed"}`);
+  }
+
+  async #converse(context: RecipeContext, step: CoprocessStep): Promise<void> {
+    if (this.run.options.noScripts || !this.#mayRunCommand()) return;
+    const { converse } = await import("./coprocess.ts");
+    await converse(context, this.#rule, step, async (steps) => {
+      const before = this.#failures;
+      await walk(steps, this.#rule.dir, context, this);
+      this.run.system.commit();
+      return this.#failures === before;
+    });
   }
 
   async #onchange(part: string, recipe: Lazy<string>): Promise<Flow> {

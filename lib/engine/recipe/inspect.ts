@@ -106,7 +106,7 @@ class RecipeInspection extends RecipeStatus implements StepHandler {
   }
 
   control(_context: RecipeContext, step: ControlStep): Promise<void> {
-    this.#afterScript ||= step.kind === "script";
+    this.#afterScript ||= step.kind === "script" || step.kind === "coprocess";
     this.#conditional ||= step.kind === "probe";
     if (step.kind === "say" && step.level === "warning") this.warn(step.text, step.span);
     return Promise.resolve();

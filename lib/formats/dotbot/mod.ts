@@ -9,7 +9,7 @@ import { readSource } from "../../model/read_source.ts";
 import type { Source } from "../../model/span.ts";
 import { baseAt, parseConfiguration, warnOnce } from "./load.ts";
 import { type PlayOptions, POLICY, stepsOf } from "./play.ts";
-import { readPlay, type Selection } from "./read.ts";
+import { readPlay } from "./read.ts";
 
 const RULE = "install";
 
@@ -37,16 +37,17 @@ export const dotbot: Format = async (request) => {
 export async function graphOf(
   { file, machine, steps, variables }: LoadRequest,
   sources: readonly Source[],
-  options: Omit<PlayOptions, "steps"> & Selection,
+  options: Omit<PlayOptions, "steps" | "warn">,
 ): Promise<Graph> {
   const documents = await Promise.all(sources.map(parseConfiguration));
-  const directives = readPlay(documents, warnOnce(machine), options);
+  const warn = warnOnce(machine);
+  const directives = readPlay(documents, warn, options);
   const root = options.base.real;
   const rule = {
     name: RULE,
     dir: root,
     needs: [],
-    steps: stepsOf(directives, { ...options, steps }),
+    steps: stepsOf(directives, { ...options, steps, warn }),
   };
   return { file, root, goals: [rule], policy: POLICY, exports: variables };
 }

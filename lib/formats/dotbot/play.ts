@@ -1,20 +1,22 @@
 // Turns directives into steps. Any command may change the disk, and `env` the meaning of a path,
 // so each step is worked out when it is reached.
 
-import { child, extname, sep } from "../../base/paths.ts";
-import { didYouMean } from "../../base/suggest.ts";
+import { sep } from "../../base/paths.ts";
 import type { Change } from "../../model/change.ts";
-import type { Files } from "../../model/files.ts";
 import type { Policy } from "../../model/graph.ts";
-import { Missing, Problem } from "../../model/problem.ts";
+import { Problem } from "../../model/problem.ts";
 import type { Command, Expansion, LateContext, Step } from "../../model/rule.ts";
 import type { Span } from "../../model/span.ts";
 import type { StepDefinition } from "../../model/step_definition.ts";
+import type { Document } from "../data/document.ts";
 import { cleanChanges, concatChanges, downloadChanges } from "./files.ts";
 import { type Base, linkSteps, settledLinks } from "./link.ts";
+import { isModule, Plugins } from "./plugins.ts";
 import { expand, expandVariables } from "./python.ts";
-import { DIRECTIVES } from "./read.ts";
+import type { NestedDirective } from "./python_plugins/messages.ts";
+import { readPlay, type Selection } from "./read.ts";
 import type { Action, Directive, Shell } from "./tree.ts";
+import type { Warn } from "./value.ts";
 
 export const POLICY: Policy = {
   order: "listed",
@@ -25,69 +27,114 @@ export const POLICY: Policy = {
   loops: false,
 };
 
-export interface PlayOptions {
+export interface PlayOptions extends Selection {
   /** The rule's folder must be its `real`. */
   readonly base: Base;
   readonly steps: ReadonlyMap<string, StepDefinition>;
-  /** Files and folders of plugins to load first. */
+  readonly warn: Warn;
+  /** Dotbot's `-c`, for plugins to see. */
+  readonly files?: readonly string[];
+  /** Dotbot's `-p` and `--plugin-dir`: files and folders of plugins to load first. */
   readonly plugins?: readonly string[];
+  readonly pluginDirs?: readonly string[];
+  /** Python plugins do not replace the extra directives, which are the parts layout's own. */
+  readonly keepsExtras?: boolean;
   /** Dotbot's `--disable-built-in-plugins`. */
   readonly withoutBuiltIns?: boolean;
   /** Dotbot's `-x`. */
   readonly exitOnFailure?: boolean;
-  /** Dotbot's `-vv`. */
-  readonly showOutput?: boolean;
+  /** How many times `-v` was given. */
+  readonly verbosity?: number;
 }
 
 const DOTBOTS_OWN = ["link", "create", "shell", "clean"];
-const MODULES = [".ts", ".js", ".mjs"];
 
 export function stepsOf(directives: readonly Directive[], options: PlayOptions): Step[] {
   const play = new Play(options);
-  const loads = (options.plugins ?? []).map((path) => late(undefined, (it) => play.load(path, it)));
-  return [...loads, ...play.steps(directives)];
-}
-
-/** A plugin's path is one module, or a folder of them. */
-export function pluginModules(files: Files, path: string): string[] {
-  if (files.follow(path)?.kind !== "folder") return [path];
-  return files.list(path).filter((name) => MODULES.includes(extname(name))).map((name) =>
-    child(path, name)
+  const loads = [...options.pluginDirs ?? [], ...options.plugins ?? []].map((path) =>
+    late(undefined, (it) => play.load(path, it))
   );
+  return [...loads, ...play.steps(directives)];
 }
 
 class Play {
   readonly #options: PlayOptions;
-  readonly #plugins = new Map<string, StepDefinition>();
+  readonly #plugins: Plugins;
+  /** Tells this play's instances of the Python plugins from another's. */
+  #id: string | undefined;
 
-  constructor(options: PlayOptions) {
+  constructor(options: PlayOptions, plugins = new Plugins()) {
     this.#options = options;
+    this.#plugins = plugins;
   }
 
   steps(directives: readonly Directive[]): Step[] {
     return directives.map((directive) =>
-      late(
-        directive.span,
-        (context) =>
-          this.#options.exitOnFailure && context.failed ? [] : this.#handle(directive, context),
-      )
+      late(directive.span, (context) => {
+        const isOver = this.#plugins.exited || (this.#options.exitOnFailure && context.failed);
+        return isOver ? [] : this.#handle(directive, context);
+      })
     );
   }
 
-  /** Python plugins are passed over. What needed one is named when it is reached. */
-  async load(named: string, { files, path: locate }: LateContext): Promise<Step[]> {
-    const path = locate(named);
-    if (extname(path) === ".py") return [detail(`not loading the Python plugin ${named}`)];
-    if (!files.follow(path)) throw new Missing(`the plugin ${named} does not exist`);
-    for (const module of pluginModules(files, path)) {
-      const { loadPlugin } = await import("../plugins.ts");
-      for (const [name, step] of await loadPlugin(module)) this.#plugins.set(name, step);
-    }
+  async load(named: string, context: LateContext): Promise<Step[]> {
+    await this.#plugins.load(named, context);
     return [];
   }
 
-  #handle({ name, span, data, actions }: Directive, context: LateContext): Step[] {
-    const definition = this.#plugins.get(name);
+  #handle(directive: Directive, context: LateContext): Step[] | Promise<Step[]> {
+    const { name, actions } = directive;
+    const isExtra = actions !== undefined && !DOTBOTS_OWN.includes(name);
+    const mayBePythons = !this.#plugins.steps.has(name) &&
+      !(isExtra && this.#options.keepsExtras) &&
+      this.#plugins.mayHandleInPython(name, actions !== undefined, context.files);
+    return mayBePythons
+      ? this.#withPython(directive, context)
+      : this.#withoutPython(directive, context);
+  }
+
+  /** As in Dotbot, a plugin adds to Dotbot's own directives. It takes the place of dmk's extras. */
+  async #withPython(directive: Directive, context: LateContext): Promise<Step[]> {
+    const { pythonStep } = await import("./python_plugins/mod.ts");
+    const { name, span, actions } = directive;
+    const { base, withoutBuiltIns } = this.#options;
+    const isOwn = DOTBOTS_OWN.includes(name);
+    // It stays unknown if the interpreter is not asked, as under `--check`, or has failed.
+    let isHandled: boolean | undefined;
+    const python = pythonStep(directive, {
+      play: this.#id ??= crypto.randomUUID(),
+      base: base.named,
+      options: pythonOptions(this.#options),
+      paths: this.#plugins.pythonFiles,
+      stepsFor: (tasks, request) => this.#dispatched(tasks, request, context),
+      onDone: (handled) => isHandled = handled,
+      onExit: () => this.#plugins.exited = true,
+    }, context);
+    if (isOwn && !withoutBuiltIns) {
+      return [late(span, (context) => this.#withoutPython(directive, context)), python];
+    }
+    const isLeft = () => !this.#plugins.exited && !(isHandled ?? (actions === undefined || isOwn));
+    return [python, late(span, (it) => isLeft() ? this.#withoutPython(directive, it) : [])];
+  }
+
+  /** The plugin's own dispatcher has chosen the directive, and offered it to the other plugins. */
+  #dispatched(tasks: Document, { base, builtIn }: NestedDirective, { files }: LateContext): Step[] {
+    const play = new Play({
+      ...this.#options,
+      base: { real: files.resolve(base), named: base },
+      withoutBuiltIns: !builtIn,
+      exitOnFailure: false,
+    }, this.#plugins);
+    return readPlay([tasks], this.#options.warn).map((directive) =>
+      late(directive.span, (context) => play.#withoutPython(directive, context))
+    );
+  }
+
+  #withoutPython(
+    { name, span, value: { data }, actions }: Directive,
+    context: LateContext,
+  ): Step[] {
+    const definition = this.#plugins.steps.get(name);
     if (definition) {
       const words = [data].flat();
       const args = words.every((word) => typeof word === "string") ? words : [];
@@ -96,7 +143,7 @@ class Play {
     if (this.#options.withoutBuiltIns && DOTBOTS_OWN.includes(name)) {
       throw new Problem(`nothing handles \`${name}\`, since the built-in plugins are disabled`);
     }
-    if (!actions) throw unhandled(name, [...DIRECTIVES, ...this.#plugins.keys()]);
+    if (!actions) throw this.#plugins.unhandled(name);
     const settled = settledLinks(actions, this.#options.base, context);
     return [
       { kind: "changes", span, changes: settled },
@@ -141,11 +188,11 @@ class Play {
   #script(action: Shell, span: Span, context: LateContext): Step {
     const { command, description, quiet } = action;
     const isOn = (stream: "stdin" | "stdout" | "stderr") =>
-      action[stream] || (stream !== "stdin" && this.#options.showOutput);
+      action[stream] || (stream !== "stdin" && (this.#options.verbosity ?? 0) > 1);
     return {
       kind: "script",
       span,
-      command: inShell(command, context),
+      command: { ...inShell(command, context), dir: this.#options.base.real },
       label: quiet ? description ?? "(quiet)" : command.trimEnd(),
       description,
       silent: quiet,
@@ -172,13 +219,20 @@ function inShell(script: string, { env }: LateContext): Command {
   return { shell: [shell], script };
 }
 
-function unhandled(name: string, known: readonly string[]): Problem {
-  const hint = /^[~$.]|\//.test(name)
-    ? "if it is an entry of the directive above, indent it further"
-    : didYouMean(name, known) ??
-      `dmk does not load Python plugins; list a dmk plugin that exports \`${name}\` under ` +
-        "`plugins`, or do the same with `shell`";
-  return new Problem(`nothing handles the directive \`${name}\``, { hint });
+/** Dotbot's parsed arguments, from which the `if` plugins make a dispatcher of their own. */
+function pythonOptions(options: PlayOptions): Record<string, unknown> {
+  return {
+    base_directory: options.base.named,
+    config_file: options.files ?? [],
+    plugins: options.plugins?.filter((path) => !isModule(path)) ?? [],
+    plugin_dirs: options.pluginDirs ?? [],
+    only: options.only ?? null,
+    skip: options.except ?? null,
+    disable_built_in_plugins: options.withoutBuiltIns ?? false,
+    exit_on_failure: options.exitOnFailure ?? false,
+    verbose: options.verbosity ?? 0,
+    ...{ quiet: false, super_quiet: false, force_color: false, no_color: false, version: false },
+  };
 }
 
 function late(span: Span | undefined, expand: Expansion): Step {

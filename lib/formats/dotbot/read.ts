@@ -71,7 +71,7 @@ class Reader {
     const directives: Directive[] = [];
     for (let index = 0; index < values.length; index++) {
       const value = values[index]!;
-      const { key: name, span, data } = value;
+      const { key: name, span } = value;
       const strays = straysAfter(values, index);
       index += strays.length;
       if (name === "defaults") this.#defaults = checkDefaults(value);
@@ -81,7 +81,7 @@ class Reader {
           return this.#actions(value);
         };
         const actions = DIRECTIVES.includes(name) ? [orMistake(value, read)].flat() : undefined;
-        directives.push({ name, span, data, actions });
+        directives.push({ name, span, value, defaults: this.#defaults, actions });
       }
     }
     return directives;

@@ -9,7 +9,7 @@ import type { Span } from "../../model/span.ts";
 import { EMPTY_SCOPE, type StepContext } from "../../model/step_definition.ts";
 import { fragments } from "./files.ts";
 import { globMatches, impliedSource } from "./link.ts";
-import { pluginModules } from "./play.ts";
+import { pluginModules } from "./plugins.ts";
 import { expand, expandUser, expandVariables, hasMagic, tidy } from "./python.ts";
 import type { Action, Concat, Download, Link } from "./tree.ts";
 import * as write from "../dmkfile/write/write.ts";

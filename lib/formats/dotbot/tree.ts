@@ -3,12 +3,14 @@
 
 import type { Problem } from "../../model/problem.ts";
 import type { Span } from "../../model/span.ts";
+import type { Value } from "./value.ts";
 
 export interface Directive {
   readonly name: string;
   readonly span: Span;
-  /** Its value as written, for a plugin. */
-  readonly data: unknown;
+  /** Its value as written, and all the defaults in force, for a plugin. */
+  readonly value: Value;
+  readonly defaults?: Value;
   /** Absent if only a plugin could handle it. */
   readonly actions?: readonly Action[];
 }

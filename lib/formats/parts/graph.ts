@@ -12,7 +12,6 @@ import { parseYaml } from "../data/yaml.ts";
 import { baseAt, warnOnce } from "../dotbot/load.ts";
 import { type PlayOptions, POLICY, stepsOf } from "../dotbot/play.ts";
 import { readPlay } from "../dotbot/read.ts";
-import type { Warn } from "../dotbot/value.ts";
 import { expandConfig } from "./config.ts";
 import type { Layout } from "./layout.ts";
 import { standIns } from "./secrets.ts";
@@ -60,7 +59,6 @@ class Rules {
   readonly #layout: Layout;
   readonly #set: readonly string[];
   readonly #play: PlayOptions;
-  readonly #warn: Warn;
   readonly #made = new Map<string, Rule>();
   readonly #parsed = new Map<string, Document>();
 
@@ -72,8 +70,13 @@ class Rules {
     this.#request = request;
     this.#layout = layout;
     this.#set = set;
-    this.#play = { base, steps, plugins: folders("plugins") };
-    this.#warn = warnOnce(machine);
+    this.#play = {
+      base,
+      steps,
+      warn: warnOnce(machine),
+      plugins: folders("plugins"),
+      keepsExtras: true,
+    };
   }
 
   /** `waiting` holds the configs that led here, and `span` the line of the last of them. */
@@ -93,7 +96,7 @@ class Rules {
       ...config.parts.map(({ text, span }) => layout.read("part", text, span)),
       layout.optional("meta/end.yaml"),
     ].filter((source) => source !== undefined);
-    const steps = stepsOf(readPlay(this.#parse(sources), this.#warn), this.#play);
+    const steps = stepsOf(readPlay(this.#parse(sources), this.#play.warn), this.#play);
     const rule = { name, span: spanAt(source, 1), dir: this.#play.base.real, needs, steps };
     this.#made.set(name, rule);
     return rule;

@@ -142,9 +142,8 @@ Deno.test("download fetches what is missing, and with force on every run", async
 
 Deno.test("a dmk plugin supplies a directive, and gets its value as written", async () => {
   using box = dotbotBox(
-    "- plugins: [old.py, plugins]\n- greet: { ~/hello: [1, 2] }\n- brew: [git]\n- create: [~/after]",
+    "- plugins: [plugins]\n- greet: { ~/hello: [1, 2] }\n- brew: [git]\n- create: [~/after]",
     {
-      "plugins/ignored.py": "",
       "plugins/greet.ts": text`
         export const greet = {
           usage: "",
@@ -157,6 +156,6 @@ Deno.test("a dmk plugin supplies a directive, and gets its value as written", as
   );
   const errors = await box.fails(1);
   assert.match(errors, /install.conf.yaml:3:3: error: nothing handles the directive `brew`/);
-  assert.match(errors, /does not load Python plugins; list a dmk plugin that exports `brew`/);
+  assert.match(errors, /if a plugin handles it, list that under `plugins`/);
   assert.deepEqual(box.tree(), { hello: "[1,2]", "after/": "" });
 });
