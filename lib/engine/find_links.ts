@@ -89,9 +89,9 @@ function linkAt({ files }: Workspace, root: string, path: string): FoundLink | u
     const text = files.linkTarget(path);
     if (text === undefined) return undefined;
     const named = files.place(absolute(files.resolve(dirname(path)), text)).path;
-    const end = files.resolve(path);
+    const { path: end, via } = files.trace(path);
     const source = within(root, named) && files.resolve(named) === end ? named : end;
-    return within(root, source) ? { path, source, text } : undefined;
+    return within(root, source) ? { path, source, text, hops: via.length } : undefined;
   });
 }
 

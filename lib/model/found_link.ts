@@ -7,4 +7,6 @@ export interface FoundLink {
   readonly source: string;
   /** What the link holds. */
   readonly text: string;
+  /** How many links are followed on the way to its end, itself included. */
+  readonly hops: number;
 }

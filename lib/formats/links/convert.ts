@@ -68,7 +68,7 @@ class Converter {
     }
   }
 
-  /** In order of path, after any link to the repository itself, which others may pass through. */
+  /** In order of path, except that a link comes after those that it passes through. */
   async recipe({ links }: Task): Promise<string[]> {
     const isUsed = (path: string) => this.#sources.has(path) || this.#holders.has(path);
     const alike = Map.groupBy(links, (link) => JSON.stringify(this.#optionsOf(link)));
@@ -78,15 +78,12 @@ class Converter {
         for (const link of glob.links) globs.set(link, glob);
       }
     }
-    const isSelf = ({ source }: FoundLink) => Number(source === this.#places.root);
-    return links.toSorted((a, b) => isSelf(b) - isSelf(a)).flatMap((link) => {
-      const glob = globs.get(link);
+    const lines = new Set(
+      links.toSorted((a, b) => a.hops - b.hops).map((link) => globs.get(link) ?? link),
+    );
+    return Array.from(lines, (line) => {
       try {
-        return glob === undefined
-          ? this.#link(link)
-          : glob.links[0] === link
-          ? this.#glob(glob)
-          : [];
+        return "pattern" in line ? this.#glob(line) : this.#link(line);
       } catch (error) {
         if (!(error instanceof write.Unwritable)) throw error;
         return write.notCarried(this.#request.machine, error.message);

@@ -57,6 +57,7 @@ export async function lint(request: LoadRequest): Promise<Lint> {
     ...readings[0] ? nativeOf(readings[0], machines[0]!) : [],
     ...hosts,
     ...statements.flatMap((statement) => statement.kind === "group" ? statement.name : []),
+    ...statements.flatMap((statement) => statement.kind === "variant" ? statement.names : []),
     ...request.variants ?? [],
     ...request.remembered?.variants ?? [],
   ];
@@ -175,7 +176,7 @@ function unknownTags(statements: readonly Statement[], known: ReadonlySet<string
       span,
       hint: didYouMean(name, known) ??
         (target === undefined
-          ? `if it is a variant, say so: \`dmk --check --variant ${name}\``
+          ? `if it is a variant, say so with the line \`variant ${name}\``
           : `there is no target \`${target}\``),
     });
   });

@@ -16,6 +16,8 @@ const ASSIGNMENT =
 /** A keyword that is followed by `:` or by a guard is a rule's name, as is `data` in `data a:`. */
 const KEYWORD =
   /((?:-?include|data|plugin)(?![^\n"'#$]*:\s)|group|host|macro|export|secret)[ \t]+(?![:\s]|\[[^\]\n]*\][ \t]*:)/y;
+/** With a `:` or anything but names after it, `variant` is a target. */
+const VARIANT = /variant((?:[ \t]+\w[\w.+-]*)+)(?=[ \t]*(?:\n|$)|[ \t]+#)/y;
 /** The commonest line, which can be nothing else. */
 const ONE_TARGET = /[\w~][\w./~-]*:\s/y;
 const SUFFIX_RULE = /^\.(?:c|cc|cpp|s|y|l)\.[oc]$/;
@@ -54,6 +56,8 @@ function parseStatement(cursor: Cursor, description: string | undefined): Statem
   if (cursor.sees(ONE_TARGET)) return parseRule(cursor, "rule", description);
   refuseDirective(cursor);
   if (cursor.sees(/\[[^\]\n]*\][ \t]+[^\s:]/y)) return parseGuarded(cursor);
+  const names = cursor.match(VARIANT)?.[1]?.trim().split(/\s+/);
+  if (names) return { kind: "variant", names, span: cursor.span(start) };
   const keyword = cursor.sees(ASSIGNMENT) ? "=" : cursor.match(KEYWORD)?.[1];
   if (keyword === undefined) return parseRule(cursor, "rule", description);
   const span = cursor.span(start);

@@ -10,6 +10,7 @@ export type Statement =
     | Macro
     | { readonly kind: "export"; readonly names: readonly string[] }
     | { readonly kind: "group"; readonly name: string; readonly members: Guard }
+    | { readonly kind: "variant"; readonly names: readonly string[] }
     | { readonly kind: "phony"; readonly words: readonly WordSyntax[] }
     | {
       readonly kind: "include" | "-include" | "data" | "plugin";
