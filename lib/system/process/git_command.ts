@@ -79,6 +79,7 @@ function spawn(dir: string, args: readonly string[], env: Env): Deno.CommandOutp
   try {
     return new Deno.Command("git", {
       args: ["-C", dir, "--no-optional-locks", ...args],
+      cwd: "/", // Under `sudo -u`, dmk's own folder may be one that the user cannot enter.
       env: gitEnv(dir, env),
       clearEnv: true,
     }).outputSync();

@@ -65,6 +65,6 @@ function procLines(): string[] {
 function psLines(): string[] {
   // FreeBSD takes all that follows a `=` for the heading, so each column has its own `-o`.
   const columns = ["pid", "state", "ppid", "pgid"].flatMap((name) => ["-o", `${name}=`]);
-  const { stdout } = new Deno.Command("ps", { args: ["-A", ...columns] }).outputSync();
+  const { stdout } = new Deno.Command("ps", { args: ["-A", ...columns], cwd: "/" }).outputSync();
   return new TextDecoder().decode(stdout).split("\n");
 }
