@@ -34,7 +34,7 @@ export const OPTIONS = {
 export const MODES = {
   "status": { help: "list managed files that differ; exit 1 if any do" },
   "diff": { help: "show those differences" },
-  "undo": { help: "take back the last run that changed files" },
+  "undo": { help: "take back the last run; with PATH, the last change to that path" },
   "history": { help: "list past runs and the size of their backups" },
   "drop-history": { value: "DAYS", help: "delete runs this old or older, with their backups" },
   "unlink": { help: "remove what the targets made, and restore what that displaced" },

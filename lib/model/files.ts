@@ -14,6 +14,10 @@ export interface Entry {
   readonly device: number;
   /** Its number on that file system; hard links share one. */
   readonly inode: number;
+  /** Its owner's number, where the system has one and the entry is on the disk. */
+  readonly uid?: number;
+  /** Its group's number, likewise. */
+  readonly gid?: number;
 }
 
 /** What a glob found. */

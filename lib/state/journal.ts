@@ -31,6 +31,12 @@ export interface Intent {
   readonly foreign?: boolean;
   /** The path's record before the change. */
   readonly ownership?: Ownership;
+  /** If `before` is a folder: the records of what was in it, by their paths from that folder. */
+  readonly contents?: readonly (readonly [name: string, ownership: Ownership])[];
+  /** The backup that the change puts back, by its path from the state folder. */
+  readonly origin?: string;
+  /** The mode of the read-only folder around the path, which was made writable for the change. */
+  readonly folderMode?: number;
   readonly sudo?: boolean;
   /** A script makes the change, perhaps with rights that dmk lacks. */
   readonly scripted?: boolean;
@@ -41,6 +47,8 @@ export type JournalLine =
   | { readonly intents: readonly Intent[] }
   /** What a script left at an intent's path. */
   | { readonly settled: number; readonly after?: Snapshot }
+  /** The folder around an intent's path is about to be made writable, and has this mode. */
+  | { readonly unlocked: number; readonly mode: number }
   /** An intent that came to nothing. */
   | { readonly dropped: number }
   | { readonly script: string; readonly rule: string }
@@ -50,16 +58,20 @@ export type JournalLine =
   /** An intent that undo has taken back, or has left because its path was changed since. */
   | { readonly reverted: number }
   | { readonly left: number }
-  | { readonly undone: true };
+  /** With `byPath`, `--undo PATH` took back the last of its changes. */
+  | { readonly undone: true; readonly byPath?: true };
+
+/** A run's journal has this name from when its deletion starts, so that undo passes it over. */
+export const DROPPED_JOURNAL = "dropped.jsonl";
 
 export class Journal extends Log<RunHeader, JournalLine> {
   readonly id: number;
   readonly folder: string;
 
-  constructor(state: string, id: number) {
+  constructor(state: string, id: number, name = "journal.jsonl") {
     const folder = child(runsFolder(state), String(id));
     super(
-      child(folder, "journal.jsonl"),
+      child(folder, name),
       `the run's backups are still in ${folder}; move that folder away to go on without the run`,
     );
     this.id = id;
@@ -86,6 +98,11 @@ export class Journal extends Log<RunHeader, JournalLine> {
   backup(index: number, path: string): string {
     return child(this.folder, `${index}-${basename(path).slice(-48).toWellFormed()}`);
   }
+}
+
+/** The file whose time tells when a run stopped, if that was in the middle of a script. */
+export function stopTimeFile({ folder }: Journal): string {
+  return child(folder, "stopped");
 }
 
 /** The runs on record, oldest first. */

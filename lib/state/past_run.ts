@@ -1,6 +1,13 @@
 // Reads a journal back into what its run did.
 
-import { type Intent, Journal, type JournalLine, type RunHeader, runIds } from "./journal.ts";
+import {
+  DROPPED_JOURNAL,
+  type Intent,
+  Journal,
+  type JournalLine,
+  type RunHeader,
+  runIds,
+} from "./journal.ts";
 
 export interface PastRun extends RunHeader {
   readonly journal: Journal;
@@ -12,6 +19,8 @@ export interface PastRun extends RunHeader {
   readonly scripts: readonly { readonly rule: string; readonly script: string }[];
   readonly recipes: readonly string[];
   readonly status: "done" | "failed" | "unfinished" | "undone";
+  /** It was undone path by path, and so perhaps out of turn. */
+  readonly undoneByPath: boolean;
 }
 
 /** The runs that changed files, newest first. Each is read only when it is reached. */
@@ -20,6 +29,11 @@ export function* pastRuns(state: string): Generator<PastRun> {
     const run = readRun(new Journal(state, id));
     if (run && run.intents.size > 0) yield run;
   }
+}
+
+/** The runs whose deletion was begun and not finished. */
+export function halfDroppedRuns(state: string): PastRun[] {
+  return runIds(state).flatMap((id) => readRun(new Journal(state, id, DROPPED_JOURNAL)) ?? []);
 }
 
 /** The latest run, if it was killed and has not been undone. */
@@ -40,12 +54,16 @@ function readRun(journal: Journal): PastRun | undefined {
   const scripts: PastRun["scripts"][number][] = [];
   const recipes: string[] = [];
   let status: PastRun["status"] = "unfinished";
+  let undoneByPath = false;
   let next = 0;
   for (const line of contents.lines) {
     if ("intents" in line) line.intents.forEach((intent) => intents.set(next++, intent));
     else if ("settled" in line) {
       const intent = intents.get(line.settled);
       if (intent) intents.set(line.settled, { ...intent, after: line.after });
+    } else if ("unlocked" in line) {
+      const intent = intents.get(line.unlocked);
+      if (intent) intents.set(line.unlocked, { ...intent, folderMode: line.mode });
     } else if ("dropped" in line) intents.delete(line.dropped);
     else if ("script" in line) scripts.push(line);
     else if ("recipe" in line) recipes.push(line.recipe);
@@ -53,13 +71,28 @@ function readRun(journal: Journal): PastRun | undefined {
     else if ("reverted" in line) {
       reverted.add(line.reverted);
       left.delete(line.reverted);
-    } else status = "ended" in line ? line.ended : "undone";
+    } else if ("ended" in line) status = line.ended;
+    else {
+      undoneByPath ||= line.byPath === true;
+      status = "undone";
+    }
   }
-  return { ...contents.header, journal, intents, reverted, left, scripts, recipes, status };
+  return {
+    ...contents.header,
+    journal,
+    intents,
+    reverted,
+    left,
+    scripts,
+    recipes,
+    status,
+    undoneByPath,
+  };
 }
 
 const LINE_KINDS = [
   "settled",
+  "unlocked",
   "dropped",
   "script",
   "recipe",

@@ -1,19 +1,28 @@
 // The system of a real run. Nothing reaches the disk before the journal has it.
 
-import { child, within } from "../base/paths.ts";
-import { cannot, isDenied } from "../model/os_error.ts";
-import { type Intent, Journal, type JournalLine, type RunHeader } from "../state/journal.ts";
+import { below, child, dirname, within } from "../base/paths.ts";
+import { cannot } from "../model/os_error.ts";
+import {
+  type Intent,
+  Journal,
+  type JournalLine,
+  type RunHeader,
+  stopTimeFile,
+} from "../state/journal.ts";
 import type { Ownership } from "../state/ownership.ts";
 import { killedRun, type PastRun } from "../state/past_run.ts";
 import { Records } from "../state/records.ts";
 import { makePrivateFolder } from "../state/store.ts";
+import { dropRun } from "./drop_run.ts";
 import { type Disk, localDisk } from "./fs/disk.ts";
 import { type Content, inPlaceState, type Operation, sameEntry } from "./fs/operation.ts";
 import { copyToBackup, perform, sweep } from "./fs/perform.ts";
-import { snapshot, treeSnapshot } from "./fs/snapshots.ts";
+import { ReadOnlyFolders, relock } from "./fs/read_only_folders.ts";
+import { snapshot, snapshotEvenIfUnreadable } from "./fs/snapshots.ts";
 import type { View } from "./fs/view.ts";
 import type { DownloadOptions } from "./process/download.ts";
 import { clone, type Connection, type Remote } from "./process/git.ts";
+import { StopClock } from "./process/stop_clock.ts";
 import type { Done, System } from "./system.ts";
 
 export interface RealSystemOptions {
@@ -30,6 +39,7 @@ export interface RealSystemOptions {
 interface Staged {
   readonly operation: Operation;
   readonly previous: Ownership | undefined;
+  readonly contents: Intent["contents"];
   readonly done: Done;
 }
 
@@ -50,11 +60,16 @@ export class RealSystem implements System {
   #waiting: JournalLine[] = [];
   #intents = 0;
   #scratchNames = 0;
+  readonly #readOnlyFolders: ReadOnlyFolders;
+  #stopClock: StopClock | undefined;
+  /** The scripts' targets whose outcome is not in the journal yet. */
+  #unsettled = 0;
 
   constructor(options: RealSystemOptions) {
     this.#options = options;
     this.files = options.files;
     this.records = new Records(options.state);
+    this.#readOnlyFolders = new ReadOnlyFolders(this.records);
     if (!options.nested) tidyAfterKill(options.state);
   }
 
@@ -66,7 +81,8 @@ export class RealSystem implements System {
     const { path, put, ownership } = operation;
     // Undo tells from the disk how far a batch got, which needs each path to be in it only once.
     if (this.#staged.has(path) || this.#staged.size >= LARGEST_BATCH) this.commit();
-    this.#staged.set(path, { operation, previous: this.records.owned.get(path), done });
+    const [previous, contents] = [this.records.owned.get(path), this.#recordsInside(operation)];
+    this.#staged.set(path, { operation, previous, contents, done });
     this.files.addStaged(path, put);
     this.records.own(path, ownership);
   }
@@ -76,10 +92,11 @@ export class RealSystem implements System {
     const batch = [...this.#staged.values()];
     this.#staged.clear();
     this.files.settle();
+    this.#readOnlyFolders.refresh();
 
     let first: number;
     try {
-      first = this.#declare(batch.map(intentOf));
+      first = this.#declare(batch.map((staged) => intentOf(staged, this.#options.state)));
       this.records.save({ deletions: false });
     } catch (error) {
       for (const { operation, previous, done } of batch) {
@@ -120,14 +137,15 @@ export class RealSystem implements System {
       this.#note({ dropped: index });
       throw cannot(`back up ${path}`, error);
     }
+    this.#stopClock ??= new StopClock(stopTimeFile(this.#journal!));
+    this.#unsettled++;
     return async () => {
-      const after = await snapshot(this.files, path).catch((error) => {
-        if (!isDenied(error)) throw error;
-        return treeSnapshot(this.files, path); // A script with sudo may leave a file only root can read.
-      });
+      // A script with sudo may leave a file that only root can read.
+      const after = await snapshotEvenIfUnreadable(this.files, path);
       const untouched = sameEntry(before, this.files.look(path)) &&
         JSON.stringify(after) === JSON.stringify(original);
       this.#note(untouched ? { dropped: index } : { settled: index, after });
+      this.#unsettled--;
       if (untouched) localDisk.erase(backup);
     };
   }
@@ -158,10 +176,13 @@ export class RealSystem implements System {
   revert({ journal, intents }: PastRun, index: number, operations: readonly Operation[]): void {
     const intent = intents.get(index)!;
     sweep(this.#disk(intent), intent.path);
+    relock(intent);
+    this.#readOnlyFolders.refresh();
     for (const operation of operations) {
-      let backup = `${journal.backup(index, operation.path)}.undone`;
+      let backup = this.#vacatedOrigin(intent, operation) ??
+        `${journal.backup(index, operation.path)}.undone`;
       while (localDisk.look(backup)) backup += "+"; // An undo that was killed got this far.
-      this.#perform(operation, backup);
+      this.#perform(operation, backup, journal, index);
       this.files.refresh();
       this.records.own(operation.path, operation.ownership);
     }
@@ -169,24 +190,15 @@ export class RealSystem implements System {
     journal.append([{ reverted: index }]);
   }
 
-  markUndone({ journal }: PastRun, left: readonly number[]): void {
+  markUndone({ journal }: PastRun, left: readonly number[], byPath?: true): void {
     this.records.save();
-    journal.append([...left.map((index) => ({ left: index })), { undone: true }]);
+    journal.append([...left.map((index) => ({ left: index })), { undone: true, byPath }]);
     journal.sync();
     journal.close();
   }
 
-  forget({ journal, intents }: PastRun): void {
-    const sudo = [...intents.values()].some(({ sudo, before }) =>
-      sudo && before?.kind === "folder"
-    );
-    try {
-      // The journal goes first, so that undo never meets a run with half of its backups.
-      localDisk.erase(journal.path);
-      this.#disk({ sudo }).erase(journal.folder);
-    } catch (error) {
-      throw cannot(`remove ${journal.folder}`, error);
-    }
+  forget(run: PastRun): void {
+    dropRun(run, () => this.#options.rootDisk());
   }
 
   close(succeeded: boolean): void {
@@ -199,6 +211,7 @@ export class RealSystem implements System {
       this.records.compact();
       clearScratch(this.#options.state);
     } finally {
+      this.#stopClock?.stop(this.#unsettled > 0);
       this.records.close();
       this.#journal?.close();
     }
@@ -211,7 +224,7 @@ export class RealSystem implements System {
     try {
       // What is on the way is not what the decision assumed, and might lead into the repository.
       for (const [folder, error] of failed) if (within(folder, path)) throw error;
-      result = this.#perform(operation, backup) ? "made" : "needless";
+      result = this.#perform(operation, backup, this.#journal!, index) ? "made" : "needless";
     } catch (error) {
       result = error as Error;
       if (operation.put.kind === "folder") failed.set(path, result);
@@ -229,13 +242,36 @@ export class RealSystem implements System {
     done(result);
   }
 
-  #perform(operation: Operation, backup: string): boolean {
+  /** `index` is the intent in `journal` that the operation makes or takes back. */
+  #perform(operation: Operation, backup: string, journal: Journal, index: number): boolean {
     try {
-      return perform(this.#disk(operation), operation, backup, this.#options.env);
+      return this.#readOnlyFolders.unlocking(
+        operation,
+        (mode) => journal.append([{ unlocked: index, mode }]),
+        () => perform(this.#disk(operation), operation, backup, this.#options.env),
+      );
     } catch (error) {
       const verb = !operation.after ? "remove" : operation.before ? "replace" : "make";
       throw cannot(`${verb} ${operation.path}`, error);
     }
+  }
+
+  /** The records of what is in a folder that `operation` displaces. */
+  #recordsInside(operation: Operation): Intent["contents"] {
+    const { path, before } = operation;
+    if (before?.kind !== "folder" || inPlaceState(operation)) return undefined;
+    const contents: [string, Ownership][] = [];
+    for (const [inner, ownership] of this.records.owned) {
+      if (inner !== path && within(path, inner)) contents.push([below(path, inner), ownership]);
+    }
+    return contents.length > 0 ? contents : undefined;
+  }
+
+  /** A backup that was moved back into the home returns to its place, for its own run's undo. */
+  #vacatedOrigin({ origin, path }: Intent, operation: Operation): string | undefined {
+    if (origin === undefined || operation.path !== path) return undefined;
+    const place = child(this.#options.state, origin);
+    return localDisk.look(dirname(place)) && !localDisk.look(place) ? place : undefined;
   }
 
   #disk({ sudo }: { sudo?: boolean }): Disk {
@@ -278,14 +314,18 @@ function clearScratch(state: string): void {
 
 function tidyAfterKill(state: string): void {
   try {
-    killedRun(state)?.intents.forEach(({ path }) => sweep(localDisk, path));
+    killedRun(state)?.intents.forEach((intent) => {
+      sweep(localDisk, intent.path);
+      relock(intent);
+    });
   } catch {
     // A damaged journal matters to undo, which reports it. This run can do without it.
   }
 }
 
-function intentOf({ operation, previous }: Staged): Intent {
-  const { path, rule, before, after, foreign, sudo } = operation;
+function intentOf({ operation, previous: ownership, contents }: Staged, state: string): Intent {
+  const { path, rule, put, before, after, foreign, sudo } = operation;
   const inPlace = inPlaceState(operation);
-  return { path, rule, before, after, inPlace, foreign, ownership: previous, sudo };
+  const origin = put.kind === "replica" && put.restores ? below(state, put.from!) : undefined;
+  return { path, rule, before, after, inPlace, foreign, ownership, contents, origin, sudo };
 }

@@ -37,8 +37,8 @@ export interface System {
   /** Takes back intent `index` of a past run, by operations that are not themselves journalled. */
   revert(run: PastRun, index: number, operations: readonly Operation[]): void;
   /** `left` are the intents whose paths were changed since, and stay. */
-  markUndone(run: PastRun, left: readonly number[]): void;
-  /** Deletes a past run with its backups. */
+  markUndone(run: PastRun, left: readonly number[], byPath?: true): void;
+  /** Deletes a past run with its backups. If that fails, `halfDroppedRuns` has the rest. */
   forget(run: PastRun): void;
 
   /** Commits, and ends the journal. */

@@ -188,7 +188,12 @@ Deno.test("an undo keeps what was written through the link since", async () => {
   await box.ok("--adopt ~/.vimrc");
   box.writeHome({ ".vimrc": "new work" });
   assert.match(await box.fails(1, "--undo"), /vimrc has been changed since/);
-  assert.deepEqual(both(box), [{ ".vimrc": "old" }, { Dmkfile: "default:\n", vimrc: "new work" }]);
+  assert.equal(Deno.readTextFileSync(join(box.home, ".vimrc")), "new work");
+  assert.equal(await box.ok(), "Nothing to do.\n");
+
+  await box.ok("--undo --force");
+  assert.deepEqual(both(box), [{ ".vimrc": "old" }, { Dmkfile: "default:\n" }]);
+  assert.equal(box.tree(box.state)["runs/1/0-vimrc.undone"], "new work");
 });
 
 Deno.test("what another repository made is refused, also behind its link", async () => {

@@ -135,7 +135,8 @@ Deno.test("completing runs no command, loads no plugin and writes nothing", asyn
     "plugin.ts": `Deno.writeTextFileSync(Deno.env.get("HOME") + "/ran", "");`,
   });
   const before = box.tree(box.dir);
-  assert.deepEqual(await answer(box, "dmk --force --undo known "), ["words", "", "known"]);
+  assert.deepEqual(await answer(box, "dmk --force --unlink known "), ["words", "", "known"]);
+  assert.deepEqual(await answer(box, "dmk --force --undo "), ["files", ""]);
   assert.deepEqual(box.tree(box.dir), before);
 });
 

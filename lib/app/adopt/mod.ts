@@ -7,6 +7,7 @@ import { rememberRuleFile } from "../../engine/context/saved_state.ts";
 import { scratchWorkspace, simulate } from "../../engine/context/scratch_workspace.ts";
 import type { Workspace } from "../../engine/context/workspace.ts";
 import { declarationsOf } from "../../engine/recipe/inspect.ts";
+import { ADOPT } from "../../engine/undo/revert.ts";
 import { amended, type Amender } from "../../formats/amendment.ts";
 import { type FormatName, formatOf } from "../../formats/detect.ts";
 import { type Graph, reachable } from "../../model/graph.ts";
@@ -14,7 +15,7 @@ import { Problem } from "../../model/problem.ts";
 import type { BuildOptions } from "../build.ts";
 import { Inventory, pathNamed } from "../inventory.ts";
 import { findRuleFile, load, requestFor } from "../project.ts";
-import { ADOPT, Plan } from "./plan.ts";
+import { Plan } from "./plan.ts";
 
 export interface AdoptOptions extends BuildOptions {
   /** The task that gets the new lines. */

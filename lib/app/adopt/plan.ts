@@ -1,18 +1,18 @@
 // Decides, path by path, what adopting takes. Nothing here changes the disk.
 
+import { keepPrivate } from "../../base/modes.ts";
 import { child, dirname, tilde, within } from "../../base/paths.ts";
 import { type BatchItem, changeItem, recopyItem } from "../../engine/apply/batch.ts";
+import { refuseMount } from "../../engine/context/protected_paths.ts";
 import { ownedPaths } from "../../engine/context/saved_state.ts";
 import type { Workspace } from "../../engine/context/workspace.ts";
+import { ADOPT } from "../../engine/undo/revert.ts";
 import type { NewLink } from "../../formats/amendment.ts";
 import { type Change, copiedFrom, sourcesOf } from "../../model/change.ts";
 import { Problem } from "../../model/problem.ts";
 import { type Inventory, isInRepository, type Managed, namer } from "../inventory.ts";
 import { checkMovable, checkNotVital, privateFolderMode } from "./preconditions.ts";
 import { chooseSource, type Covering } from "./source_path.ts";
-
-/** The owner of changes to the repository, which no rule declares. */
-export const ADOPT = "--adopt";
 
 export class Plan {
   /** What goes into the repository. */
@@ -142,7 +142,10 @@ export class Plan {
         hint: "`dmk --diff` compares them; with `--force`, the source is replaced and backed up",
       });
     }
-    const mode = modeEdited ? entry.mode : present.mode;
+    refuseMount(workspace, path, "adopt");
+    // A link shows its source's mode, so the source must be as private as the file that it replaces.
+    const kept = change.kind === "link" ? keepPrivate(present.mode, entry.mode) : present.mode;
+    const mode = modeEdited ? entry.mode : kept;
     const over = { path: source, displace: "anything", owned: false } as const;
     if (entry.kind === "file" && present.kind === "file") {
       this.intake.push(

@@ -1,6 +1,7 @@
 // What cannot move into a repository, and what is worth a warning when it does.
 
 import { absolute, basename, child, dirname, isAbsolute, tilde, within } from "../../base/paths.ts";
+import { refuseMount } from "../../engine/context/protected_paths.ts";
 import type { Workspace } from "../../engine/context/workspace.ts";
 import { Problem } from "../../model/problem.ts";
 
@@ -31,6 +32,7 @@ export function checkMovable(workspace: Workspace, top: string, force: boolean):
   const refuse = (path: string, why: string, hint: string) =>
     new Problem(`cannot adopt ${name(top)}: ${path === top ? "it" : name(path)} ${why}`, { hint });
 
+  refuseMount(workspace, top, "adopt");
   const paths = [top];
   for (const path of paths) {
     const { kind } = files.look(path)!;

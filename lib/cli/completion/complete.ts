@@ -16,6 +16,7 @@ export interface Completion {
 
 type Env = Readonly<Record<string, string>>;
 
+const MODES_WITH_PATHS = ["--convert", "--undo"];
 const TOOLS = ["conman", "dotbot", "homemaker", "manage"];
 
 export async function complete({ before, current }: Line, env: Env): Promise<Completion> {
@@ -28,7 +29,8 @@ export async function complete({ before, current }: Line, env: Env): Promise<Com
   const awaited = takesOptions ? valueOf(before.at(-1) ?? "") : undefined;
   if (awaited) return await values(awaited, "", before.slice(0, -1), env);
   if (!takesOptions || !current.startsWith("-")) {
-    return await values(options.includes("--convert") ? "FILE" : "TARGET", "", before, env);
+    const takesPaths = options.some((word) => MODES_WITH_PATHS.includes(word));
+    return await values(takesPaths ? "PATH" : "TARGET", "", before, env);
   }
 
   const [lead, option] = /^(--[\w-]+)=/.exec(current) ?? [];

@@ -22,11 +22,13 @@ function show(runs: readonly HistoryEntry[], home: string): void {
   if (runs.length === 0) return print("No run has changed any file.\n");
   printTable([
     ["RUN", "STARTED", "STATUS", "CHANGES", "BACKUPS", "REPOSITORY", "GOALS"],
-    ...runs.map(({ id, started, status, changes, size, file, goals }) => [
+    ...runs.map(({ id, started, status, changes, undone, size, file, goals }) => [
       String(id),
       localTime(new Date(started)),
-      status,
-      count(changes),
+      status !== "undone" && undone > 0 ? "partly undone" : status,
+      undone > 0 && undone < changes
+        ? `${count(changes)} (${count(undone)} undone)`
+        : count(changes),
       bytes(size),
       tilde(home, dirname(file)),
       goals.join(" "),

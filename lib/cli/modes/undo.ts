@@ -1,17 +1,16 @@
-// `--undo`
+// `--undo [PATH...]`
 
+import { pathNamed } from "../../app/inventory.ts";
 import { undo } from "../../engine/undo/undo.ts";
-import { Problem } from "../../model/problem.ts";
+import { undoPaths } from "../../engine/undo/undo_paths.ts";
 import type { Invocation } from "../invocation.ts";
 import { withWorkspace } from "../with_workspace.ts";
 
 export async function run(invocation: Invocation): Promise<number> {
-  if (invocation.targets.length > 0) {
-    throw new Problem("`--undo` takes back a whole run, and takes no target", {
-      hint: `to remove what one target made, use \`dmk --unlink ${invocation.targets[0]}\``,
-    });
-  }
-  const force = invocation.force ?? false;
-  return (await withWorkspace(invocation, (workspace) => undo(workspace, force), { style: "undo" }))
-    .exitCode;
+  const { targets, force = false } = invocation;
+  const { exitCode } = await withWorkspace(invocation, (workspace) => {
+    const paths = targets.map((name) => pathNamed(workspace, name));
+    return paths.length > 0 ? undoPaths(workspace, paths, force) : undo(workspace, force);
+  }, { style: "undo" });
+  return exitCode;
 }

@@ -1,7 +1,8 @@
 // The paths that dmk never replaces, not even with `--force`.
 
-import { dirname, within } from "../../base/paths.ts";
+import { dirname, tilde, within } from "../../base/paths.ts";
 import { Problem } from "../../model/problem.ts";
+import { checkNoMount, findMount, type Mount, mountFilter } from "../../system/fs/mounts.ts";
 import type { Place, View } from "../../system/fs/view.ts";
 import type { Workspace } from "./workspace.ts";
 
@@ -10,6 +11,7 @@ export class ProtectedPaths {
   readonly #show: (path: string) => string;
   readonly #reasons = new Map<string, string>();
   readonly #state: string;
+  readonly #mayHoldMount = mountFilter();
   /** Absent if the home is in the repository, where every destination is a repository file. */
   readonly #root: string | undefined;
 
@@ -41,6 +43,7 @@ export class ProtectedPaths {
         hint: "name the file itself, or use a glob such as `home/**` to fill a folder",
       });
     }
+    if (occupied) this.checkMounts(path, "replace");
     if (source === undefined || !occupied) return;
     const origin = this.#files.trace(source);
     if ([origin.path, ...origin.via].some((step) => within(path, step))) {
@@ -55,7 +58,17 @@ export class ProtectedPaths {
     }
   }
 
-  /** The same for a folder where nothing is. That may be the home, which `--home` need not have made. */
+  /** Throws if the resolved `path` is or holds a mount point. */
+  checkMounts(path: string, verb: string): void {
+    if (this.#mayHoldMount(path)) checkNoMount(this.#files, path, verb, this.#show);
+  }
+
+  /** The first mount point at or below the resolved `path`. */
+  mountIn(path: string): Mount | undefined {
+    return this.#mayHoldMount(path) ? findMount(this.#files, path) : undefined;
+  }
+
+  /** Like `check`, for a folder where nothing is. That may be the home, which `--home` need not have made. */
   checkNewFolder(path: string): void {
     if (this.#isInState(path)) this.check(path, undefined, false);
   }
@@ -85,4 +98,9 @@ export class ProtectedPaths {
       { hint: `${culprit} is a link into the repository; remove that link or this step` },
     );
   }
+}
+
+/** Throws if `path` is or holds a mount point. This is for checks before a run has started. */
+export function refuseMount({ files, home }: Workspace, path: string, verb: string): void {
+  checkNoMount(files, path, verb, (path) => tilde(home, path));
 }

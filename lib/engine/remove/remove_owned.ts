@@ -2,7 +2,8 @@
 
 import { dirname } from "../../base/paths.ts";
 import type { Ownership } from "../../state/ownership.ts";
-import { snapshot } from "../../system/fs/snapshots.ts";
+import { describeMount } from "../../system/fs/mounts.ts";
+import { snapshotEvenIfUnreadable } from "../../system/fs/snapshots.ts";
 import { applyBatch, type BatchItem } from "../apply/batch.ts";
 import { joinFeeds } from "../apply/concat.ts";
 import { showDiff } from "../apply/install.ts";
@@ -56,6 +57,15 @@ async function removeOne(
   // If a folder on the way has become a link, this name now means some other file.
   const before = files.place(path).path === path ? files.look(path) : undefined;
   if (!before) return forget();
+  const isFolder = record.made.kind === "folder";
+  const mount = record.found ? undefined : context.run.protectedPaths.mountIn(path);
+  if (mount) {
+    // The record stays too, so that a run after the unmount finishes the job.
+    const message = `${show(path)} stays, because ${describeMount(mount, show)}`;
+    const hint = "unmount it, then run the command again";
+    if (!record.parent) output.emit({ type: "warning", rule: output.rule, message, hint });
+    return;
+  }
   if (!await owners.isIntact(path, record)) {
     const message = `${show(path)} was changed after dmk made it, so it stays`;
     output.emit({ type: "warning", rule: output.rule, message });
@@ -66,18 +76,21 @@ async function removeOne(
   if (feeds.length > 0) {
     return await joinFeeds(context, { path, via: [], change: { path, sudo } }, feeds);
   }
-  if (record.found) return forget();
-  const isFolder = record.made.kind === "folder";
-  if (isFolder && files.list(path).length > 0) {
+  if (record.found && !isFolder) return forget();
+  if (isFolder && (record.found || files.list(path).length > 0)) {
     return record.parent ? undefined : system.records.own(path, { ...record, parent: true });
   }
   context.run.protectedPaths.check(path, undefined, true);
   if (isFolder) system.commit(); // It is empty only once its contents are really gone.
   if (isFolder && files.list(path).length > 0) return;
 
-  const made = original === undefined ? undefined : await snapshot(files, original);
+  const made = original === undefined ? undefined : await snapshotEvenIfUnreadable(files, original);
   const wanted: Wanted = made
-    ? { put: { kind: "replica", from: original }, record: { made }, action: "restore" }
+    ? {
+      put: { kind: "replica", from: original, restores: true },
+      record: { made },
+      action: "restore",
+    }
     : { put: { kind: isFolder ? "no folder" : "nothing" }, action: "remove" };
   if (sudo && !system.dry) await superuser.authenticate(output);
   await showDiff(context, path, wanted);

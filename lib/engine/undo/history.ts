@@ -3,7 +3,9 @@
 import { count } from "../../base/format.ts";
 import { child } from "../../base/paths.ts";
 import { emptyGraph } from "../../model/graph.ts";
-import { type PastRun, pastRuns } from "../../state/past_run.ts";
+import { diagnose } from "../../model/problem.ts";
+import { halfDroppedRuns, type PastRun, pastRuns } from "../../state/past_run.ts";
+import { checkNoMount } from "../../system/fs/mounts.ts";
 import type { View } from "../../system/fs/view.ts";
 import { inRun } from "../context/run.ts";
 import type { Workspace } from "../context/workspace.ts";
@@ -15,6 +17,8 @@ export interface HistoryEntry {
   readonly goals: readonly string[];
   readonly status: PastRun["status"];
   readonly changes: number;
+  /** How many of the changes have been taken back. */
+  readonly undone: number;
   readonly scripts: number;
   /** The folder that holds the run's backups, and their size in bytes. */
   readonly folder: string;
@@ -26,7 +30,7 @@ const DAY_MILLISECONDS = 24 * 60 * 60 * 1000;
 /** Newest first. */
 export function history({ state, files }: Workspace): HistoryEntry[] {
   return [...pastRuns(state)].map((
-    { journal, started, file, goals, status, intents, scripts },
+    { journal, started, file, goals, status, intents, reverted, scripts },
   ) => ({
     id: journal.id,
     started,
@@ -34,6 +38,7 @@ export function history({ state, files }: Workspace): HistoryEntry[] {
     goals,
     status,
     changes: intents.size,
+    undone: reverted.size,
     scripts: scripts.length,
     folder: journal.folder,
     size: sizeOf(files, journal.folder) - sizeOf(files, journal.path),
@@ -44,17 +49,25 @@ export function history({ state, files }: Workspace): HistoryEntry[] {
 export async function dropHistory(workspace: Workspace, days: number): Promise<void> {
   const { state, files, output, dryRun } = workspace;
   if (!files.look(state)) return;
-  await inRun(workspace, emptyGraph("", workspace.home), {}, ({ system }) => {
+  await inRun(workspace, emptyGraph("", workspace.home), {}, ({ system, show }) => {
     const cutoff = Date.now() - days * DAY_MILLISECONDS;
-    // Oldest first, so that what is left can always be undone in order.
+    // Oldest first, so that what a kill leaves can be undone in order.
     const old = [...pastRuns(state)].filter(({ started }) => Date.parse(started) <= cutoff)
       .reverse();
-    for (const run of old) system.forget(run);
-    const text = `${dryRun ? "would drop" : "dropped"} ${
-      count(old.length, "run")
-    }, with any backups`;
+    const runs = [...halfDroppedRuns(state), ...old];
+    let dropped = 0;
+    for (const run of runs) {
+      try {
+        checkNoMount(files, run.journal.folder, "delete", show);
+        system.forget(run);
+        dropped++;
+      } catch (error) {
+        output.emit({ type: "error", ...diagnose(error) });
+      }
+    }
+    const text = `${dryRun ? "would drop" : "dropped"} ${count(dropped, "run")}, with any backups`;
     output.emit({ type: "message", level: "info", text });
-    return true;
+    return dropped === runs.length;
   });
 }
 

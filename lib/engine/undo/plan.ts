@@ -1,15 +1,25 @@
 // Works out how to take back one journalled intent. A killed run, or a killed undo, may have
 // stopped anywhere, so this goes by what is on the disk and not by how far the journal got.
 
-import { dirname } from "../../base/paths.ts";
-import type { Intent } from "../../state/journal.ts";
+import { child, dirname } from "../../base/paths.ts";
+import { type Intent, stopTimeFile } from "../../state/journal.ts";
 import type { PastRun } from "../../state/past_run.ts";
 import type { Snapshot } from "../../state/snapshot.ts";
+import { checkNoMount, describeMount } from "../../system/fs/mounts.ts";
 import type { Operation, Put } from "../../system/fs/operation.ts";
-import { matches, snapshot } from "../../system/fs/snapshots.ts";
+import { matches, snapshotEvenIfUnreadable } from "../../system/fs/snapshots.ts";
+import type { View } from "../../system/fs/view.ts";
 import { hasEdits, head } from "../../system/process/git.ts";
 import type { Run } from "../context/run.ts";
 
+/** One change that a past run made. */
+export interface PastChange {
+  readonly past: PastRun;
+  readonly index: number;
+  readonly intent: Intent;
+}
+
+/** Any operations will do, so a change to part of a file can be undone by writing the file anew. */
 export type UndoPlan =
   | { readonly operations: readonly Operation[] }
   /** Why the path must stay as it is. Without `conflict`, nothing is the worse for that. */
@@ -17,45 +27,78 @@ export type UndoPlan =
 
 const NOTHING_TO_DO: UndoPlan = { operations: [] };
 const CHANGED: UndoPlan = { left: "has been changed since", conflict: true };
+const CHANGED_AFTER_STOP: UndoPlan = {
+  left: "may have been changed since the run was stopped",
+  conflict: true,
+};
 
-export async function planUndo(
+/** Each kind of change has a planner of its own. This picks it, once the path is known to be sound. */
+export async function planUndo(run: Run, change: PastChange, force: boolean): Promise<UndoPlan> {
+  const { files } = run.system;
+  const { past, index, intent } = change;
+  const { path, before, inPlace } = intent;
+  const backup = past.journal.backup(index, path);
+  if (files.place(path).path !== path) {
+    const neverMade = past.status !== "done" && !(before && files.look(backup));
+    return neverMade ? NOTHING_TO_DO : { left: "now lies behind a link", conflict: true };
+  }
+  return inPlace ? planInPlace(run, intent, inPlace) : await planWhole(run, change, backup, force);
+}
+
+/** For a change that made, replaced or removed all that is at its path. */
+async function planWhole(
   run: Run,
-  past: PastRun,
-  intent: Intent,
+  change: PastChange,
   backup: string,
   force: boolean,
 ): Promise<UndoPlan> {
-  const { system: { files }, env } = run;
-  const { path, before, after, inPlace } = intent;
-  const original = before && await snapshot(files, backup);
-  if (files.place(path).path !== path) {
-    const neverMade = past.status !== "done" && !original;
-    return neverMade ? NOTHING_TO_DO : { left: "now lies behind a link", conflict: true };
-  }
-  if (inPlace) return planInPlace(run, intent, inPlace);
-
+  const { system: { files }, env, show, protectedPaths } = run;
+  const { past, intent } = change;
+  const { path, before, after } = intent;
+  const original = before && await snapshotEvenIfUnreadable(files, backup);
   const present = files.look(path);
-  const isAsLeft = async () =>
-    after === "unknown" || (after !== undefined && await matches(files, path, after, env));
   if (before && !original) {
     // The backup is made first and moved back last, so the change is not in effect.
     const backupLost = past.status === "done" && past.reverted.size === 0 &&
-      present?.inode !== before.inode && present?.modified !== before.modified && await isAsLeft();
+      present?.inode !== before.inode && present?.modified !== before.modified &&
+      await isAsLeft(run, change);
     return backupLost ? { left: "has no backup any more", conflict: true } : NOTHING_TO_DO;
   }
+  if (before?.kind === "folder") checkNoMount(files, backup, "move", show);
 
-  const restore: Put = { kind: "replica", from: backup, move: true };
+  const restore: Put = { kind: "replica", from: backup, move: true, restores: true };
   if (!present) return original ? by(run, intent, restore, original) : NOTHING_TO_DO;
   const madeFolder = after !== "unknown" && after?.kind === "folder" && present.kind === "folder";
+  const mount = protectedPaths.mountIn(path);
+  if (mount && madeFolder && !original) {
+    return { left: `is in use: ${describeMount(mount, show)}`, conflict: false };
+  }
+  protectedPaths.checkMounts(path, original ? "replace" : "remove");
   if (madeFolder && files.list(path).length > 0 && !(force && original)) {
     return { left: "is not empty", conflict: original !== undefined };
   }
-  if (!await isAsLeft()) {
+  if (!await isAsLeft(run, change)) {
     if (original && await matches(files, path, original, env)) return NOTHING_TO_DO;
-    if (!force) return CHANGED;
+    if (!force) return after === "unknown" ? CHANGED_AFTER_STOP : CHANGED;
   }
   if (original) return by(run, intent, restore, original);
   return by(run, intent, { kind: madeFolder ? "no folder" : "nothing" });
+}
+
+async function isAsLeft({ system: { files }, env }: Run, change: PastChange): Promise<boolean> {
+  const { past, intent: { path, after } } = change;
+  if (after !== "unknown") return after !== undefined && await matches(files, path, after, env);
+  // The run stopped while a script was at work here. What is newer than that may be a person's.
+  const stopped = files.look(stopTimeFile(past.journal))?.modified;
+  return stopped !== undefined && lastModified(files, path) <= stopped;
+}
+
+function lastModified(files: View, path: string): number {
+  const entry = files.look(path);
+  return (entry?.kind === "folder" ? files.list(path) : []).reduce(
+    (latest, name) => Math.max(latest, lastModified(files, child(path, name))),
+    entry?.modified ?? 0,
+  );
 }
 
 function planInPlace(run: Run, intent: Intent, old: Snapshot): UndoPlan {
@@ -71,7 +114,9 @@ function planInPlace(run: Run, intent: Intent, old: Snapshot): UndoPlan {
   }
   if (old.kind !== "folder" || old.mode === undefined) return NOTHING_TO_DO;
   if (made === undefined) {
-    if (!present) return by(run, intent, { kind: "folder", mode: old.mode }, old);
+    if (!present) {
+      return by(run, intent, { kind: "folder", mode: old.mode, owner: intent.before }, old);
+    }
     return present.kind === "folder" ? NOTHING_TO_DO : CHANGED;
   }
   if (present?.mode === old.mode) return NOTHING_TO_DO;

@@ -1,12 +1,19 @@
 // The file operations that everything else is built from. They are synchronous: a promise for
 // each system call would cost more than the call.
 
+import { isReadOnly } from "../../base/modes.ts";
 import { child } from "../../base/paths.ts";
 import type { Entry } from "../../model/files.ts";
 import { errorCode } from "../../model/os_error.ts";
 import { writeAll } from "../../state/store.ts";
+import { checkNoMount } from "./mounts.ts";
 
-/** No operation follows a link at the end of its path, and none but `rename` overwrites. */
+export type Owner = Pick<Entry, "uid" | "gid">;
+
+/**
+ * No operation follows a link at the end of its path, and none but `rename` overwrites.
+ * `replicate` and `erase` refuse a folder that is or holds a mount point.
+ */
 export interface Disk {
   look(path: string): Entry | undefined;
   linkTarget(path: string): string | undefined;
@@ -19,7 +26,11 @@ export interface Disk {
   /** The file is private until it is whole. */
   write(path: string, pieces: Iterable<Uint8Array>, mode: number): void;
   chmod(path: string, mode: number): void;
-  /** Atomic. Throws `EXDEV` across file systems. */
+  /** Gives a file, link or tree to `owner`, as far as this disk's user may. */
+  chown(path: string, owner: Owner): void;
+  /** Who owns what this disk makes. */
+  user(): Owner;
+  /** Atomic. Throws `EXDEV` across mounts. */
   rename(from: string, to: string): void;
   /** Copies a file, link or tree with its modes, owners and times, through to the disk. */
   replicate(from: string, to: string): void;
@@ -43,6 +54,8 @@ export const localDisk: Disk = {
         modified: info.mtime?.getTime() ?? 0,
         device: info.dev,
         inode: info.ino ?? 0,
+        uid: info.uid ?? undefined,
+        gid: info.gid ?? undefined,
       };
     } catch (error) {
       if (ABSENT.includes(errorCode(error)!)) return undefined;
@@ -88,57 +101,109 @@ export const localDisk: Disk = {
     if (!WINDOWS) Deno.chmodSync(path, mode);
   },
 
-  rename: (from, to) => Deno.renameSync(from, to),
+  chown(path, owner) {
+    setOwner(path, owner);
+    if (this.look(path)?.kind !== "folder") return;
+    for (const name of this.list(path)) this.chown(child(path, name), owner);
+  },
+
+  user: () => ({ uid: Deno.uid() ?? undefined, gid: Deno.gid() ?? undefined }),
+
+  rename(from, to) {
+    try {
+      Deno.renameSync(from, to);
+    } catch (error) {
+      // A folder that gets a new parent has its `..` rewritten, so it must be writable itself.
+      const entry = errorCode(error) === "EACCES" ? this.look(from) : undefined;
+      if (entry?.kind !== "folder" || !isReadOnly(entry.mode) || entry.uid !== Deno.uid()) {
+        throw error;
+      }
+      this.chmod(from, entry.mode | 0o200);
+      try {
+        Deno.renameSync(from, to);
+      } finally {
+        this.chmod(this.look(from) ? from : to, entry.mode);
+      }
+    }
+  },
 
   replicate(from, to) {
-    const info = Deno.lstatSync(from);
-    if (info.isSymlink) {
-      this.symlink(Deno.readLinkSync(from), to, WINDOWS && leadsToFolder(from));
-    } else if (info.isDirectory) {
-      this.makeFolder(to, 0o700);
-      for (const name of this.list(from)) this.replicate(child(from, name), child(to, name));
-    } else if (info.isFile) {
-      this.write(to, this.pieces(from), 0o600);
-      using file = Deno.openSync(to, { write: true });
-      file.syncDataSync();
-    } else {
-      throw new Error(`${from} is a socket, pipe or device, which cannot be copied`);
-    }
-    copyAttributes(info, to);
+    checkFolder(this, from, "copy");
+    replicateTree(from, to);
   },
 
   removeEmptyFolder: (path) => Deno.removeSync(path),
 
   erase(path) {
-    const entry = this.look(path);
-    if (entry?.kind === "folder") {
-      if ((entry.mode & 0o700) !== 0o700) this.chmod(path, 0o700);
-      for (const name of this.list(path)) this.erase(child(path, name));
-    }
-    if (entry) Deno.removeSync(path);
+    if (checkFolder(this, path, "delete")) eraseTree(path);
   },
 };
+
+/** Throws if `path` is a folder that is or holds a mount point. Tells whether anything is there. */
+export function checkFolder(disk: Disk, path: string, verb: string): boolean {
+  const entry = disk.look(path);
+  if (entry?.kind === "folder") checkNoMount(disk, path, verb);
+  return entry !== undefined;
+}
+
+function replicateTree(from: string, to: string): void {
+  const info = Deno.lstatSync(from);
+  if (info.isSymlink) {
+    localDisk.symlink(Deno.readLinkSync(from), to, WINDOWS && leadsToFolder(from));
+  } else if (info.isDirectory) {
+    localDisk.makeFolder(to, 0o700);
+    for (const name of localDisk.list(from)) replicateTree(child(from, name), child(to, name));
+  } else if (info.isFile) {
+    localDisk.write(to, localDisk.pieces(from), 0o600);
+    using file = Deno.openSync(to, { write: true });
+    file.syncDataSync();
+  } else {
+    throw new Error(`${from} is a socket, pipe or device, which cannot be copied`);
+  }
+  copyAttributes(info, to);
+}
+
+function eraseTree(path: string): void {
+  const entry = localDisk.look(path);
+  if (entry?.kind === "folder") {
+    if ((entry.mode & 0o700) !== 0o700) localDisk.chmod(path, 0o700);
+    for (const name of localDisk.list(path)) eraseTree(child(path, name));
+  }
+  if (entry) Deno.removeSync(path);
+}
 
 export function kindOf(found: Deno.FileInfo | Deno.DirEntry): Entry["kind"] {
   if (found.isSymlink) return "link";
   return found.isDirectory ? "folder" : found.isFile ? "file" : "other";
 }
 
-function copyAttributes(info: Deno.FileInfo, path: string): void {
-  // Only `node:fs` can set a link's own times and owner. It is slow to load, so it waits until here.
-  const fs = process.getBuiltinModule("node:fs");
-  try {
-    if (!WINDOWS) fs.lchownSync(path, info.uid!, info.gid!);
-  } catch (error) {
-    if (errorCode(error) !== "EPERM") throw error; // Only root may give a file away.
+/** Only `node:fs` can set a link's own times and owner. It is slow to load, so it waits until here. */
+function nodeFs() {
+  return process.getBuiltinModule("node:fs");
+}
+
+/** Only root may give a file away, but its owner may give it to a group of their own. */
+function setOwner(path: string, { uid, gid }: Owner): void {
+  if (WINDOWS || uid === undefined || gid === undefined) return;
+  for (const user of [uid, -1]) {
+    try {
+      return nodeFs().lchownSync(path, user, gid);
+    } catch (error) {
+      // EINVAL is for an owner that a container has no number for.
+      if (errorCode(error) !== "EPERM" && errorCode(error) !== "EINVAL") throw error;
+    }
   }
+}
+
+function copyAttributes(info: Deno.FileInfo, path: string): void {
+  setOwner(path, { uid: info.uid ?? undefined, gid: info.gid ?? undefined });
   if (!info.isSymlink) localDisk.chmod(path, (info.mode ?? 0o666) & 0o7777);
   // The extra microsecond keeps the conversion from seconds from rounding down a millisecond.
   const seconds = (time: Date | null) => {
     const milliseconds = time?.getTime() ?? Date.now();
     return milliseconds / 1000 + (milliseconds % 1000 === 0 ? 0 : 1e-6);
   };
-  fs.lutimesSync(path, seconds(info.atime), seconds(info.mtime));
+  nodeFs().lutimesSync(path, seconds(info.atime), seconds(info.mtime));
 }
 
 function leadsToFolder(path: string): boolean {

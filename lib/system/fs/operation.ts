@@ -3,6 +3,7 @@
 import type { Entry } from "../../model/files.ts";
 import type { Ownership } from "../../state/ownership.ts";
 import type { Snapshot } from "../../state/snapshot.ts";
+import type { Owner } from "./disk.ts";
 
 export interface Operation {
   /** With the links in its parent folders resolved. */
@@ -24,14 +25,23 @@ export type Put =
   | { readonly kind: "link"; readonly target: string; readonly toFolder: boolean }
   | { readonly kind: "hard link"; readonly source: string }
   | { readonly kind: "file"; readonly content: Content; readonly mode: number }
-  | { readonly kind: "folder"; readonly mode?: number }
-  /** A file, link or tree from elsewhere. A preview of a clone has no `from`. */
-  | { readonly kind: "replica"; readonly from?: string; readonly move?: boolean }
+  | { readonly kind: "folder"; readonly mode?: number; readonly owner?: Owner }
+  | Replica
   | { readonly kind: "nothing" }
   // The rest displace nothing, so they need no backup.
   | { readonly kind: "no folder" }
   | { readonly kind: "mode"; readonly mode: number }
   | { readonly kind: "commit"; readonly from: string; readonly to: string };
+
+/** A file, link or tree from elsewhere. */
+export interface Replica {
+  readonly kind: "replica";
+  /** A preview of a clone has none. */
+  readonly from?: string;
+  readonly move?: boolean;
+  /** `from` is a backup. It keeps its owners, and is moved if it cannot be copied. */
+  readonly restores?: boolean;
+}
 
 /** Bytes, a file that holds them, or, in a preview, what a download or script would produce. */
 export type Content = Uint8Array | { readonly copyOf: string } | "unknown";

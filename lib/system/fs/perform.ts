@@ -2,10 +2,12 @@
 
 import { fingerprint } from "../../base/fingerprint.ts";
 import { child, dirname } from "../../base/paths.ts";
-import { errorCode } from "../../model/os_error.ts";
+import type { Entry } from "../../model/files.ts";
+import { errorCode, isDenied } from "../../model/os_error.ts";
 import { Problem } from "../../model/problem.ts";
 import { moveHead } from "../process/git.ts";
-import { type Disk, localDisk } from "./disk.ts";
+import { checkFolder, type Disk, localDisk, type Owner } from "./disk.ts";
+import { checkNoMount } from "./mounts.ts";
 import { type Operation, type Put, sameEntry } from "./operation.ts";
 
 type Env = Readonly<Record<string, string>>;
@@ -65,19 +67,23 @@ function temporaries(path: string): [incoming: string, outgoing: string] {
   return [`${stem}.new`, `${stem}.old`];
 }
 
-function replace(disk: Disk, { path, put, before }: Operation, backup: string): void {
+function replace(disk: Disk, operation: Operation, backup: string): void {
+  const { path, put, before } = operation;
   const [incoming, outgoing] = temporaries(path);
-  const moved = put.kind === "replica" && put.move ? put.from : undefined;
+  if (before?.kind === "folder") checkFolder(disk, path, "move");
   // One rename can put a file or link over another. With a folder involved, the old goes first.
   const overwrite = put.kind !== "nothing" && before?.kind !== "folder" &&
     !bringsFolder(disk, put) && !(before?.kind === "link" && Deno.build.os === "windows");
   try {
     disk.erase(incoming);
-    if (moved === undefined) make(disk, put, incoming);
+    const moved = prepare(disk, operation, incoming);
     const present = disk.look(path);
     // An operation that was decided on top of a staged one saw no real inode.
     if (before?.inode === 0 ? present?.kind !== before.kind : !sameEntry(before, present)) {
       throw changedMeanwhile(path);
+    }
+    if (put.kind === "file" && present?.kind === "file") {
+      keepOwner(disk, incoming, present, put.mode);
     }
     if (before && overwrite) linkToBackup(disk, path, backup);
     else if (before) moveToBackup(disk, path, backup, outgoing);
@@ -91,8 +97,41 @@ function replace(disk: Disk, { path, put, before }: Operation, backup: string): 
     }
   } catch (error) {
     sweep(disk, path);
+    if (errorCode(error) === "EBUSY") checkNoMount(disk, path, "replace");
     throw error;
   }
+}
+
+/** Makes the new entry at `incoming`, or returns the path that it is to be moved from instead. */
+function prepare(disk: Disk, { put, sudo }: Operation, incoming: string): string | undefined {
+  if (put.kind !== "replica") return void make(disk, put, incoming);
+  // What is to be root's is copied, so that nothing of root's is ever left in the scratch folder.
+  const becomesRoots = sudo && !put.restores;
+  if (put.move && !becomesRoots) return put.from;
+  try {
+    make(disk, put, incoming);
+  } catch (error) {
+    // A backup got into the store by a rename, so it may hold a socket or an unreadable file.
+    const cannotBeCopied = isDenied(error) || errorCode(error) === undefined;
+    if (!put.restores || !cannotBeCopied) throw error;
+    disk.erase(incoming);
+    return put.from;
+  }
+  if (becomesRoots) disk.chown(incoming, disk.user());
+  return undefined;
+}
+
+/** A file's mode says who may read it only together with its owner and group. */
+function keepOwner(disk: Disk, path: string, replaced: Entry, mode: number): void {
+  if (giveTo(disk, path, replaced)) disk.chmod(path, mode); // A new owner clears the set-ID bits.
+}
+
+/** Tells whether `path` was another's. */
+function giveTo(disk: Disk, path: string, owner: Owner): boolean {
+  const { uid, gid } = disk.look(path)!;
+  if (owner.uid === undefined || (uid === owner.uid && gid === owner.gid)) return false;
+  disk.chown(path, owner);
+  return true;
 }
 
 function make(disk: Disk, put: Put, path: string): void {
@@ -102,7 +141,9 @@ function make(disk: Disk, put: Put, path: string): void {
     case "hard link":
       return disk.hardLink(put.source, path);
     case "folder":
-      return disk.makeFolder(path, put.mode);
+      disk.makeFolder(path, put.mode);
+      if (put.owner) giveTo(disk, path, put.owner);
+      return;
     case "replica":
       return disk.replicate(put.from!, path);
     case "file": {
@@ -138,6 +179,7 @@ function moveToBackup(disk: Disk, path: string, backup: string, outgoing: string
 }
 
 function moveIn(disk: Disk, from: string, temporary: string, path: string): void {
+  checkFolder(disk, from, "move");
   if (tryRename(disk, from, path)) return;
   disk.erase(temporary);
   disk.replicate(from, temporary);
@@ -146,7 +188,7 @@ function moveIn(disk: Disk, from: string, temporary: string, path: string): void
   disk.erase(`${from}.part`);
 }
 
-/** False across file systems. */
+/** False across mounts. */
 function tryRename(disk: Disk, from: string, to: string): boolean {
   try {
     disk.rename(from, to);

@@ -2,6 +2,7 @@
 
 import { fingerprint } from "../../base/fingerprint.ts";
 import { child } from "../../base/paths.ts";
+import { isDenied } from "../../model/os_error.ts";
 import type { Snapshot } from "../../state/snapshot.ts";
 import { hasLocalWork, head } from "../process/git.ts";
 import { sameMode } from "./disk.ts";
@@ -19,6 +20,19 @@ export async function snapshot(files: View, path: string): Promise<Snapshot | un
     case "folder":
     case "other":
       return treeSnapshot(files, path);
+  }
+}
+
+/** The same, but a file that cannot be read is known by its size and time. */
+export async function snapshotEvenIfUnreadable(
+  files: View,
+  path: string,
+): Promise<Snapshot | undefined> {
+  try {
+    return await snapshot(files, path);
+  } catch (error) {
+    if (!isDenied(error)) throw error;
+    return treeSnapshot(files, path);
   }
 }
 
@@ -56,11 +70,16 @@ function* describeTree(files: View, path: string): Generator<string> {
     yield files.linkTarget(path) ?? `${entry?.kind} ${entry?.size} ${entry?.modified}`;
     return;
   }
-  for (const name of files.list(path)) {
-    // Even `git status` rewrites the index, and that is no change to the tree.
-    if (name === "index" && path.endsWith(".git")) continue;
-    yield name;
-    yield* describeTree(files, child(path, name));
+  try {
+    for (const name of files.list(path)) {
+      // Even `git status` rewrites the index, and that is no change to the tree.
+      if (name === "index" && path.endsWith(".git")) continue;
+      yield name;
+      yield* describeTree(files, child(path, name));
+    }
+  } catch (error) {
+    if (!isDenied(error)) throw error;
+    yield `unreadable ${entry.modified}`;
   }
   yield "/";
 }

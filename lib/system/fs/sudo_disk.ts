@@ -1,12 +1,14 @@
 // The disk as root: each operation is one standard command under sudo, so dmk itself never runs
-// with root's rights. Reading needs sudo only where the user is turned away.
+// with root's rights. Reading needs sudo only where the user is turned away. The commands keep to
+// the options that GNU, BusyBox, macOS and the BSDs share, except where they test for the system.
 
 import { child, dirname } from "../../base/paths.ts";
 import type { Entry } from "../../model/files.ts";
 import { isDenied } from "../../model/os_error.ts";
-import { type Disk, localDisk } from "./disk.ts";
+import { checkFolder, type Disk, localDisk } from "./disk.ts";
+import { onSameMount } from "./mounts.ts";
 
-const GNU = Deno.build.os === "linux" || Deno.build.os === "android";
+const LINUX = Deno.build.os === "linux" || Deno.build.os === "android";
 const KINDS: Readonly<Record<number, Entry["kind"]>> = { 4: "folder", 8: "file", 10: "link" };
 
 export function sudoDisk(env: Readonly<Record<string, string>>): Disk {
@@ -20,12 +22,17 @@ export function sudoDisk(env: Readonly<Record<string, string>>): Disk {
 
   const look = (path: string) =>
     orAsRoot(() => localDisk.look(path), () => {
-      const format = GNU ? ["-c", "%f %s %Y %d %i"] : ["-f", "%Xp %z %m %d %i"];
+      const format = LINUX ? ["-c", "%f %s %Y %d %i %u %g"] : ["-f", "%Xp %z %m %d %i %u %g"];
       const { success, stdout } = attempt("stat", ...format, path);
       if (success) return parseStat(text(stdout));
       sudo("true"); // Tells a missing file from a sudo that refuses.
       return undefined;
     });
+
+  /** `ln`, `cp` and `mv` would take a folder at `path`, or a link to one, for the place to go in. */
+  const checkVacant = (path: string) => {
+    if (look(path)) throw osError("EEXIST");
+  };
 
   return {
     look,
@@ -46,10 +53,19 @@ export function sudoDisk(env: Readonly<Record<string, string>>): Disk {
         Deno.openSync(path).close();
         return localDisk.pieces(path);
       }, () => [sudo("cat", path)]),
-    symlink: (target, path) => void sudo("ln", GNU ? "-sT" : "-sh", "--", target, path),
-    hardLink: (existing, path) => void sudo("ln", "-P", existing, path),
+    symlink(target, path) {
+      checkVacant(path);
+      sudo("ln", "-sn", "--", target, path);
+    },
+    hardLink(existing, path) {
+      // Some systems' `ln` follows a link, and not all have the `-P` that stops it.
+      if (look(existing)?.kind === "link") throw osError("ENOTSUP");
+      checkVacant(path);
+      sudo("ln", existing, path);
+    },
     makeFolder: (path, mode) => void sudo("mkdir", "-m", (mode ?? 0o755).toString(8), path),
     write(path, pieces, mode) {
+      checkVacant(path);
       const folder = Deno.makeTempDirSync({ prefix: "dmk-" });
       try {
         localDisk.write(child(folder, "content"), pieces, 0o600);
@@ -60,20 +76,35 @@ export function sudoDisk(env: Readonly<Record<string, string>>): Disk {
       }
     },
     chmod: (path, mode) => void sudo("chmod", mode.toString(8), path),
+    chown(path, { uid, gid }) {
+      const chown = ["chown", "-h", `${uid}:${gid}`];
+      // Systems disagree on what `chown -R` does to links.
+      if (look(path)?.kind === "folder") sudo("find", path, "-exec", ...chown, "{}", "+");
+      else sudo(...chown, path);
+    },
+    user: () => ({ uid: Number(text(sudo("id", "-u"))), gid: Number(text(sudo("id", "-g"))) }),
     rename(from, to) {
-      // Across file systems `mv` would copy and delete, which is not atomic.
-      if (look(from)?.device !== look(dirname(to))?.device) {
-        throw Object.assign(new Error("another file system"), { code: "EXDEV" });
+      // Across mounts `mv` would copy and delete, which is not atomic.
+      if (!onSameMount(this, dirname(from), dirname(to))) throw osError("EXDEV");
+      const kind = look(to)?.kind;
+      if (kind === "folder") throw osError("EISDIR");
+      if (kind === "link") {
+        if (attempt("mv", LINUX ? "-fT" : "-fh", from, to).success) return;
+        // BusyBox, and macOS before 12.3, cannot replace a link to a folder in one step.
+        if (!look(from)) throw osError("ENOENT");
+        sudo("rm", "-f", to);
       }
-      sudo("mv", GNU ? "-fT" : "-fh", from, to);
+      sudo("mv", "-f", from, to);
     },
     replicate(from, to) {
+      checkFolder(this, from, "copy");
+      checkVacant(to);
       sudo("cp", "-a", from, to);
       sudo("sync");
     },
     removeEmptyFolder: (path) => void sudo("rmdir", path),
     erase(path) {
-      if (look(path)) sudo("rm", "-rf", path);
+      if (checkFolder(this, path, "delete")) sudo("rm", "-rf", path);
     },
   };
 }
@@ -87,8 +118,12 @@ function orAsRoot<T>(asUser: () => T, asRoot: () => T): T {
   }
 }
 
+function osError(code: string): Error {
+  return Object.assign(new Error(code), { code });
+}
+
 function parseStat(line: string): Entry {
-  const [hex = "", size, seconds, device, inode] = line.trim().split(" ");
+  const [hex = "", size, seconds, device, inode, uid, gid] = line.trim().split(" ");
   const mode = parseInt(hex, 16);
   return {
     kind: KINDS[mode >> 12] ?? "other",
@@ -97,6 +132,8 @@ function parseStat(line: string): Entry {
     modified: Number(seconds) * 1000,
     device: Number(device),
     inode: Number(inode),
+    uid: Number(uid),
+    gid: Number(gid),
   };
 }
 
