@@ -88,7 +88,7 @@ export interface ProbeStep {
   readonly kind: "probe";
   readonly command: Lazy<Command>;
   readonly label: string;
-  /** The result that skips the rest. A probe that cannot start has failed. */
+  /** The result that skips the rest. A program that cannot start has failed; a shell is an error. */
   readonly skipOn: "success" | "failure";
   /** Let it reach the terminal, to ask for a password. */
   readonly interactive?: boolean;
@@ -137,6 +137,8 @@ export interface LateContext extends StepContext {
   readonly failed: boolean;
   /** Runs a command for its result, in a dry run too. An `interactive` one has the terminal. */
   capture(command: Command, options?: { interactive?: boolean }): Promise<Captured>;
+  /** Runs a probe that can reach the terminal but has no input. It throws if its shell cannot start. */
+  succeeds(command: Command): Promise<boolean>;
 }
 
 export interface Captured {

@@ -22,6 +22,8 @@ export function scratchWorkspace(
       commands && !options?.secret
         ? workspace.capture(command, { env: options?.env })
         : Promise.resolve(unknown),
+    succeeds: (command, { env }) =>
+      commands ? workspace.succeeds(command, { env }) : Promise.resolve(true),
   };
 }
 

@@ -86,6 +86,20 @@ export class StepContextImpl implements LateContext {
     };
   }
 
+  get succeeds(): LateContext["succeeds"] {
+    const { run: { system, workspace }, output: holder } = this.#recipe;
+    return (command) => {
+      system.commit();
+      const options = {
+        env: environmentAt(this.#recipe),
+        interactive: true,
+        noInput: true,
+        holder,
+      };
+      return workspace.succeeds({ dir: this.dir, ...command }, options);
+    };
+  }
+
   get capture(): LateContext["capture"] {
     const { run: { system, workspace }, output: holder } = this.#recipe;
     return (command, { interactive = false } = {}) => {

@@ -11,7 +11,7 @@ import type { Terminal } from "../../model/terminal.ts";
 import { stateFolder } from "../../state/store.ts";
 import { defaultShell, readFacts } from "../../system/facts.ts";
 import { View } from "../../system/fs/view.ts";
-import { capture } from "../../system/process/process.ts";
+import { capture, runProcess } from "../../system/process/process.ts";
 import { OutputQueue, type RuleOutput } from "./output_queue.ts";
 
 export interface WorkspaceOptions {
@@ -33,6 +33,13 @@ export interface Workspace extends Machine {
   readonly secrets: Secrets;
   readonly output: OutputQueue;
   capture(command: Command, options?: CaptureOptions): Promise<Captured>;
+  /** Runs a probe. A missing program has failed; a shell that cannot start gave no answer, and throws. */
+  succeeds(command: Command, options: ProbeOptions): Promise<boolean>;
+}
+
+export interface ProbeOptions extends Omit<CaptureOptions, "secret"> {
+  /** Even if it is interactive, its standard input is empty. */
+  readonly noInput?: boolean;
 }
 
 export interface CaptureOptions {
@@ -106,6 +113,15 @@ function openWorkspace(
       if (secret) secrets.add(new TextDecoder().decode(result.stdout));
       files.refresh();
       return result;
+    },
+    async succeeds(command, { interactive: foreground, holder, noInput, ...options }) {
+      const where = { dir: cwd, env: options.env ?? env, signal, foreground, noInput };
+      const run = () => runProcess(command, { ...where, stdout: "null", stderr: "null" });
+      const code = await (foreground ? output.exclusively(holder, run) : run())
+        .catch((error) => "argv" in command ? 127 : Promise.reject(error));
+      signal.throwIfAborted();
+      files.refresh();
+      return code === 0;
     },
   };
 }

@@ -6,7 +6,6 @@ import { force, type ProbeStep, type Rule, type ScriptStep } from "../../model/r
 import type { Sink } from "../../system/process/options.ts";
 import { runProcess } from "../../system/process/process.ts";
 import { makeFolder } from "../apply/install.ts";
-import { succeeds } from "../context/probe.ts";
 import { environmentAt, type RecipeContext } from "../context/recipe_context.ts";
 import { writtenPath } from "./script_target.ts";
 
@@ -67,8 +66,15 @@ export async function probeSkips(
   rule: Rule,
   step: ProbeStep,
 ): Promise<boolean> {
-  const options = { dir: rule.dir, foreground: step.interactive || context.interactive };
-  const succeeded = await succeeds(context, await force(step.command), options);
+  const command = await force(step.command);
+  const succeeded = await context.run.workspace.succeeds({
+    ...command,
+    dir: command.dir ?? rule.dir,
+  }, {
+    env: environmentAt(context),
+    interactive: step.interactive || context.interactive,
+    holder: context.output,
+  });
   return succeeded === (step.skipOn === "success");
 }
 

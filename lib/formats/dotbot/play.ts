@@ -1,21 +1,21 @@
 // Turns directives into steps. Any command may change the disk, and `env` the meaning of a path,
 // so each step is worked out when it is reached.
 
-import { sep } from "../../base/paths.ts";
 import type { Change } from "../../model/change.ts";
 import type { Policy } from "../../model/graph.ts";
 import { Problem } from "../../model/problem.ts";
-import type { Command, Expansion, LateContext, Step } from "../../model/rule.ts";
+import type { Expansion, LateContext, Step } from "../../model/rule.ts";
 import type { Span } from "../../model/span.ts";
 import type { StepDefinition } from "../../model/step_definition.ts";
 import type { Document } from "../data/document.ts";
+import { Conditions, inShell } from "./conditions.ts";
 import { cleanChanges, concatChanges, downloadChanges } from "./files.ts";
 import { type Base, linkSteps, settledLinks } from "./link.ts";
 import { isModule, Plugins } from "./plugins.ts";
 import { expand, expandVariables } from "./python.ts";
 import type { NestedDirective } from "./python_plugins/messages.ts";
 import { readPlay, type Selection } from "./read.ts";
-import type { Action, Directive, Shell } from "./tree.ts";
+import type { Action, Directive, Link, Shell } from "./tree.ts";
 import type { Warn } from "./value.ts";
 
 export const POLICY: Policy = {
@@ -60,12 +60,14 @@ export function stepsOf(directives: readonly Directive[], options: PlayOptions):
 class Play {
   readonly #options: PlayOptions;
   readonly #plugins: Plugins;
+  readonly #conditions: Conditions;
   /** Tells this play's instances of the Python plugins from another's. */
   #id: string | undefined;
 
   constructor(options: PlayOptions, plugins = new Plugins()) {
     this.#options = options;
     this.#plugins = plugins;
+    this.#conditions = new Conditions(options.base.real);
   }
 
   steps(directives: readonly Directive[]): Step[] {
@@ -88,6 +90,9 @@ class Play {
     const mayBePythons = !this.#plugins.steps.has(name) &&
       !(isExtra && this.#options.keepsExtras) &&
       this.#plugins.mayHandleInPython(name, actions !== undefined, context.files);
+    const onlyLinks = (name === "link" || name === "defaults") && !mayBePythons &&
+      !this.#plugins.steps.has(name);
+    if (!onlyLinks) this.#conditions.forget();
     return mayBePythons
       ? this.#withPython(directive, context)
       : this.#withoutPython(directive, context);
@@ -155,11 +160,11 @@ class Play {
 
   #expand(action: Action, context: LateContext): Step[] | Promise<Step[]> {
     const { span } = action;
-    const { base, steps } = this.#options;
+    const { steps } = this.#options;
     const making = (changes: readonly Change[]): Step[] => [{ kind: "changes", span, changes }];
     switch (action.kind) {
       case "link":
-        return provided(action.options.test, context, () => linkSteps(action, base, context));
+        return this.#provided(action.options.test, context, () => this.#link(action, context));
       case "create": {
         const path = context.path(expand(action.path, context));
         if (context.files.follow(path)) return [];
@@ -179,10 +184,30 @@ class Play {
       case "plugin":
         return this.load(action.path, context);
       case "tasks":
-        return provided(action.test, context, () => this.steps(action.directives));
+        return this.#provided(action.test, context, () => this.steps(action.directives));
       case "mistake":
         throw action.problem;
     }
+  }
+
+  /** The steps, if there is no test or it succeeds. A probe would skip all the rest of the play. */
+  #provided(
+    test: string | undefined,
+    context: LateContext,
+    steps: () => Step[],
+  ): Step[] | Promise<Step[]> {
+    if (test === undefined) return steps();
+    return this.#conditions.holds(test, context)
+      .then((holds) => holds ? steps() : [detail(`skipped, since \`${test}\` failed`)]);
+  }
+
+  #link(link: Link, context: LateContext): Step[] {
+    const { base } = this.#options;
+    this.#conditions.noteLink(() => {
+      const untested = { ...link, options: { ...link.options, test: undefined } };
+      return settledLinks([untested], base, context).length > 0;
+    });
+    return linkSteps(link, base, context);
   }
 
   #script(action: Shell, span: Span, context: LateContext): Step {
@@ -201,22 +226,6 @@ class Play {
       mute: (["stdin", "stdout", "stderr"] as const).filter((stream) => !isOn(stream)),
     };
   }
-}
-
-/** The steps, if there is no test or it succeeds. A probe would skip all the rest of the play. */
-function provided(
-  test: string | undefined,
-  context: LateContext,
-  steps: () => Step[],
-): Step[] | Promise<Step[]> {
-  if (test === undefined) return steps();
-  return context.capture(inShell(test, context))
-    .then(({ code }) => code === 0 ? steps() : [detail(`skipped, since \`${test}\` failed`)]);
-}
-
-function inShell(script: string, { env }: LateContext): Command {
-  const shell = sep === "/" ? env("SHELL") || "/bin/sh" : env("ComSpec") || "cmd.exe";
-  return { shell: [shell], script };
 }
 
 /** Dotbot's parsed arguments, from which the `if` plugins make a dispatcher of their own. */
