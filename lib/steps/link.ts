@@ -6,26 +6,38 @@ import { Problem } from "../model/problem.ts";
 import type { StepContext, StepDefinition } from "../model/step_definition.ts";
 import { DESTINATION_FIRST, GLOB_OPTIONS, type Pair, pairOf, pairsOf } from "./operands.ts";
 
+const EXCLUSIVE = [["relative", "hard"], ["dangling", "hard"], ["optional", "dangling"]] as const;
+
 export const link: StepDefinition = {
   usage: "DEST SOURCE",
-  options: { relative: "flag", hard: "flag", ...GLOB_OPTIONS },
+  options: { relative: "flag", hard: "flag", optional: "flag", dangling: "flag", ...GLOB_OPTIONS },
   check({ options }) {
-    if (options.relative && options.hard) {
-      throw new Problem("`--relative` and `--hard` cannot be used together");
+    for (const [one, other] of EXCLUSIVE) {
+      if (!options[one] || !options[other]) continue;
+      throw new Problem(`\`--${one}\` and \`--${other}\` cannot be used together`);
     }
   },
   plan(call, context) {
     const relative = call.options.relative === true;
     const hard = call.options.hard === true;
+    const dangling = call.options.dangling === true;
     const change = ({ path, source }: Pair): Change => {
       if (!hard) refuseReversed(path, source, context);
-      return { kind: "link", path, source, relative, hard };
+      return { kind: "link", path, source, relative, hard, dangling };
     };
-    if (call.globs?.[1] !== undefined) return pairsOf(call, context).then((all) => all.map(change));
+    const pattern = call.globs?.[1];
+    const isThere = () => context.files.follow(context.path(call.args[1]!)) !== undefined;
+    if (pattern !== undefined) {
+      return (async () => {
+        const isSkipped = call.options.optional && !isThere() &&
+          (await context.files.glob(context.dir, pattern)).paths.length === 0;
+        return isSkipped ? [] : (await pairsOf(call, context)).map(change);
+      })();
+    }
     if (call.options.exclude) {
       context.warn("`--exclude` does nothing without a glob, as in `dir/**`");
     }
-    return [change(pairOf(call, context))];
+    return call.options.optional && !isThere() ? [] : [change(pairOf(call, context))];
   },
 };
 

@@ -5,9 +5,10 @@ import { basename, dirname } from "../../base/paths.ts";
 import type { LoadRequest } from "../../model/project.ts";
 import { readSource } from "../../model/read_source.ts";
 import { parseConfiguration, warnOnce } from "./load.ts";
+import { Overlaps } from "./overlaps.ts";
 import { readPlay } from "./read.ts";
-import { Translator } from "./translate.ts";
-import type { Action, Directive, Link } from "./tree.ts";
+import { type GuardedLines, Translator } from "./translate.ts";
+import type { Action, Directive } from "./tree.ts";
 import * as write from "../dmkfile/write/write.ts";
 
 const DIFFERENCES = `Unlike Dotbot, dmk stops at the first command that fails, shows what commands
@@ -16,8 +17,9 @@ print, makes missing parent folders, and asks before it replaces what it did not
 export async function convertDotbot(request: LoadRequest): Promise<string> {
   const { file, machine } = request;
   const document = await parseConfiguration(readSource(machine.files, file));
-  const converter = new Converter(request);
-  const recipe = await converter.recipe(readPlay([document], warnOnce(machine)));
+  const directives = readPlay([document], warnOnce(machine));
+  const converter = new Converter(request, new Overlaps(request, directives));
+  const recipe = await converter.recipe(directives);
   return write.document([
     write.comment(`Converted from ${basename(file)}.\n\n${DIFFERENCES}`),
     converter.translator.preamble().join("\n"),
@@ -30,25 +32,22 @@ class Converter {
   readonly translator: Translator;
   readonly macros: string[] = [];
   readonly #request: LoadRequest;
+  readonly #overlaps: Overlaps;
   readonly #names = new Set<string>();
 
-  constructor(request: LoadRequest) {
+  constructor(request: LoadRequest, overlaps: Overlaps) {
+    this.#overlaps = overlaps;
     this.#request = request;
     this.translator = new Translator(request, dirname(request.file));
   }
 
   async recipe(directives: readonly Directive[]): Promise<string[]> {
-    const linksByPath = Map.groupBy(
-      directives.flatMap(({ actions = [] }) => actions)
-        .flatMap((action) => action.kind === "link" && !action.options.glob ? [action] : []),
-      ({ path }) => path.replace(/\/+$/, ""),
-    );
     const paragraphs: string[][] = [];
     for (const { name, span, actions } of directives) {
       const what = `the directive \`${name}\`, which needs a plugin`;
       paragraphs.push(
         actions
-          ? await this.#paragraph(actions, linksByPath)
+          ? await this.#paragraph(actions)
           : [write.notCarried(this.#request.machine, what, span)],
       );
     }
@@ -58,50 +57,50 @@ class Converter {
   }
 
   /** Neighbours under the same probes share a macro. */
-  async #paragraph(
-    actions: readonly Action[],
-    linksByPath: ReadonlyMap<string, readonly Link[]>,
-  ): Promise<string[]> {
+  async #paragraph(actions: readonly Action[]): Promise<string[]> {
     const runs: { probes: string[]; first: Action; lines: string[] }[] = [];
     for (const action of actions) {
-      const [probes, lines] = await this.#guarded(action, linksByPath);
-      const last = runs.at(-1);
-      const joins = last?.probes.join() === probes.join() && action.kind === "link";
-      if (joins) last.lines.push(...lines);
-      else runs.push({ probes, first: action, lines });
+      for (const { probes, lines } of await this.#guarded(action)) {
+        const last = runs.at(-1);
+        const joins = last?.probes.join() === probes.join() && action.kind === "link";
+        if (joins) last.lines.push(...lines);
+        else runs.push({ probes, first: action, lines: [...lines] });
+      }
     }
     return runs.flatMap(({ probes, first, lines }) =>
       probes.length === 0 ? lines : this.#macro(first, [...probes, ...lines])
     );
   }
 
-  async #guarded(
-    action: Action,
-    linksByPath: ReadonlyMap<string, readonly Link[]>,
-  ): Promise<[probes: string[], lines: string[]]> {
+  async #guarded(action: Action): Promise<{ probes: string[]; lines: readonly string[] }[]> {
     const { translator } = this;
     const skip = (what: string) => write.notCarried(this.#request.machine, what, action.span);
-    const accept = (test?: string) => test === undefined ? [] : [translator.probe("accept", test)];
+    const fateOf = (path: string) => this.#overlaps.fateOf(action, path);
+    const under = (test: string | undefined, { unless, lines }: GuardedLines) => {
+      if (lines.every((line) => line.startsWith("#"))) return { probes: [], lines };
+      const accepts = test === undefined ? [] : [translator.probe("accept", test)];
+      const rejects = Array.from(new Set(unless), (test) => translator.probe("reject", test));
+      return { probes: [...accepts, ...rejects], lines };
+    };
     try {
-      if (action.kind === "tasks") {
-        const leaks = action.test !== undefined &&
-          action.directives.some((it) => it.name === "env");
-        const note = leaks ? [skip("this `env` lasting beyond its condition")] : [];
-        return [accept(action.test), [...note, ...await this.recipe(action.directives)]];
+      switch (action.kind) {
+        case "tasks": {
+          const leaks = action.test !== undefined &&
+            action.directives.some((it) => it.name === "env");
+          const note = leaks ? [skip("this `env` lasting beyond its condition")] : [];
+          const lines = [...note, ...await this.recipe(action.directives)];
+          return [under(action.test, { unless: [], lines })];
+        }
+        case "link":
+          return (await translator.links(action, fateOf))
+            .map((each) => under(action.options.test, each));
+        case "create":
+          return [under(undefined, translator.folder(action, fateOf))];
+        default:
+          return [{ probes: [], lines: await translator.lines(action) }];
       }
-      if (action.kind !== "link") return [[], await translator.lines(action)];
-      const tests = winnersOver(action, linksByPath.get(action.path.replace(/\/+$/, "")) ?? [])
-        .map(({ options }) => options.test);
-      if (tests.includes(undefined) || tests.includes(action.options.test)) {
-        return [[], [write.comment(`Another link for ${action.path} won over one that was here.`)]];
-      }
-      const rejects = tests.map((test) => translator.probe("reject", test!));
-      return [
-        [...accept(action.options.test), ...rejects, ...translator.sourceProbes(action)],
-        await translator.lines(action),
-      ];
     } catch (error) {
-      if (error instanceof write.Unwritable) return [[], [skip(error.message)]];
+      if (error instanceof write.Unwritable) return [{ probes: [], lines: [skip(error.message)] }];
       throw error;
     }
   }
@@ -116,14 +115,4 @@ class Converter {
     this.macros.push(write.rule({ keyword: "macro", name, recipe }));
     return write.step(name);
   }
-}
-
-/** A Dmkfile may want only one thing at a path. In Dotbot the first stays, unless it is replaced. */
-function winnersOver(link: Link, all: readonly Link[]): Link[] {
-  const replaces = ({ options }: Link) => options.relink || options.force;
-  const place = all.indexOf(link);
-  if (place === -1) return [];
-  return all.filter((other, index) =>
-    index > place ? replaces(other) : index < place && !replaces(link)
-  );
 }

@@ -1,17 +1,18 @@
 // One Dotbot action as lines of a recipe.
 
 import { EnvMap } from "../../base/environment.ts";
-import { absolute, basename, child, extname, sep, within, withSlashes } from "../../base/paths.ts";
+import { absolute, basename, extname, sep, tilde, withSlashes } from "../../base/paths.ts";
 import { shellWord } from "../../base/shell_text.ts";
-import { Problem } from "../../model/problem.ts";
 import type { LoadRequest } from "../../model/project.ts";
 import type { Span } from "../../model/span.ts";
-import { EMPTY_SCOPE, type StepContext } from "../../model/step_definition.ts";
+import type { StepContext } from "../../model/step_definition.ts";
 import { fragments } from "./files.ts";
 import { globMatches, impliedSource } from "./link.ts";
+import type { Fate } from "./overlaps.ts";
 import { pluginModules } from "./plugins.ts";
 import { expand, expandUser, expandVariables, hasMagic, tidy } from "./python.ts";
 import type { Action, Concat, Download, Link } from "./tree.ts";
+import { linksOfGlob, previewContext } from "../dmkfile/write/try_glob.ts";
 import * as write from "../dmkfile/write/write.ts";
 
 /** Shells that a Dmkfile's `SHELL` can name, since they take `-e` and a POSIX script. */
@@ -26,6 +27,12 @@ const VARIABLE = sep === "/"
   ? /(\$[A-Za-z_]\w*|\$\{[A-Za-z_]\w*\})/
   : /(\$[A-Za-z_]\w*|\$\{[A-Za-z_]\w*\}|%[A-Za-z_]\w*%)/;
 
+/** Lines that are to be skipped if one of some commands succeeds. */
+export interface GuardedLines {
+  readonly unless: readonly string[];
+  readonly lines: readonly string[];
+}
+
 export class Translator {
   readonly #request: LoadRequest;
   /** The machine as it is now, by which globs and joined files are checked. */
@@ -33,17 +40,15 @@ export class Translator {
   readonly #env: Map<string, string>;
   readonly #shell: string;
   readonly #plugins = new Set<string>();
-  /** The sources of the links so far, by where they are. */
-  readonly #linked = new Map<string, string>();
   readonly #said = new Set<string>();
   #usesShell = false;
 
   constructor(request: LoadRequest, root: string) {
-    const { home, files, env } = request.machine;
+    const { env } = request.machine;
     this.#request = request;
     this.#env = new EnvMap(Object.entries(env));
     this.#shell = basename(env.SHELL || "sh");
-    this.#context = previewContext({ home, root, files, env: (name) => this.#env.get(name) });
+    this.#context = previewContext(request, root, (name) => this.#env.get(name));
   }
 
   /** What has to stand above the rules. */
@@ -62,24 +67,9 @@ export class Translator {
     return write.probe(name, this.#command(test));
   }
 
-  /** Dotbot goes on past a source that is missing, such as a submodule's. A recipe would end there. */
-  sourceProbes({ path, source, options }: Link): string[] {
-    const written = tidy(source ?? impliedSource(path));
-    const { files, path: locate } = this.#context;
-    const isPlain = !options.ignoreMissing && !/^~|[$*?[]/.test(written);
-    if (!isPlain || files.follow(locate(written))) return [];
-    return [write.probe("accept", `test -e ${shellWord(written)}`)];
-  }
-
-  async lines(action: Exclude<Action, { kind: "tasks" }>): Promise<string[]> {
+  async lines(action: Exclude<Action, { kind: "tasks" | "link" | "create" }>): Promise<string[]> {
     const { span } = action;
     switch (action.kind) {
-      case "link":
-        return await this.#link(action);
-      case "create": {
-        const mode = action.mode === undefined ? undefined : write.octal(action.mode);
-        return [write.step("mkdir", [this.#text(action.path)], { mode })];
-      }
       case "clean": {
         const { path, recursive, force } = action;
         return [write.step("clean", [this.#text(path)], { recursive, all: force })];
@@ -110,70 +100,97 @@ export class Translator {
     }
   }
 
-  async #link(link: Link): Promise<string[]> {
+  /** `fateOf` tells what becomes of a path. One that may lose its place gets a line of its own. */
+  async links(link: Link, fateOf: (path: string) => Fate): Promise<GuardedLines[]> {
     const { options, span } = link;
     const context = this.#context;
     const written = withSlashes(tidy(link.source ?? impliedSource(link.path)));
     const path = context.path(expand(link.path, context));
     const source = tidy(expand(written, context));
-    const flags = { relative: options.relative && !options.hard, hard: options.hard };
     const notes = [
       ...options.force || options.backup
         ? this.#once("`force` and `backup`; `dmk --force` replaces files, and backs them up", span)
         : [],
       ...options.canonicalize ? [] : this.#once("`canonicalize: false`", span),
     ];
-    if (options.glob && hasMagic(source)) {
-      return [...notes, ...await this.#glob(link, written)];
+    const { hard, ignoreMissing } = options;
+    const flags = { relative: options.relative && !hard, hard };
+    const single = (at: string, named: write.Text, origin: string, spelled: write.Text) => {
+      const fate = fateOf(at);
+      // Dotbot goes on past a source that is missing, such as a submodule's. A recipe would end there.
+      const isMissing = !context.files.follow(context.path(origin));
+      const dangling = isMissing && ignoreMissing && !hard;
+      const destination = fate.redirect ? write.pathText(fate.redirect, context) : named;
+      const all = { ...flags, dangling, optional: isMissing && !dangling };
+      return this.#fated(at, fate, write.step("link", [destination, spelled], all));
+    };
+    if (!options.glob || !hasMagic(source)) {
+      const only = single(path, this.#text(tidy(link.path)), source, this.#text(written));
+      return [{ ...only, lines: [...notes, ...only.lines] }];
     }
-    if (options.ignoreMissing && !context.files.follow(context.path(source))) {
-      return [this.#skip(`the link ${link.path} to ${written}, which does not exist`, span)];
-    }
-    // A Dmkfile does not write through its own links, so this names the place where they lead.
-    const [outer, target] = [...this.#linked].find(([at]) => at !== path && within(at, path)) ?? [];
-    const destination = outer
-      ? write.pathText(target + path.slice(outer.length), context)
-      : this.#text(link.path);
-    if (
-      options.test === undefined && context.files.follow(context.path(source))?.kind === "folder"
-    ) {
-      this.#linked.set(path, context.path(source));
-    }
-    return [...notes, write.step("link", [destination, this.#text(written)], flags)];
-  }
 
-  /** dmk's globs differ in their corners, so one is kept only if it links the same files today. */
-  async #glob({ path, options, span }: Link, written: string): Promise<string[]> {
-    const context = this.#context;
-    const folder = context.path(expand(path, context));
-    const wanted = globMatches(context.files, context.dir, tidy(expand(written, context)), options);
-    const flags = { relative: options.relative && !options.hard, hard: options.hard };
-    const pattern = written.replace(/\*\*\/\*$/, "**").replaceAll("\\", "\\\\");
-    const wild = pattern.slice(pattern.lastIndexOf("/", pattern.search(/[*?[]/)) + 1);
-    const exclude = [.../(^|\/)\./.test(wild) ? [] : [".*"], ...options.exclude];
-    const prefix = options.prefix || undefined;
-
-    const globs = [undefined, expand(pattern, context)];
-    const call = { args: [folder, globs[1]!], globs, options: { exclude, prefix } };
-    const planned = await Promise.try(() => this.#request.steps.get("link")!.plan(call, context))
-      .catch((error) => error instanceof Problem ? [] : Promise.reject(error));
-    const paths = new Set(planned.map(({ path }) => path));
-    if (
-      paths.size === wanted.length && wanted.every(({ name }) => paths.has(absolute(folder, name)))
-    ) {
-      const source = withWildcards(this.#text(pattern));
-      const words = [this.#text(`${tidy(path)}/`), source];
-      return [write.step("link", words, { ...flags, exclude: { each: exclude }, prefix })];
-    }
+    const folder = this.#text(`${tidy(link.path)}/`);
+    const matches = globMatches(context.files, context.dir, source, options)
+      .map((match) => ({ ...match, path: absolute(path, match.name) }));
+    const { plain = [], contested = [] } = Object.groupBy(matches, ({ path }) => {
+      const { isLost, unless, redirect } = fateOf(path);
+      return isLost || unless.length > 0 || redirect ? "contested" : "plain";
+    });
+    const glob = await this.#glob(link, written, plain, contested.map(({ source }) => source));
+    const line = glob
+      ? write.step("link", [folder, glob.source], { ...flags, ...glob.options })
+      : this.#skip(`the glob ${written}; these are the files that it matches now`, span);
     return [
-      this.#skip(`the glob ${written}; these are the files that it matches now`, span),
-      ...wanted.map(({ name, source }) =>
-        write.step("link", [
-          [...this.#text(`${tidy(path)}/`), withSlashes(name)],
+      { unless: [], lines: [...notes, line] },
+      ...(glob ? contested : matches).map(({ path, name, source }) =>
+        single(
+          path,
+          [...folder, withSlashes(name)],
+          source,
           write.pathText(context.path(source), context),
-        ], flags)
+        )
       ),
     ];
+  }
+
+  folder(action: Action & { kind: "create" }, fateOf: (path: string) => Fate): GuardedLines {
+    const context = this.#context;
+    const path = context.path(expand(action.path, context));
+    const fate = fateOf(path);
+    const named = fate.redirect ? write.pathText(fate.redirect, context) : this.#text(action.path);
+    // Dotbot gives the mode only to a folder that it makes, where `--mode` would change one.
+    const differs = (context.files.follow(path)?.mode ?? action.mode) !== action.mode;
+    const mode = action.mode !== undefined && write.octal(action.mode);
+    const line = write.step("mkdir", [named], { [differs ? "dir-mode" : "mode"]: mode });
+    return this.#fated(path, fate, line);
+  }
+
+  #fated(path: string, { isLost, unless }: Fate, line: string): GuardedLines {
+    if (!isLost) return { unless, lines: [line] };
+    const place = tilde(this.#context.home, path);
+    return { unless: [], lines: [write.comment(`Another line has ${place}, so not: ${line}`)] };
+  }
+
+  /** dmk's globs differ in their corners, so one is kept only if it links just `wanted` today. */
+  async #glob(
+    { path, options }: Link,
+    written: string,
+    wanted: readonly { path: string; source: string }[],
+    leftOut: readonly string[],
+  ): Promise<{ source: write.Text; options: write.Options } | undefined> {
+    const context = this.#context;
+    const pattern = written.replace(/\*\*\/\*$/, "**").replaceAll("\\", "\\\\");
+    const wild = pattern.slice(pattern.lastIndexOf("/", pattern.search(/[*?[]/)) + 1);
+    const exclude = [.../(^|\/)\./.test(wild) ? [] : [".*"], ...options.exclude, ...leftOut];
+    const prefix = options.prefix || undefined;
+
+    const [folder, glob] = [context.path(expand(path, context)), expand(pattern, context)];
+    const made = await linksOfGlob(this.#request, folder, glob, { exclude, prefix });
+    const sources = new Map(made.map(({ path, source }) => [path, source]));
+    const isSame = sources.size === wanted.length &&
+      wanted.every(({ path, source }) => sources.get(path) === context.path(source));
+    const all = { exclude: { each: exclude }, prefix, optional: wanted.length === 0 };
+    return isSame ? { source: withWildcards(this.#text(pattern)), options: all } : undefined;
   }
 
   /** `.concat` orders all of its fragments by name, where the directive goes source by source. */
@@ -245,21 +262,4 @@ function withWildcards(pieces: readonly write.Piece[]): write.Piece[] {
   return pieces.map((piece) =>
     typeof piece === "string" && hasMagic(piece) ? { kind: "glob", pattern: piece } : piece
   );
-}
-
-/** Enough of a run for a step to say what it would link. */
-function previewContext(known: Pick<StepContext, "home" | "root" | "files" | "env">): StepContext {
-  const { root } = known;
-  return {
-    ...known,
-    dir: root,
-    state: child(root, ".state"),
-    scope: EMPTY_SCOPE,
-    path: (text) => absolute(root, text),
-    environment: () => ({}),
-    memo: () => Promise.resolve(undefined),
-    holdsSecret: () => false,
-    isSecretFile: () => false,
-    warn() {},
-  };
 }

@@ -8,7 +8,7 @@ import type { LateNeed, Rule } from "../../model/rule.ts";
 import type { Config, Dependency, Task } from "./config.ts";
 import { EarlyEvaluation } from "./early_evaluation.ts";
 import { type Environment, expand } from "./expand.ts";
-import type { Options } from "./options.ts";
+import { type Options, umask } from "./options.ts";
 import { dependenciesOf } from "./statements.ts";
 import { gateOf, keepingMode, type Setup, stepsOf } from "./steps.ts";
 import { choose, notFound } from "./variants.ts";
@@ -31,7 +31,7 @@ export function graphOf(config: Config, request: LoadRequest, options: Options):
     early: new EarlyEvaluation(config, environment(machine.env, exports)),
     gotemplate: keepingMode(request.steps.get("gotemplate")!),
     parallel: jobs > 1,
-    umask: Deno.build.os === "windows" ? 0 : Deno.umask(),
+    umask: umask(),
   });
   return {
     file,

@@ -28,3 +28,8 @@ export interface Options {
 export function sourceFolder({ file, variables }: LoadRequest): string {
   return absolute(dirname(file), variables.HM_SRC ?? ".");
 }
+
+/** Homemaker leaves the modes of what it makes to the umask. */
+export function umask(): number {
+  return Deno.build.os === "windows" ? 0 : Deno.umask();
+}

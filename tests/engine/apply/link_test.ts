@@ -42,3 +42,26 @@ Deno.test("a link is made again if its rule changes, or if the way to its source
   await built(box);
   assert.deepEqual(box.tree(), { found: "-> $BOX/repo/a", made: "-> $BOX/repo/a" });
 });
+
+Deno.test("`--optional` passes over a missing source, and `--dangling` links it all the same", async () => {
+  using box = new Sandbox({
+    "empty/": "",
+    Dmkfile: text`
+      all:
+          .link ~/a a --optional
+          .link ~/ private/* --optional
+          .link ~/ empty/* --optional
+          .link ~/later later --dangling
+    `,
+  });
+  assert.deepEqual((await built(box)).warnings, []);
+  assert.deepEqual(box.tree(), { later: "-> $BOX/repo/later" });
+  await box.ok("--check");
+
+  box.writeRepo({ a: "", "private/b": "" });
+  await built(box);
+  assert.deepEqual(Object.keys(box.tree()).sort(), ["a", "b", "later"]);
+  box.sh("rm -r a private");
+  await built(box);
+  assert.deepEqual(Object.keys(box.tree()), ["later"]);
+});

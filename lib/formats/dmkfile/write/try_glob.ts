@@ -12,8 +12,8 @@ export async function linksOfGlob(
   folder: string,
   pattern: string,
   options: { readonly exclude: readonly string[]; readonly prefix?: string },
-  context = previewContext(request, dirname(request.file)),
 ): Promise<{ path: string; source: string }[]> {
+  const context = previewContext(request, dirname(request.file));
   const call = { args: [folder, unescapeGlob(pattern)], globs: [undefined, pattern], options };
   try {
     const changes = await request.steps.get("link")!.plan(call, context);

@@ -1,16 +1,14 @@
 // Writes a Homemaker configuration as a Dmkfile, to stand beside it.
 
-import { EnvMap } from "../../../base/environment.ts";
-import { absolute, basename } from "../../../base/paths.ts";
+import { basename } from "../../../base/paths.ts";
 import { Problem } from "../../../model/problem.ts";
 import type { LoadRequest } from "../../../model/project.ts";
 import { WELL_KNOWN_TAGS } from "../../dmkfile/evaluate/tags.ts";
 import { type Config, readConfig, type Statement, type Task } from "../config.ts";
-import { expand } from "../expand.ts";
-import { sourceFolder } from "../options.ts";
 import { split } from "../variants.ts";
 import { commandsOf, Environments, nameOf } from "./environment.ts";
 import { variantGuard } from "./guards.ts";
+import { pathsNow } from "./paths.ts";
 import { Recipes } from "./recipes.ts";
 import { Rules } from "./rules.ts";
 import { Simulation } from "./simulation.ts";
@@ -65,11 +63,18 @@ export async function convertHomemaker(request: LoadRequest): Promise<string> {
     write.comment(`Converted from ${basename(request.file)}.`),
     runsCommands ? write.comment(INTERACTIVE) : "",
     runsCommands && tasks.some(({ deps }) => deps.length > 1) ? recipes.omission(ORDER) : "",
-    simulation.variants.length > 1 ? write.comment(VARIANTS) : "",
+    simulation.variants.length > 1 ? variantLines(simulation.variants) : "",
     recipes.guards.hosts.size > 0 ? write.comment(HOSTS) : "",
     variables.join("\n"),
     ...body,
   ]);
+}
+
+function variantLines(variants: readonly string[]): string {
+  const own = variants.filter((name) => name !== "" && !WELL_KNOWN_TAGS.includes(name));
+  return [write.comment(VARIANTS), ...own.length > 0 ? [`variant ${own.join(" ")}`] : []].join(
+    "\n",
+  );
 }
 
 function exportLines(all: readonly string[], recipes: Recipes): string[] {
@@ -162,9 +167,7 @@ function checkNames({ tasks, macros }: Config): void {
 
 /** Empty if the template is not there yet. */
 function textOf({ words: [dest = "", source = dest] }: Statement, request: LoadRequest): string {
-  const { files, home, env } = request.machine;
-  const src = sourceFolder(request);
-  const known = new EnvMap(Object.entries({ ...env, HM_SRC: src, HM_DEST: home }));
-  const path = absolute(src, expand(source, (name) => known.get(name)));
+  const { files } = request.machine;
+  const path = pathsNow(request).source(source);
   return files.follow(path)?.kind === "file" ? new TextDecoder().decode(files.read(path)) : "";
 }

@@ -1,14 +1,17 @@
 // Converts a task's statements into a recipe.
 
+import { dirname, within } from "../../../base/paths.ts";
 import { Problem } from "../../../model/problem.ts";
 import type { LoadRequest } from "../../../model/project.ts";
 import type { Span } from "../../../model/span.ts";
 import type { Config, Macro, Statement, Task } from "../config.ts";
+import { umask } from "../options.ts";
 import { placingOf, settingOf } from "../statements.ts";
 import { Commands } from "./commands.ts";
 import { type Environments, namesIn } from "./environment.ts";
 import { guarded, Guards } from "./guards.ts";
 import { type Overlaps, overlapsIn } from "./overlaps.ts";
+import { type Paths, pathsNow } from "./paths.ts";
 import type { Run } from "./simulation.ts";
 import { Words } from "./words.ts";
 import * as write from "../../dmkfile/write/write.ts";
@@ -19,6 +22,7 @@ export class Recipes {
   /** The `!=` lines that recipes have come to need, with their names. */
   readonly outputs = new Map<Statement, { readonly name: string; readonly line: string }>();
   readonly #commands: Commands;
+  readonly #paths: Paths;
   readonly #request: LoadRequest;
   readonly environments: Environments;
   readonly #runs = new Map<Task, Run[]>();
@@ -33,6 +37,7 @@ export class Recipes {
   ) {
     this.#request = request;
     this.environments = environments;
+    this.#paths = pathsNow(request, environments.assigned);
     this.words = new Words(request, environments.assigned);
     this.#commands = new Commands(config, this.words, request.steps.keys());
     for (const run of runs) {
@@ -162,9 +167,10 @@ export class Recipes {
         throw new Problem(`\`${dest}\` is inside a linked folder; put it in that folder's source`);
       }
       const line = write.step(what === "link" ? "link" : "gotemplate", [
-        this.words.dest(dest),
+        this.words.dest(dest.replace(/(?<=.)\/+$/, "")),
         this.words.source(source),
       ], {
+        ...what === "link" ? this.#linkOptions(source) : this.#templateOptions(dest, source),
         "dir-mode": mode === undefined ? undefined : write.octal(mode),
       });
       if (lasting.length === 0 && runs.length > 0) {
@@ -172,5 +178,20 @@ export class Recipes {
       }
       return [guarded(this.guards.of(lasting, runs), line)];
     });
+  }
+
+  /** A source that is not in the repository is another machine's, or a command has yet to make it. */
+  #linkOptions(source: string): write.Options {
+    const { machine: { files }, file } = this.#request;
+    const path = this.#paths.source(source);
+    return { optional: !source.includes("$") && within(dirname(file), path) && !files.look(path) };
+  }
+
+  /** `.gotemplate` passes a template's mode on. Homemaker keeps the result's, or gives the usual one. */
+  #templateOptions(dest: string, source: string): write.Options {
+    const { files } = this.#request.machine;
+    const result = files.look(this.#paths.dest(dest));
+    const mode = result?.kind === "file" ? result.mode : 0o666 & ~umask();
+    return { mode: files.follow(this.#paths.source(source))?.mode !== mode && write.octal(mode) };
   }
 }

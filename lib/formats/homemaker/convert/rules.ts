@@ -16,6 +16,9 @@ interface Draft {
   readonly recipe: readonly string[];
 }
 
+/** With a description, `--check` does not take a rule that nothing needs for an oversight. */
+const BY_NAME = "Built only when asked for by name";
+
 export class Rules {
   readonly #config: Config;
   readonly #simulation: Simulation;
@@ -46,6 +49,8 @@ export class Rules {
   family(name: string, members: readonly Task[]): string[] {
     const variants = this.#families.get(name)!;
     const keyword = this.#recipes.guards.hosts.has(name) ? "host" : undefined;
+    const isByName = name !== "default" && !keyword &&
+      this.#simulation.runs.some(({ root }) => split(root).base === name);
     const hasRecipe = (task: Task) =>
       !this.#pinned.has(task) &&
       this.#drafts.get(task)!.recipe.some((line) => !line.startsWith("#"));
@@ -62,7 +67,9 @@ export class Rules {
         : own
         ? yieldingGuard(own, stronger)
         : variantGuard(active, all);
-      const head = { keyword, name, guard, recipe: hasRecipe(task) ? [] : filler } as const;
+      const recipe = hasRecipe(task) ? [] : filler;
+      const description = isByName && index === 0 ? BY_NAME : undefined;
+      const head = { keyword, name, guard, description, recipe } as const;
       if (!this.#pinned.has(task)) return [this.#rule(task, head, active)];
       return [
         write.rule({ ...head, needs: [this.#pin(task)] }),

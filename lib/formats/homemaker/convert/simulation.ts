@@ -49,7 +49,8 @@ export class Simulation {
     // Tasks that only need each other have no root among them.
     const reached = new Set(runs.flatMap(({ order }) => order));
     const strays = [...config.tasks.values()].filter((task) => !reached.has(task));
-    this.runs = [...runs, ...strays.flatMap(({ name }) => this.#runsOf(name))];
+    const others = new Set(strays.map(({ name }) => split(name).base)).difference(new Set(roots));
+    this.runs = [...runs, ...[...others].flatMap((name) => this.#runsOf(name))];
   }
 
   /** A name that holds a variable, other than the variant, has no task. */
