@@ -63,6 +63,9 @@ from_release() {
   dmk_file=$(release_file)
   download "$1/SHA256SUMS" "$dmk_stage/sums"
   dmk_wanted=$(sed -n "s/^\([0-9a-f]\{64\}\) [ *]$dmk_file\$/\1/p" "$dmk_stage/sums")
+  if [ -z "$dmk_wanted" ] && [ "$dmk_name" = dmk.exe ]; then
+    fail "this release has no $dmk_file" "run its install.ps1 in PowerShell instead"
+  fi
   [ -n "$dmk_wanted" ] || fail "$1/SHA256SUMS does not list $dmk_file"
   say "downloading $1/$dmk_file"
   download "$1/$dmk_file" "$dmk_stage/$dmk_name"

@@ -2,18 +2,18 @@
 
 import { join, resolve } from "node:path";
 import { Problem } from "../lib/model/problem.ts";
-import { buildForHost, FORM_FLAGS } from "./executable/host.ts";
+import { buildForHost, checkForm, FORM_FLAGS } from "./executable/host.ts";
 import { buildRelease } from "./executable/release.ts";
 import { callerFolder, script } from "./executable/script.ts";
 import { CHECKOUT } from "./executable/build_support.ts";
 
 const USAGE = `usage: deno task compile [--offline | --strict] [--out DIR]
-       deno task compile --all [--release-url URL] [--out DIR]
+       deno task compile --all [--offline] [--release-url URL] [--out DIR]
 
-  --offline          pack the running Deno with the program; download no runtime
+  --offline          pack a Deno with the program: the running one, or with --all those on npm
   --strict           fail if the runtime cannot be downloaded, and do not fall back to --offline
-  --all              build for Linux, macOS and Windows, with checksums; always strict
-  --release-url URL  where the release's install.sh downloads from
+  --all              build for Linux, macOS and Windows, with checksums; never falls back
+  --release-url URL  where the release's installers download from
   --out DIR          write here, not to dist`;
 
 const FLAGS = {
@@ -25,9 +25,9 @@ const FLAGS = {
 
 await script(USAGE, FLAGS, async ({ all, out, "release-url": url, ...form }) => {
   const folder = out === undefined ? join(CHECKOUT, "dist") : resolve(callerFolder(), out);
-  if (all && form.offline) throw new Problem("`--offline` builds for this machine, not `--all`");
+  checkForm(form);
   if (url !== undefined && !all) throw new Problem("`--release-url` needs `--all`");
   if (!all) return await buildForHost(folder, form);
-  await buildRelease(folder, { url });
-  console.log(`${folder}: an executable for each target, install.sh and SHA256SUMS`);
+  await buildRelease(folder, { url, offline: form.offline });
+  console.log(`${folder}: a file for each target, install.sh, install.ps1 and SHA256SUMS`);
 });

@@ -2,7 +2,7 @@
 
 import { homedir } from "node:os";
 import { delimiter, join, resolve } from "node:path";
-import { buildForHost, FORM_FLAGS } from "./executable/host.ts";
+import { buildForHost, checkForm, FORM_FLAGS } from "./executable/host.ts";
 import { callerFolder, script } from "./executable/script.ts";
 
 const USAGE = `usage: deno task install [--offline | --strict]
@@ -10,6 +10,7 @@ const USAGE = `usage: deno task install [--offline | --strict]
 Builds dmk as \`deno task compile\` does, into $DMK_INSTALL_DIR or else ~/.local/bin.`;
 
 await script(USAGE, FORM_FLAGS, async (form) => {
+  checkForm(form);
   const named = Deno.env.get("DMK_INSTALL_DIR") || join(homedir(), ".local", "bin");
   const folder = resolve(callerFolder(), named);
   await buildForHost(folder, form);

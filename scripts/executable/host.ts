@@ -14,11 +14,12 @@ export interface FormOptions {
   readonly strict?: boolean;
 }
 
+export function checkForm({ offline, strict }: FormOptions): void {
+  if (offline && strict) throw new Problem("`--strict` forbids the form that `--offline` asks for");
+}
+
 /** Whatever is in `folder` stays there until the new file has passed its trial. */
 export async function buildForHost(folder: string, options: FormOptions): Promise<void> {
-  if (options.offline && options.strict) {
-    throw new Problem("`--strict` forbids the form that `--offline` asks for");
-  }
   console.log(`building dmk for ${Deno.build.target}`);
   using scratch = scratchFolder();
   const file = join(scratch.path, FILE_NAME);

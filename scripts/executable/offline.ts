@@ -1,54 +1,69 @@
-// Makes the executable that needs no download: header.sh, then the running Deno and the program.
+// Makes the form that needs nothing from Deno's own servers: a launcher, a Deno and the program.
 
+import { Buffer } from "node:buffer";
 import { join } from "node:path";
-import { gzipSync } from "node:zlib";
 import manifest from "../../deno.json" with { type: "json" };
 import { Problem } from "../../lib/model/problem.ts";
+import { type Member, tarGz, zip } from "./archive.ts";
 import { bundle } from "./bundle.ts";
 import { run, scratchFolder, sha256, V8_FLAGS } from "./build_support.ts";
+import type { Target } from "./targets.ts";
 
 const HERE = import.meta.dirname!;
 
+/** Git Bash does not find `dmk.cmd` by the name `dmk`. */
+const FOR_GIT_BASH = '#!/bin/sh\nexec "$0.cmd" "$@"\n';
+
+/** For this machine, with the running Deno. */
 export async function buildOffline(output: string): Promise<void> {
   if (Deno.build.os === "windows") {
     throw new Problem("the offline executable is a shell script, which Windows cannot start", {
-      hint: "run from the checkout with `deno task dmk`",
+      hint: "`deno task compile --all --offline` makes an archive for Windows",
     });
   }
-  using payload = scratchFolder();
-  await bundle(payload.path);
-  Deno.copyFileSync(Deno.execPath(), join(payload.path, "dmk"));
-
-  const files = [...Deno.readDirSync(payload.path)].map(({ name }) => name).sort();
-  const archive = await pack(payload.path, files);
-  const header = fill(Deno.readTextFileSync(join(HERE, "header.sh")), {
-    VERSION: manifest.version,
-    TARGET: Deno.build.target,
-    UNAME: (await run(["uname", "-sm"])).trim(),
-    BUILD: `build-${sha256(archive).slice(0, 16)}`,
-    TUNING: V8_FLAGS,
-    FILES: files.join(" "),
-  });
-  Deno.writeTextFileSync(output, header, { mode: 0o755 });
-  Deno.writeFileSync(output, archive, { append: true });
+  const target = { name: Deno.build.target, uname: (await run(["uname", "-sm"])).trim() };
+  const file = packOffline(target, Deno.readFileSync(Deno.execPath()), await bundledProgram());
+  Deno.writeFileSync(output, file, { mode: 0o755 });
 }
 
-/** The same sources give the same bytes, so a rebuild neither unpacks nor is copied out again. */
-async function pack(folder: string, files: readonly string[]): Promise<Uint8Array> {
-  const time = new Date("2000-01-01T00:00Z");
-  for (const name of files) Deno.utimeSync(join(folder, name), time, time);
+/** The program is the same on every platform. */
+export async function bundledProgram(): Promise<Member[]> {
   using scratch = scratchFolder();
-  const tar = join(scratch.path, "payload.tar");
-  const env = { COPYFILE_DISABLE: "1", TAR_OPTIONS: "" };
-  await run(["tar", "--format=ustar", "--numeric-owner", "-cf", tar, ...files], {
-    cwd: folder,
-    env,
-  });
-  // CompressionStream's output depends on how its input happens to be chunked.
-  return gzipSync(Deno.readFileSync(tar));
+  await bundle(scratch.path);
+  return [...Deno.readDirSync(scratch.path)].map(({ name }) => name).sort()
+    .map((name) => ({ name, content: Deno.readFileSync(join(scratch.path, name)) }));
 }
 
-function fill(header: string, values: Record<string, string>): string {
-  const all: Record<string, string> = { ...values, LINE: `${header.split("\n").length}` };
-  return header.replace(/@([A-Z]+)@/g, (_, name) => all[name]!);
+/** header.sh and a .tar.gz as one file, or for Windows a .zip that holds dmk.cmd. */
+export function packOffline(
+  { name, uname }: Pick<Target, "name" | "uname">,
+  deno: Uint8Array,
+  program: readonly Member[],
+): Uint8Array {
+  const values = { VERSION: manifest.version, TARGET: name, TUNING: V8_FLAGS };
+  if (uname === undefined) {
+    const launcher = filledIn("dmk.cmd", values).replaceAll("\n", "\r\n");
+    return zip([
+      { name: "dmk.cmd", content: Buffer.from(launcher) },
+      { name: "dmk", content: Buffer.from(FOR_GIT_BASH), executable: true },
+      ...[{ name: "deno.exe", content: deno }, ...program]
+        .map((member) => ({ ...member, name: `dmk-runtime/${member.name}` })),
+    ]);
+  }
+  const members = [{ name: "dmk", content: deno, executable: true }, ...program];
+  const archive = tarGz(members);
+  const header = filledIn("header.sh", {
+    ...values,
+    UNAME: uname,
+    BUILD: `build-${sha256(archive).slice(0, 16)}`,
+    FILES: members.map(({ name }) => name).join(" "),
+  });
+  return Buffer.concat([Buffer.from(header), archive]);
+}
+
+/** `@LINE@` is the number of the first line after the launcher. */
+function filledIn(launcher: string, values: Record<string, string>): string {
+  const text = Deno.readTextFileSync(join(HERE, launcher));
+  const all: Record<string, string> = { ...values, LINE: `${text.split("\n").length}` };
+  return text.replace(/@([A-Z]+)@/g, (_, name) => all[name]!);
 }

@@ -1,40 +1,47 @@
-// Makes the files of a release: an executable for each target, install.sh and their checksums.
+// Makes the files of a release: one for each target, the installers and their checksums.
 
 import { join } from "node:path";
 import { Problem } from "../../lib/model/problem.ts";
+import { fetchDeno } from "./fetch_deno.ts";
 import { buildNative } from "./native.ts";
+import { bundledProgram, packOffline } from "./offline.ts";
 import { tryOut } from "./smoke_test.ts";
 import { CHECKOUT, place, scratchFolder, sha256 } from "./build_support.ts";
+import { TARGETS } from "./targets.ts";
 
-const TARGETS = [
-  "x86_64-unknown-linux-gnu",
-  "aarch64-unknown-linux-gnu",
-  "x86_64-apple-darwin",
-  "aarch64-apple-darwin",
-  "x86_64-pc-windows-msvc",
-];
+const INSTALLERS = ["install.sh", "install.ps1"];
 
 export interface ReleaseOptions {
-  /** Where the files will be served from. install.sh downloads from there unless told otherwise. */
+  /** Where the files will be served from. The installers download from there by default. */
   readonly url?: string;
+  readonly offline?: boolean;
+  /** Makes a native executable. */
   readonly build?: (output: string, target: string) => Promise<void>;
 }
 
 /** Writes nothing to `folder` unless every target builds. */
 export async function buildRelease(
   folder: string,
-  { url, build = buildNative }: ReleaseOptions,
+  { url, offline, build = buildNative }: ReleaseOptions,
 ): Promise<void> {
   using scratch = scratchFolder();
   const staged = (name: string) => join(scratch.path, name);
-  Deno.writeTextFileSync(staged("install.sh"), installer(url), { mode: 0o755 });
+  const names = [...INSTALLERS];
+  for (const name of names) {
+    Deno.writeTextFileSync(staged(name), installer(name, url), { mode: 0o755 });
+  }
 
-  const names = ["install.sh"];
+  const program = offline ? await bundledProgram() : undefined;
   for (const target of TARGETS) {
-    const name = `dmk-${target}${target.includes("windows") ? ".exe" : ""}`;
-    console.log(`building dmk for ${target}`);
-    await build(staged(name), target);
-    if (target === Deno.build.target) await tryOut(staged(name));
+    const extension = target.uname ? "" : offline ? ".zip" : ".exe";
+    const name = `dmk-${target.name}${extension}`;
+    const isArchive = extension === ".zip";
+    console.log(`building dmk for ${target.name}`);
+    if (program) {
+      const file = packOffline(target, await fetchDeno(target), program);
+      Deno.writeFileSync(staged(name), file, { mode: isArchive ? 0o644 : 0o755 });
+    } else await build(staged(name), target.name);
+    if (target.name === Deno.build.target && !isArchive) await tryOut(staged(name));
     names.push(name);
   }
 
@@ -44,11 +51,15 @@ export async function buildRelease(
   for (const name of [...names, "SHA256SUMS"]) place(staged(name), join(folder, name));
 }
 
-function installer(url: string | undefined): string {
-  const text = Deno.readTextFileSync(join(CHECKOUT, "install.sh"));
+function installer(name: string, url: string | undefined): string {
+  const text = Deno.readTextFileSync(join(CHECKOUT, name));
   if (url === undefined) return text;
-  if (!/^https?:\/\/[^\s']+$/.test(url)) {
+  // PowerShell takes a typographic quote for a quote too, so the URL has to be ASCII.
+  if (!/^https?:\/\/[!-&(-~]+$/.test(url)) {
     throw new Problem(`\`--release-url\` takes an http or https URL, not \`${url}\``);
   }
-  return text.replace(/^dmk_release_url=$/m, () => `dmk_release_url='${url}'`);
+  return text.replace(
+    /^(dmk_release_url=| *\$releaseUrl = )(?:'')?$/m,
+    (_, lead) => `${lead}'${url}'`,
+  );
 }

@@ -36,7 +36,7 @@ Deno.test("flags that make no sense are refused before any work", async () => {
   using network = cutNetwork(box);
   const cases = {
     "--offline --strict": /`--strict` forbids the form that `--offline` asks for/,
-    "--offline --all": /`--offline` builds for this machine, not `--all`/,
+    "--all --offline --strict": /`--strict` forbids the form that `--offline` asks for/,
     "--release-url http://127.0.0.1": /`--release-url` needs `--all`/,
     "--all --release-url http://127.0.0.1/it's": /takes an http or https URL/,
     "--ofline": /Unknown option '--ofline'.*\nusage: deno task compile/,
@@ -70,10 +70,11 @@ withCurl.test("a release's own install.sh installs this machine's file from it",
     "dmk-x86_64-apple-darwin",
     "dmk-x86_64-pc-windows-msvc.exe",
     "dmk-x86_64-unknown-linux-gnu",
+    "install.ps1",
     "install.sh",
   ]);
   const check = "sha256sum -c SHA256SUMS || shasum -a 256 -c SHA256SUMS";
-  assert.equal(box.sh(check, dist).match(/: OK$/gm)?.length, 6);
+  assert.equal(box.sh(check, dist).match(/: OK$/gm)?.length, 7);
 
   await ok(box, ["sh", "-c", `curl -fsS ${server.url}/install.sh | sh -s -- all`]);
   assert.equal(box.tree()["a"], "-> $BOX/repo/Dmkfile");
