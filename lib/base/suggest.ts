@@ -14,7 +14,9 @@ export function didYouMean(
   for (const candidate of candidates) {
     if (candidate === typed || Math.abs(candidate.length - typed.length) > limit) continue;
     const edits = distance(typed.toLowerCase(), candidate.toLowerCase());
-    if (edits <= limit) [best, limit] = [candidate, edits - 1];
+    // Any one-letter name is a single edit from any other.
+    const isAlike = edits < Math.max(typed.length, candidate.length);
+    if (isAlike && edits <= limit) [best, limit] = [candidate, edits - 1];
   }
   return best === undefined ? undefined : `did you mean \`${show(best)}\`?`;
 }

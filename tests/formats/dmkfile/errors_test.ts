@@ -149,7 +149,32 @@ Deno.test("a Make feature that dmk lacks is named, with dmk's way to say it", ()
     ["all:\n  +echo", "2:3: the `+` prefix is a Make", "`-n`"],
     ["all:\n  $(MAKE) a", "2:3: the variable `$(MAKE)` is not defined", "`dmk`"],
     ["all:\n  mkdir $(dir $@)", "2:9: `$(dir ...)` is a Make", "`$(dirname $@)`"],
+    ["export", "1:1: `export` of every variable is a Make", "`export NAME`"],
   ]));
+
+Deno.test("a hint for a Make user fits the case, and says what it would change", async () => {
+  await assertRefused([
+    ["A = $(B)\nB = x", "1:5: the variable `$(B)` is not defined", "move line 2"],
+    ["all: $(FILES)\n\nexport FILES := a", "1:6: the variable `$(FILES)`", "move line 3"],
+    ["A = $(A) x", "1:5: the variable `$(A)`", "`A += words`"],
+    [
+      "X [never] = a\nall:\n  echo $(X)",
+      "3:8: the variable `$(X)`",
+      "line 1 sets it under a guard",
+    ],
+    ["A = 1\nB = $(C)", "2:5: the variable `$(C)`", "set it above this line"],
+    ["all:\n  $(RM) x", "2:3: the variable `$(RM)`", "`rm -f`"],
+    ["A = ${CURDIR}/a", "1:5: the environment variable `CURDIR`", "`$(ROOT)`"],
+    ["A = $(dir $(abspath $(lastword $(MAKEFILE_LIST))))", "1:5: `$(dir ...)`", "`$(ROOT)`"],
+    ["A = $(shell ls)", "1:5: `$(shell ...)`", "as one word"],
+    ["A = $(notdir a/b c/d)", "1:5: `$(notdir ...)`", "as one word"],
+    ["all:\n  for f in $(shell ls); do :; done", "2:12: `$(shell ...)`", "leave out `shell`"],
+    ["A = $(wildcard *)", "1:5: `$(wildcard ...)`", "not get it from a variable"],
+    ["A != echo a; echo b\nall: $(A)", "2:6: unknown target", "is one word"],
+  ]);
+  using box = new Sandbox({ Dmkfile: "all:\n  echo ${CURDIR}/a\n" });
+  assert.match((await buildIn(box)).warnings.join(), /`\$CURDIR` .* not set \| .*`\$\(ROOT\)`/);
+});
 
 Deno.test("an error shows its place, its line and a caret, and no earlier rule has run", async () => {
   using box = new Sandbox({ Dmkfile: "all: a\n\t.lnik ~/a a\na:\n\ttouch ~/ran\n" });

@@ -1,6 +1,7 @@
 // Script lines that are sound shell, but hardly what their writer meant.
 
 import { isPosix } from "../evaluate/script.ts";
+import { MAKE_VARIABLES } from "../syntax/make_features.ts";
 import type { RecipeLine } from "../syntax/tree.ts";
 import type { RecipeScope } from "./recipe_scope.ts";
 import { blocksOpenedBy, type ShellLine } from "./script_step.ts";
@@ -42,14 +43,13 @@ export function lintScript(
     for (const piece of command) {
       if (typeof piece === "string" || piece.quoting) continue;
       const { name } = piece;
-      if (!symbols.variables.isPrivate(name) || scope.env?.has(name) || sets(lines, name)) {
-        continue;
-      }
-      symbols.warn(
-        piece,
-        `\`$${name}\` is the shell's variable, and is not set`,
-        `the Dmkfile's is \`$(${name})\`; \`export ${name}\` would pass it to scripts`,
-      );
+      const { variables } = symbols;
+      const isMakesForm = piece.source.text.startsWith("${", piece.offset);
+      const hint = variables.isPrivate(name)
+        ? `the Dmkfile's is \`$(${name})\`; \`export ${name}\` would pass it to scripts`
+        : isMakesForm && !variables.variable(name) && MAKE_VARIABLES.get(name);
+      if (!hint || scope.env?.has(name) || sets(lines, name)) continue;
+      symbols.warn(piece, `\`$${name}\` is the shell's variable, and is not set`, hint);
     }
   }
   if (next && lines.reduce((open, line) => open + blocksOpenedBy(line), 0) > 0) {

@@ -5,7 +5,8 @@ import { hasWildcard } from "../../../base/glob_text.ts";
 import { LIMITS } from "../../../base/limits.ts";
 import { didYouMean } from "../../../base/suggest.ts";
 import { Missing } from "../../../model/problem.ts";
-import type { Span } from "../../../model/span.ts";
+import { locate, type Span } from "../../../model/span.ts";
+import { MAKE_VARIABLES } from "../syntax/make_features.ts";
 import { PlainWord } from "../syntax/plain_word.ts";
 import type { WordPart, WordSyntax } from "../syntax/tree.ts";
 import { concatenate, joined, type Placed, tooLarge, type Word } from "../syntax/word.ts";
@@ -30,8 +31,6 @@ const HINTS: Readonly<Record<string, string>> = {
   "*": "it has a value only in a pattern rule's recipe",
   ARGS: "it has a value only in a macro",
   NF: "for awk's own, write `$$(NF)`",
-  MAKE: "call `dmk` by name, or better, make the other target a prerequisite",
-  CURDIR: "the repository is `$(ROOT)`",
 };
 
 export function expandAll(syntax: readonly WordSyntax[], bindings: Bindings): readonly Placed[] {
@@ -62,10 +61,27 @@ export function lookUp(name: string, span: Span, bindings: Bindings): readonly W
   if (words) return words;
   const hint = /^\d/.test(name)
     ? `in a macro it is word ${name} of the call, and there is none`
-    : HINTS[name] ?? didYouMean(name, bindings.names(), (name) => `$(${name})`) ??
+    : HINTS[name] ?? whereSet(name, span) ?? MAKE_VARIABLES.get(name) ??
+      didYouMean(name, bindings.names(), (name) => `$(${name})`) ??
       `set it above this line, or give it a default: \`${name} ?= value\``;
   const written = /^\w/.test(name) ? `$(${name})` : `$${name}`;
   throw new Undefined(`the variable \`${written}\` is not defined`, { span, hint });
+}
+
+/** The hint for a name that the file does set, but too late or not for this machine. */
+function whereSet(name: string, { source, offset }: Span): string | undefined {
+  const assignment = `^(?:(?:export|secret)[ \\t]+)*${name}[ \\t]*(\\[.*?\\][ \\t]*)?[:?+!]*=`;
+  const all = [...source.text.matchAll(new RegExp(assignment, "gm"))];
+  const found = all.find(([, guard]) => !guard) ?? all[0];
+  if (!found) return undefined;
+  const { line } = locate({ source, offset: found.index, length: 0 });
+  if (line === locate({ source, offset, length: 0 }).line) {
+    return `to add to a variable that may not be set, write \`${name} += words\``;
+  }
+  if (found[1]) return `line ${line} sets it under a guard; put \`${name} ?= value\` above both`;
+  return found.index > offset
+    ? `move line ${line}, which sets it, above this one: a value is expanded where it is written`
+    : undefined;
 }
 
 /** As in Make, text next to a list joins the list's first or last word. */
@@ -111,7 +127,8 @@ function expandPart(part: WordPart, span: Span, bindings: Bindings): readonly Wo
         span: part.span,
         hint: bindings.variable(name)
           ? `the Dmkfile's variable is \`$(${name})\``
-          : `give it a fallback: \`\${${name}:-value}\`; for a plain \`$\`, write \`$$\``,
+          : MAKE_VARIABLES.get(name) ??
+            `give it a fallback: \`\${${name}:-value}\`; for a plain \`$\`, write \`$$\``,
       });
     }
   }

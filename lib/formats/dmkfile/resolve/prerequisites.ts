@@ -11,6 +11,9 @@ import { nearbyFile } from "../evaluate/nearby.ts";
 import { type Placed, refuseSecretName, settlePlaced, type Word } from "../syntax/word.ts";
 import type { Catalog, Plan } from "./catalog.ts";
 
+const ONE_WORD =
+  "the output of `!=` is one word, however many lines it has; for a list, write a glob";
+
 /** A rule to finish first, a file that decides freshness, or both. */
 export interface Prerequisite {
   readonly plan?: Plan;
@@ -88,7 +91,7 @@ export class Prerequisites {
     return new Problem(`unknown target \`${name}\`: no rule makes it, and there is no such file`, {
       span,
       hint: hint ?? nearbyFile(this.#machine.files, dir, text) ??
-        "add a rule for it, or create the file",
+        (text.includes("\n") ? ONE_WORD : "add a rule for it, or create the file"),
     });
   }
 

@@ -4,7 +4,9 @@ import type { Problem } from "../../../model/problem.ts";
 import type { Cursor } from "./cursor.ts";
 
 const GUARDS = "use a guard: `NAME [linux] = value`, `target [linux]:` or `[linux] command`";
-const IN_SHELL = "do it in a script, or take a command's output: `NAME != command`";
+const OUTPUT = "`NAME != command` gives a command's output, as one word and never a list";
+const IN_SHELL = `do it in a script; or ${OUTPUT}`;
+const ROOT = "the Dmkfile's folder is `$(ROOT)`";
 const MACRO = "use a macro: `macro name:` with a recipe, called as `.name words`";
 
 const DIRECTIVES: Readonly<Record<string, string>> = {
@@ -25,21 +27,45 @@ const DIRECTIVES: Readonly<Record<string, string>> = {
 };
 
 const FUNCTIONS: Readonly<Record<string, string>> = {
-  shell: "write `NAME != command` and use `$(NAME)`; in a script, plain `$(command)` works",
-  wildcard: "write the glob itself: `home/*`",
+  shell: `${OUTPUT}; for a list, write a glob, or \`$(command)\` in a script`,
+  wildcard: "write the glob itself: `home/*`; a script must hold it, not get it from a variable",
   call: MACRO,
   foreach: "use a glob, a pattern rule, or a `for` loop in a script",
   patsubst: "use a pattern rule, or a glob: `.link ~/ home/**`",
   addprefix: "use a glob: `.link ~/ home/* --prefix .`",
-  dir: "in a script, write `$(dirname $@)`; a target's folder is made for it",
+  dir: `${ROOT}; in a script, write \`$(dirname $@)\``,
+  abspath: `${ROOT}, so write \`$(ROOT)/path\``,
+  realpath: `${ROOT}; in a script, \`$(realpath path)\` runs that command`,
+  info: "print it in a script: `@echo text`",
+  warning: "print it in a script: `@echo text >&2`",
   error: "fail in a script: `echo why >&2; exit 1`",
   ...Object.fromEntries(
     ("subst notdir addsuffix filter filter-out findstring firstword lastword wordlist words word " +
-      "abspath suffix origin flavor value warning and or").split(" ").map((
+      "suffix origin flavor value and or").split(" ").map((
         name,
       ) => [name, IN_SHELL]),
   ),
 };
+
+/** Where the shell can do it directly, going by way of a variable would only lose the list. */
+const IN_SCRIPTS: Readonly<Record<string, string>> = {
+  shell:
+    "leave out `shell`: in a script, `$(command)` is the shell's own, where `NAME != command` would give one word",
+  wildcard: "write the glob itself, for the shell to expand: `home/*`",
+  dir: "write `$(dirname $@)`; a target's folder is made for it",
+};
+
+/** The variables that Make sets by itself. */
+export const MAKE_VARIABLES: ReadonlyMap<string, string> = new Map([
+  ["MAKE", "call `dmk` by name, or better, make the other target a prerequisite"],
+  ["CURDIR", "the repository is `$(ROOT)`"],
+  [
+    "MAKEFILE_LIST",
+    "the file is `$(ROOT)/Dmkfile`; `dmk --list` shows the rules and their `##` text",
+  ],
+  ["MAKECMDGOALS", "pass a value instead: `dmk TARGET NAME=value`"],
+  ["RM", "write `rm -f`"],
+]);
 
 /** These are shell commands too, so in a script they are the shell's. */
 const ALSO_COMMANDS = "basename dir eval file if info join let realpath sort strip".split(" ");
@@ -75,6 +101,9 @@ export function refuseDirective(cursor: Cursor): void {
   const table = word.startsWith(".") ? SPECIAL_TARGETS : DIRECTIVES;
   if (Object.hasOwn(table, word)) throw lacks(cursor, `\`${word}\``, table[word]!, start);
   cursor.offset = start;
+  if (cursor.take(/export(?=[ \t]*(?:[\n#]|$))/y)) {
+    throw lacks(cursor, "`export` of every variable", "name each: `export NAME`", start);
+  }
 }
 
 /** Throws if the `$` at the cursor starts one of Make's functions or special references. */
@@ -85,7 +114,8 @@ export function refuseExpansion(cursor: Cursor, inScript: boolean): void {
     ? !inScript || cursor.sees(MAKE_USE)
     : Object.hasOwn(FUNCTIONS, name);
   if (isMakes) {
-    throw lacks(cursor, `\`$(${name} ...)\``, FUNCTIONS[name] ?? IN_SHELL, start);
+    const hint = (inScript ? IN_SCRIPTS[name] : undefined) ?? FUNCTIONS[name] ?? IN_SHELL;
+    throw lacks(cursor, `\`$(${name} ...)\``, hint, start);
   }
   cursor.offset = start;
   const part = cursor.take(/\$\([@<^*?+][DF]?\)/y);
