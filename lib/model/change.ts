@@ -53,8 +53,13 @@ export interface FileChange extends Placement {
   readonly path: string;
   /** Its text or bytes, or the file to copy them from. */
   readonly content: string | Uint8Array | { readonly copyOf: string };
-  /** By default the copied file's mode, else the present file's, else the usual one. */
+  /**
+   * By default the copied file's mode, else the present file's, else the usual one. Only a mode
+   * that is given here makes a private file more readable.
+   */
   readonly mode?: number;
+  /** `mode` is only the source's, which nobody asked for, so a private file stays private. */
+  readonly inheritsMode?: boolean;
   /** Keep the content out of diffs. */
   readonly secret?: boolean;
   /** The file that a person would edit to change this one. */

@@ -7,7 +7,7 @@ export const gotemplate: StepDefinition = {
   usage: "DEST SOURCE",
   options: { mode: "mode" },
   async plan(call, context) {
-    const { path, source, mode } = templateOf(call, context);
+    const { path, source, mode, inheritsMode } = templateOf(call, context);
     const { render } = await import("./gotemplate/render.ts");
     const { content, read, unset } = render(
       source,
@@ -18,6 +18,6 @@ export const gotemplate: StepDefinition = {
       context.warn(`\`${name}\` is not set, so the template prints \`<no value>\` for it`);
     }
     const secret = read.some(context.holdsSecret);
-    return [{ kind: "file", path, content, mode, source, secret }];
+    return [{ kind: "file", path, content, mode, inheritsMode, source, secret }];
   },
 };

@@ -123,10 +123,16 @@ export function modeOf(call: StepCall): number | undefined {
 }
 
 /** `DEST SOURCE` of a step that renders one template, and the mode that the result gets. */
-export function templateOf(call: StepCall, context: StepContext): Pair & { mode: number } {
+export function templateOf(
+  call: StepCall,
+  context: StepContext,
+): Pair & { mode: number; inheritsMode: boolean } {
   const { path, source } = pairOf(call, context);
   const entry = context.files.follow(source);
-  if (entry?.kind === "file") return { path, source, mode: modeOf(call) ?? entry.mode };
+  const asked = modeOf(call);
+  if (entry?.kind === "file") {
+    return { path, source, mode: asked ?? entry.mode, inheritsMode: asked === undefined };
+  }
   const hint = call.globs?.[1] && "this step takes one file; for many, write a pattern rule";
   throw new Missing(`the template ${source} ${entry ? "is not a file" : "does not exist"}`, {
     hint,

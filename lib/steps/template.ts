@@ -10,9 +10,11 @@ export const template: StepDefinition = {
   usage: "DEST SOURCE",
   options: { mode: "mode" },
   async plan(call, context) {
-    const { path, source, mode } = templateOf(call, context);
+    const { path, source, mode, inheritsMode } = templateOf(call, context);
+    // Adding `--mode` can change the result even where the template has that very mode.
+    const asked = inheritsMode ? [] : ["--mode"];
     const memoFor = (inputs: readonly Input[], values: readonly string[]) =>
-      JSON.stringify([fingerprint([source, String(mode), ...values]), inputs]);
+      JSON.stringify([fingerprint([source, String(mode), ...asked, ...values]), inputs]);
 
     const last = await context.memo(path);
     if (last?.startsWith("[")) {
@@ -27,7 +29,16 @@ export const template: StepDefinition = {
     // A filter can disguise a secret, so what counts is whether one went in.
     const secret = values.some(context.holdsSecret) ||
       inputs.some(([kind, key]) => kind === "file" && isPrivateFile(key, source, context));
-    return [{ kind: "file", path, content, mode, source, secret, memo: memoFor(inputs, values) }];
+    return [{
+      kind: "file",
+      path,
+      content,
+      mode,
+      inheritsMode,
+      source,
+      secret,
+      memo: memoFor(inputs, values),
+    }];
   },
 };
 

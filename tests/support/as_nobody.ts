@@ -1,7 +1,7 @@
 // Preloaded into a dmk that root started, this makes it an ordinary user. Every module is loaded
 // first, since that user may not be able to read the checkout or Deno's cache.
 
-const LAZY = ["formats/dmkfile", "engine", "system", "report", "cli/modes"];
+const LAZY = ["formats/dmkfile", "app", "engine", "system", "report", "cli/modes"];
 
 async function load(folder: URL) {
   for (const { name, isDirectory } of Deno.readDirSync(folder)) {

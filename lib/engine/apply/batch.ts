@@ -8,6 +8,7 @@ import { type RecipeContext, RecipeStatus } from "../context/recipe_context.ts";
 import { inRun, type Run, type RunOptions } from "../context/run.ts";
 import type { Workspace } from "../context/workspace.ts";
 import { applyChange } from "./apply.ts";
+import { modeFor } from "./file.ts";
 import { stage } from "./stage.ts";
 
 export interface BatchItem {
@@ -103,7 +104,7 @@ export function recopyItem(rule: string, change: FileChange, source: string): Ba
       const hash = await files.digest(source);
       if (await files.digest(path) !== hash) return; // It has been edited again meanwhile.
       if (change.sudo && !dry) await superuser.authenticate(context.output);
-      const mode = change.mode ?? files.follow(source)!.mode;
+      const mode = modeFor(files, change, source)!;
       stage(context, path, {
         before,
         displaced: "edited",

@@ -1,6 +1,7 @@
 // Git clones. A new one is made in a scratch folder and moved into place whole.
 
 import { fingerprint } from "../../base/fingerprint.ts";
+import { keepPrivate } from "../../base/modes.ts";
 import { child } from "../../base/paths.ts";
 import type { CloneChange } from "../../model/change.ts";
 import {
@@ -46,15 +47,21 @@ export async function applyClone(context: RecipeContext, change: CloneChange): P
     if (record && git?.kind === "folder" && !files.look(child(path, ".git/index"))) {
       return warnOfEmpty(context, path);
     }
-    if (change.refresh || run.options.refresh) await fastForward(context, path, change);
+    if (!change.refresh && !run.options.refresh) return;
+    // Git runs as the user, who cannot fetch into root's clone. A new clone takes its place.
+    const isRoots = change.sudo && record && !run.system.dry && git.uid !== Deno.uid();
+    if (isRoots) await cloneAfresh(context, destination, change, memo, head(path, run.env));
+    else await fastForward(context, path, change);
   });
 }
 
+/** Nothing changes if the new clone is at the `current` commit. */
 async function cloneAfresh(
   context: RecipeContext,
   destination: Destination,
   change: CloneChange,
   memo: string,
+  current?: string,
 ): Promise<void> {
   const { run: { system }, status, output } = context;
   const { path } = destination;
@@ -64,9 +71,14 @@ async function cloneAfresh(
     : await connected(context, (via) => system.clone({ ...change, path }, via));
   status.unsure ||= system.dry;
   const commit = (from && head(from, environmentAt(context))) ?? "";
+  if (commit === current) return;
   if (from && commit === "") warnOfEmpty(context, path);
+  const present = system.files.look(path);
+  const mode = from && present?.kind === "folder"
+    ? keepPrivate(system.files.look(from)!.mode, present.mode)
+    : undefined;
   await install(context, destination, {
-    put: { kind: "replica", from, move: true },
+    put: { kind: "replica", from, move: true, mode },
     record: { made: { kind: "clone", commit }, memo },
     action: "clone",
     source: change.url,

@@ -7,7 +7,7 @@ import { Missing } from "../../model/problem.ts";
 import type { Feed } from "../../state/ownership.ts";
 import type { RecipeContext } from "../context/recipe_context.ts";
 import { claimDestination, type Destination } from "./destination.ts";
-import { hashOf, putFile } from "./file.ts";
+import { hashOf, inheritedMode, putFile } from "./file.ts";
 
 export async function applyFragments(
   context: RecipeContext,
@@ -49,7 +49,8 @@ export async function joinFeeds(
   const asked = shares.flatMap(({ mode }) => mode ?? []);
   const modes = asked.length > 0 ? asked : sources.map((source) => files.follow(source)!.mode);
   // The first decides, but the file is never more open to others than any of its parts.
-  const mode = modes.length === 0 ? undefined : modes.reduce((all, one) => all & (one | 0o7711));
+  let mode = modes.length === 0 ? undefined : modes.reduce((all, one) => all & (one | 0o7711));
+  if (mode !== undefined && asked.length === 0) mode = inheritedMode(files, destination.path, mode);
   const secret = sources.some((source) => owners.record(files.resolve(source))?.secret) ||
     undefined;
   const hash = await hashOf(context, content);

@@ -1,5 +1,6 @@
 // Decides whether what stands at a destination may be displaced, asking the user if need be.
 
+import { isMoreReadable, octal } from "../../base/modes.ts";
 import { child } from "../../base/paths.ts";
 import type { Entry } from "../../model/files.ts";
 import { Conflict } from "../../model/problem.ts";
@@ -32,13 +33,19 @@ export async function mayDisplace(
   if (before.kind === "folder") checkNestedPaths(context, path, path);
   const displaced = ownerStatus === "other" ? "foreign" : ownerStatus;
 
+  const exposure = exposureBy(context, before, wanted);
   const unasked = run.options.force || run.options.compare || displace === "anything" ||
     (displace === "links" && before.kind === "link") ||
     (displace !== "nothing" &&
-      (ownerStatus === "own" || (ownerStatus !== "other" && await isEquivalent?.())));
-  if (unasked || run.replaceAll) return displaced;
+      (ownerStatus === "own" || (ownerStatus !== "other" && !exposure && await isEquivalent?.())));
+  if (unasked || run.replaceAll) {
+    if (exposure && !run.options.compare) {
+      status.warn(`${run.show(path)} was private: ${exposure}`, span);
+    }
+    return displaced;
+  }
 
-  const message = describe(context, path, before, ownerStatus);
+  const message = describe(context, path, before, ownerStatus) + (exposure ? `; ${exposure}` : "");
   const { terminal, secrets } = run.workspace;
   const edit = ownerStatus === "edited" && before.kind === "file";
   const difference = async () => secrets.mask((await import("./diff.ts")).diff(run, path, wanted));
@@ -90,6 +97,19 @@ async function ask(
       return "replace";
     }
   }
+}
+
+/** A link has the mode of its source. This says so if that is more readable than what it replaces. */
+function exposureBy(
+  { run }: RecipeContext,
+  before: Entry,
+  { put, source }: Wanted,
+): string | undefined {
+  if ((put.kind !== "link" && put.kind !== "hard link") || source === undefined) return undefined;
+  const origin = run.system.files.follow(source);
+  if (origin?.kind !== before.kind || !isMoreReadable(origin.mode, before.mode)) return undefined;
+  const cure = `chmod ${octal(before.mode)} ${run.show(source)}`;
+  return `as a link it has its source's mode, ${octal(origin.mode)}, unless you run \`${cure}\``;
 }
 
 function describe(

@@ -1,11 +1,13 @@
 // Files with given content, and replicas.
 
 import { digest } from "../../base/digest.ts";
+import { keepPrivate } from "../../base/modes.ts";
 import type { FileChange, ReplicaChange } from "../../model/change.ts";
 import { Missing } from "../../model/problem.ts";
 import { sameMode, usualFileMode } from "../../system/fs/disk.ts";
 import type { Content } from "../../system/fs/operation.ts";
 import { matches, snapshot } from "../../system/fs/snapshots.ts";
+import type { View } from "../../system/fs/view.ts";
 import type { PathRecord } from "../context/owners.ts";
 import type { RecipeContext } from "../context/recipe_context.ts";
 import { claimDestination, type Destination } from "./destination.ts";
@@ -31,7 +33,7 @@ export async function applyFile(context: RecipeContext, change: FileChange): Pro
     throw new Missing(`the source ${run.show(copied)} does not exist`);
   }
   const hash = await hashOf(context, content);
-  const mode = change.mode ?? (copied === undefined ? undefined : files.follow(copied)!.mode);
+  const mode = modeFor(files, change, copied);
   const source = change.source ?? copied;
   const secret = change.secret || (source && run.owners.record(files.resolve(source))?.secret);
 
@@ -45,6 +47,19 @@ export async function applyFile(context: RecipeContext, change: FileChange): Pro
         secret: secret || undefined,
       }),
   );
+}
+
+/** The mode that `change` comes to, if it or the file that is `copied` gives one. */
+export function modeFor(files: View, change: FileChange, copied?: string): number | undefined {
+  if (change.mode !== undefined && !change.inheritsMode) return change.mode;
+  const mode = change.mode ?? (copied === undefined ? undefined : files.follow(copied)!.mode);
+  return mode === undefined ? undefined : inheritedMode(files, change.path, mode);
+}
+
+/** A source's `mode`, as far as it leaves the file at `path` private. Git keeps no such modes. */
+export function inheritedMode(files: View, path: string, mode: number): number {
+  const present = files.look(path);
+  return present?.kind === "file" ? keepPrivate(mode, present.mode) : mode;
 }
 
 export async function hashOf({ run, status }: RecipeContext, content: Content): Promise<string> {

@@ -1,8 +1,9 @@
 // Clears the way for something that is not yet at its destination, and stages it.
 
+import { octal } from "../../base/modes.ts";
 import { dirname, isAbsolute } from "../../base/paths.ts";
 import type { Placement } from "../../model/change.ts";
-import { Missing } from "../../model/problem.ts";
+import { Missing, Problem } from "../../model/problem.ts";
 import type { RecipeContext } from "../context/recipe_context.ts";
 import { type Equivalence, mayDisplace } from "./conflict.ts";
 import type { Destination } from "./destination.ts";
@@ -56,6 +57,11 @@ export async function makeFolder(
     // Whatever may replace the file itself says nothing about what stands in for its folder.
     const displace = placement.displace === "nothing" ? "nothing" : "own";
     const { sudo, dirMode, bookkeeping } = placement;
+    if (dirMode !== undefined && (dirMode & 0o100) === 0 && !sudo && Deno.uid()) {
+      throw new Problem(`with the mode ${octal(dirMode)}, not even you could enter ${show(path)}`, {
+        hint: `a folder needs its owner's search bit, as in ${octal(dirMode | 0o500)}`,
+      });
+    }
     const change = { path, sudo, dirMode, bookkeeping, displace } as const;
     if (files.look(path)) protectedPaths.checkParent(path);
     await install(context, { path, via: [], change }, {

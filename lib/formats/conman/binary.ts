@@ -1,5 +1,6 @@
 // `INSTALL_BINARY` as changes: what `cp -a` would do.
 
+import { isMoreReadable } from "../../base/modes.ts";
 import { absolute, basename, child, tilde } from "../../base/paths.ts";
 import type { Change } from "../../model/change.ts";
 import type { Files } from "../../model/files.ts";
@@ -25,10 +26,16 @@ export function binaryChanges(
       );
       return isFolder(files, path) ? inside : [{ kind: "folder", path, mode }, ...inside];
     }
-    const displace = files.look(path)?.kind === "folder" ? "own" : "anything";
-    return kind === "file" && executables.has(path)
-      ? [{ kind: "file", path, content: { copyOf: source }, mode: withExecution(mode), displace }]
-      : [{ kind: "replica", path, source, displace }];
+    const present = files.look(path);
+    const displace = present?.kind === "folder" ? "own" : "anything";
+    // Unlike `cp -a`, this leaves a private file private.
+    const isPrivate = present?.kind === "file" && isMoreReadable(mode, present.mode);
+    if (kind !== "file" || !(executables.has(path) || isPrivate)) {
+      return [{ kind: "replica", path, source, displace }];
+    }
+    const content = { copyOf: source };
+    const given = executables.has(path) ? withExecution(mode) : mode;
+    return [{ kind: "file", path, content, mode: given, inheritsMode: true, displace }];
   }
 
   const destination = absolute("/", to);

@@ -39,6 +39,8 @@ export interface Replica {
   /** A preview of a clone has none. */
   readonly from?: string;
   readonly move?: boolean;
+  /** The mode for a scratch clone, before it is moved. */
+  readonly mode?: number;
   /** `from` is a backup. It keeps its owners, and is moved if it cannot be copied. */
   readonly restores?: boolean;
 }

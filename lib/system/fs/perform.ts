@@ -105,6 +105,7 @@ function replace(disk: Disk, operation: Operation, backup: string): void {
 /** Makes the new entry at `incoming`, or returns the path that it is to be moved from instead. */
 function prepare(disk: Disk, { put, sudo }: Operation, incoming: string): string | undefined {
   if (put.kind !== "replica") return void make(disk, put, incoming);
+  if (put.mode !== undefined) localDisk.chmod(put.from!, put.mode);
   // What is to be root's is copied, so that nothing of root's is ever left in the scratch folder.
   const becomesRoots = sudo && !put.restores;
   if (put.move && !becomesRoots) return put.from;

@@ -2,14 +2,9 @@
 
 import assert from "node:assert/strict";
 import { join } from "node:path";
-import { CHECKOUT, Sandbox, text, writeTree } from "../../support/sandbox.ts";
+import { Sandbox, text, writeTree } from "../../support/sandbox.ts";
 import { census } from "../../support/undoing.ts";
-
-const USER = { preload: join(CHECKOUT, "tests/support/as_nobody.ts") };
-
-function giveToUser(box) {
-  if (Deno.uid() === 0) box.sh("chown -R 65534:65534 .", box.dir);
-}
+import { giveToUser, USER } from "../../support/unprivileged.ts";
 
 /** `../etc` is closed to dmk, and this stand-in for sudo opens it for one command. */
 function withSudo(Dmkfile, etc, closed) {

@@ -85,10 +85,7 @@ export function step(name: string, operands: readonly Text[] = [], options: Opti
   return wrapped([`.${name}`, ...operands.map(word), ...flags], INDENT.length);
 }
 
-/** A mode as `--mode` and `--dir-mode` take it. */
-export function octal(mode: number): string {
-  return mode.toString(8).padStart(3, "0");
-}
+export { octal } from "../../../base/modes.ts";
 
 /** `NAME = words`. `head` is all that comes before the value, such as `export NAME ?=`. */
 export function assignment(head: string, words: readonly Text[]): string {
