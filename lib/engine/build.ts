@@ -4,7 +4,6 @@ import { environment } from "../base/environment.ts";
 import type { Graph } from "../model/graph.ts";
 import { diagnose, Problem } from "../model/problem.ts";
 import type { Rule } from "../model/rule.ts";
-import { updateMemory } from "../state/memory.ts";
 import { isSudoOnOthers } from "../system/facts.ts";
 import { Environments } from "./context/environment.ts";
 import { RuleOutput } from "./context/output_queue.ts";
@@ -47,7 +46,8 @@ export async function buildGraph(
 }
 
 function remember({ workspace, graph, nested }: Run): void {
-  updateMemory(workspace.state, ({ file, machines }) => ({
+  workspace.state.update(({ file, machines, ...rest }) => ({
+    ...rest,
     file: nested || graph.transient ? file : graph.file,
     machines: graph.remember ? { ...machines, [graph.file]: graph.remember } : machines,
   }));

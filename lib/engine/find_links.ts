@@ -35,7 +35,7 @@ export function findLinks(workspace: Workspace, root: string, search: Search): F
   const { files, home, state } = workspace;
   const folders = search.byName ? foldersByName(root) : undefined;
   const realHome = files.resolve(home);
-  const seen = new Set([root, realHome, files.resolve(state)]);
+  const seen = new Set([root, realHome, files.resolve(state.path)]);
   const found: FoundLink[] = [];
   const queue: Visit[] = [{ path: home, level: 1, limit: search.otherDepth, peers: [root] }];
 

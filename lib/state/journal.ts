@@ -7,9 +7,10 @@ import { cannot, errorCode } from "../model/os_error.ts";
 import { Log } from "./log.ts";
 import type { Ownership } from "./ownership.ts";
 import type { Snapshot } from "./snapshot.ts";
+import type { Stamp, StampedFolder } from "./stamp.ts";
 import { makePrivateFolder } from "./store.ts";
 
-export interface RunHeader {
+export interface RunHeader extends Stamp {
   readonly started: string;
   readonly file: string;
   readonly goals: readonly string[];
@@ -40,6 +41,8 @@ export interface Intent {
   readonly sudo?: boolean;
   /** A script makes the change, perhaps with rights that dmk lacks. */
   readonly scripted?: boolean;
+  /** Set on reading: the path lay outside a home that has since been moved or copied. */
+  readonly leftBehind?: boolean;
 }
 
 /** Intents are numbered from 0, in the order written. */
@@ -66,20 +69,24 @@ export const DROPPED_JOURNAL = "dropped.jsonl";
 
 export class Journal extends Log<RunHeader, JournalLine> {
   readonly id: number;
-  readonly folder: string;
+  readonly #state: StampedFolder;
 
-  constructor(state: string, id: number, name = "journal.jsonl") {
-    const folder = child(runsFolder(state), String(id));
+  constructor(state: StampedFolder, id: number, name = "journal.jsonl") {
+    const folder = () => child(runsFolder(state), String(id));
     super(
-      child(folder, name),
-      `the run's backups are still in ${folder}; move that folder away to go on without the run`,
+      () => child(folder(), name),
+      `the run's backups are still in ${folder()}; move that folder away to go on without the run`,
     );
     this.id = id;
-    this.folder = folder;
+    this.#state = state;
+  }
+
+  get folder(): string {
+    return child(runsFolder(this.#state), String(this.id));
   }
 
   /** Starts the next run. Making its folder settles a race with a dmk that a recipe called. */
-  static start(state: string, header: RunHeader): Journal {
+  static start(state: StampedFolder, header: RunHeader): Journal {
     makePrivateFolder(runsFolder(state));
     for (let id = (runIds(state).at(-1) ?? 0) + 1;; id++) {
       const journal = new Journal(state, id);
@@ -89,7 +96,7 @@ export class Journal extends Log<RunHeader, JournalLine> {
         if (errorCode(error) === "EEXIST") continue;
         throw cannot(`make ${journal.folder}`, error);
       }
-      journal.rewrite(header, []);
+      journal.rewrite({ ...header, ...state.stamp }, []);
       return journal;
     }
   }
@@ -106,7 +113,7 @@ export function stopTimeFile({ folder }: Journal): string {
 }
 
 /** The runs on record, oldest first. */
-export function runIds(state: string): number[] {
+export function runIds(state: StampedFolder): number[] {
   try {
     return [...Deno.readDirSync(runsFolder(state))]
       .filter(({ name }) => /^[1-9]\d*$/.test(name))
@@ -118,6 +125,6 @@ export function runIds(state: string): number[] {
   }
 }
 
-function runsFolder(state: string): string {
-  return child(state, "runs");
+function runsFolder({ folder }: StampedFolder): string {
+  return child(folder, "runs");
 }

@@ -15,14 +15,19 @@ import {
 const NEWLINE = 10;
 
 export class Log<Header extends object, Line> {
-  readonly path: string;
+  readonly #path: () => string;
   readonly #cure: string;
   #file: Deno.FsFile | undefined;
 
   /** `cure` tells a person what to do if the file turns out to be damaged. */
-  constructor(path: string, cure: string) {
-    this.path = path;
+  constructor(path: () => string, cure: string) {
+    this.#path = path;
     this.#cure = cure;
+  }
+
+  /** It is asked for each time, since the state folder can move during a run. */
+  get path(): string {
+    return this.#path();
   }
 
   read(isLine: (value: unknown) => boolean): { header: Header; lines: Line[] } | undefined {

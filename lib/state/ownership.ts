@@ -1,4 +1,4 @@
-// dmk's record of a path that it made.
+// dmk's record of a path that it made. A field that holds a path is also listed in relocation.ts.
 
 import type { Snapshot } from "./snapshot.ts";
 
@@ -16,6 +16,8 @@ export interface Ownership {
   /** A file that was the user's and already right. dmk may update it, but never takes it away. */
   readonly found?: boolean;
   /** What a file was made from, or what a link stands for if dmk would have spelled it otherwise. */
+  /** A link that was made before its repository or its home moved, and may point to the old place. */
+  readonly stranded?: boolean;
   readonly source?: string;
   readonly memo?: string;
   readonly secret?: boolean;

@@ -8,6 +8,8 @@ import {
   type RunHeader,
   runIds,
 } from "./journal.ts";
+import { relocateHeader, relocateLine } from "./relocation.ts";
+import type { StampedFolder } from "./stamp.ts";
 
 export interface PastRun extends RunHeader {
   readonly journal: Journal;
@@ -24,30 +26,37 @@ export interface PastRun extends RunHeader {
 }
 
 /** The runs that changed files, newest first. Each is read only when it is reached. */
-export function* pastRuns(state: string): Generator<PastRun> {
+export function* pastRuns(state: StampedFolder): Generator<PastRun> {
   for (const id of runIds(state).reverse()) {
-    const run = readRun(new Journal(state, id));
+    const run = readRun(state, new Journal(state, id));
     if (run && run.intents.size > 0) yield run;
   }
 }
 
 /** The runs whose deletion was begun and not finished. */
-export function halfDroppedRuns(state: string): PastRun[] {
-  return runIds(state).flatMap((id) => readRun(new Journal(state, id, DROPPED_JOURNAL)) ?? []);
+export function halfDroppedRuns(state: StampedFolder): PastRun[] {
+  return runIds(state).flatMap((id) =>
+    readRun(state, new Journal(state, id, DROPPED_JOURNAL)) ?? []
+  );
 }
 
 /** The latest run, if it was killed and has not been undone. */
-export function killedRun(state: string): PastRun | undefined {
+export function killedRun(state: StampedFolder): PastRun | undefined {
   const id = runIds(state).at(-1);
   if (id === undefined) return undefined;
   const journal = new Journal(state, id);
   const endings: JournalLine[] = [{ ended: "done" }, { ended: "failed" }, { undone: true }];
-  return endings.some((line) => journal.endsWith(line)) ? undefined : readRun(journal);
+  return endings.some((line) => journal.endsWith(line)) ? undefined : readRun(state, journal);
 }
 
-function readRun(journal: Journal): PastRun | undefined {
+function readRun(state: StampedFolder, journal: Journal): PastRun | undefined {
   const contents = journal.read(isLine);
   if (contents === undefined) return undefined;
+  let { header, lines } = contents;
+  for (const to of state.relocationsSince(header)) {
+    header = relocateHeader(to, header);
+    lines = lines.map((line) => relocateLine(to, line));
+  }
   const intents = new Map<number, Intent>();
   const reverted = new Set<number>();
   const left = new Set<number>();
@@ -56,7 +65,7 @@ function readRun(journal: Journal): PastRun | undefined {
   let status: PastRun["status"] = "unfinished";
   let undoneByPath = false;
   let next = 0;
-  for (const line of contents.lines) {
+  for (const line of lines) {
     if ("intents" in line) line.intents.forEach((intent) => intents.set(next++, intent));
     else if ("settled" in line) {
       const intent = intents.get(line.settled);
@@ -78,7 +87,7 @@ function readRun(journal: Journal): PastRun | undefined {
     }
   }
   return {
-    ...contents.header,
+    ...header,
     journal,
     intents,
     reverted,

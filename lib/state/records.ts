@@ -3,7 +3,8 @@
 import { child } from "../base/paths.ts";
 import { Log } from "./log.ts";
 import type { Ownership } from "./ownership.ts";
-import { isUpdate, pack, unpack, type Update } from "./update.ts";
+import type { StampedFolder } from "./stamp.ts";
+import { isUpdate, pack, relocateUpdate, unpack, type Update } from "./update.ts";
 
 /** Stands for a recipe's fingerprint from when it starts until it succeeds. */
 export const UNFINISHED = "unfinished";
@@ -12,6 +13,7 @@ const CURE = "move it away and run dmk again: what is already right is taken ove
   "and your files and backups are not affected";
 
 export class Records {
+  readonly #state: StampedFolder;
   readonly #log: Log<object, Update>;
   readonly #owned = new Map<string, Ownership>();
   readonly #recipes = new Map<string, string>();
@@ -20,9 +22,14 @@ export class Records {
   #exists = false;
   #written = false;
   #logged = 0;
+  /** Some updates are from before a move, and have to be relocated each time that they are read. */
+  #outdated = false;
+  /** The home that the latest update was written for. */
+  writtenFor: string | undefined;
 
-  constructor(state: string) {
-    this.#log = new Log(child(state, "records.jsonl"), CURE);
+  constructor(state: StampedFolder) {
+    this.#state = state;
+    this.#log = new Log(() => child(state.folder, "records.jsonl"), CURE);
     this.#load();
   }
 
@@ -56,7 +63,8 @@ export class Records {
   save({ deletions } = { deletions: true }): void {
     const paths = [...this.#unsavedPaths].filter((path) => deletions || this.#owned.has(path));
     if (paths.length + this.#unsavedRecipes.size === 0) return;
-    if (!this.#exists) this.#log.rewrite({}, []);
+    // A dmk that a recipe called may have started the log since.
+    if (!this.#exists && !this.#log.read(isUpdate)) this.#log.rewrite({}, []);
     this.#exists = true;
     this.#log.append([this.#update(paths, this.#unsavedRecipes)]);
     this.#logged += paths.length + this.#unsavedRecipes.size;
@@ -65,12 +73,17 @@ export class Records {
     this.#unsavedRecipes.clear();
   }
 
-  /** Drops superseded updates once they are a third of the log. No other run may have it open. */
+  /**
+   * Rewrites the log after a move, or once a third of it is superseded. No other run may have it
+   * open.
+   */
   compact(): void {
-    if (!this.#written || this.#logged <= 1.5 * (this.#owned.size + this.#recipes.size) + 100) {
-      return;
-    }
-    this.#load(); // A dmk that a recipe called may have added to the log.
+    const isBloated = this.#logged > 1.5 * (this.#owned.size + this.#recipes.size) + 100;
+    if (!this.#outdated && !(this.#written && isBloated)) return;
+    // A dmk that a recipe called may have added to the log.
+    this.#owned.clear();
+    this.#recipes.clear();
+    this.#load();
     this.#log.rewrite({}, [this.#update(this.#owned.keys(), this.#recipes.keys())]);
   }
 
@@ -80,13 +93,17 @@ export class Records {
 
   #update(paths: Iterable<string>, keys: Iterable<string>): Update {
     const recipes = Array.from(keys, (key) => [key, this.#recipes.get(key)!] as const);
-    return { ...pack(paths, this.#owned), recipes };
+    return { ...this.#state.stamp, ...pack(paths, this.#owned), recipes };
   }
 
   #load(): void {
     const contents = this.#log.read(isUpdate);
     this.#exists = contents !== undefined;
-    for (const update of contents?.lines ?? []) {
+    for (const written of contents?.lines ?? []) {
+      const relocations = this.#state.relocationsSince(written);
+      const update = relocations.reduce(relocateUpdate, written);
+      this.#outdated ||= relocations.length > 0;
+      this.writtenFor = written.home;
       this.#logged += unpack(update, this.#owned) + update.recipes.length;
       for (const [key, fingerprint] of update.recipes) this.#recipes.set(key, fingerprint);
     }

@@ -4,7 +4,7 @@ import { absolute, dirname } from "../base/paths.ts";
 import { cannot, errorCode } from "../model/os_error.ts";
 import { Problem } from "../model/problem.ts";
 
-export const STATE_VERSION = 1;
+export const STATE_VERSION = 2;
 
 /** A home named by `--home` never shares the real home's state by way of the environment. */
 export function stateFolder(

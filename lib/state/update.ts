@@ -2,9 +2,12 @@
 // those are written in a short form.
 
 import type { Ownership } from "./ownership.ts";
+import type { Relocation } from "./moves.ts";
+import { relocateRecipeKey, relocateRecord } from "./relocation.ts";
 import { isSnapshot } from "./snapshot.ts";
+import type { Stamp } from "./stamp.ts";
 
-export interface Update {
+export interface Update extends Stamp {
   readonly links: readonly Links[];
   /** `null` deletes. */
   readonly owned: readonly (readonly [path: string, ownership: Ownership | null])[];
@@ -63,6 +66,19 @@ export function unpack({ links, owned }: Update, records: Map<string, Ownership>
     }
   }
   return paths;
+}
+
+export function relocateUpdate(update: Update, to: Relocation): Update {
+  const links = new Map<string, Ownership>();
+  unpack({ ...update, owned: [] }, links);
+  return {
+    links: [],
+    owned: [...update.owned, ...links].map(([path, record]) => [
+      to.destination(path),
+      (record && relocateRecord(to, path, record)) ?? null,
+    ]),
+    recipes: update.recipes.map(([key, fingerprint]) => [relocateRecipeKey(to, key), fingerprint]),
+  };
 }
 
 export function isUpdate(value: unknown): boolean {

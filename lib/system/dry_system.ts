@@ -1,12 +1,13 @@
 // The system of a preview: it remembers what it is told to do, and writes and runs nothing.
 
 import { dirname } from "../base/paths.ts";
+import type { HomeState } from "../state/home_state.ts";
 import { Records } from "../state/records.ts";
 import type { Operation } from "./fs/operation.ts";
 import type { View } from "./fs/view.ts";
 import type { System } from "./system.ts";
 
-export function drySystem(files: View, state: string): System {
+export function drySystem(files: View, state: HomeState): System {
   const records = new Records(state);
   /** The targets of skipped scripts. Each passes for a file until a step needs it as a folder. */
   const guessed = new Set<string>();
@@ -18,7 +19,9 @@ export function drySystem(files: View, state: string): System {
 
   // A real run makes the state folder before anything else, so its parents are not in the plan.
   const missing: string[] = [];
-  for (let path = files.resolve(state); !files.look(path); path = dirname(path)) missing.push(path);
+  for (let path = files.resolve(state.path); !files.look(path); path = dirname(path)) {
+    missing.push(path);
+  }
   for (const path of missing.reverse()) files.addStaged(path, { kind: "folder" });
 
   return {

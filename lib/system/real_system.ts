@@ -2,6 +2,7 @@
 
 import { below, child, dirname, within } from "../base/paths.ts";
 import { cannot } from "../model/os_error.ts";
+import type { HomeState } from "../state/home_state.ts";
 import {
   type Intent,
   Journal,
@@ -27,7 +28,7 @@ import type { Done, System } from "./system.ts";
 
 export interface RealSystemOptions {
   readonly files: View;
-  readonly state: string;
+  readonly state: HomeState;
   readonly header: RunHeader;
   readonly env: Readonly<Record<string, string>>;
   /** Another run, whose recipe started this one, has the state open too. */
@@ -96,7 +97,7 @@ export class RealSystem implements System {
 
     let first: number;
     try {
-      first = this.#declare(batch.map((staged) => intentOf(staged, this.#options.state)));
+      first = this.#declare(batch.map((staged) => intentOf(staged, this.#options.state.folder)));
       this.records.save({ deletions: false });
     } catch (error) {
       for (const { operation, previous, done } of batch) {
@@ -208,8 +209,9 @@ export class RealSystem implements System {
       this.#note({ ended: succeeded ? "done" : "failed" });
       this.#journal?.sync();
       if (this.#options.nested) return;
+      this.#options.state.reload(); // A dmk that a recipe called may have noticed a move.
       this.records.compact();
-      clearScratch(this.#options.state);
+      clearScratch(this.#options.state.folder);
     } finally {
       this.#stopClock?.stop(this.#unsettled > 0);
       this.records.close();
@@ -270,7 +272,7 @@ export class RealSystem implements System {
   /** A backup that was moved back into the home returns to its place, for its own run's undo. */
   #vacatedOrigin({ origin, path }: Intent, operation: Operation): string | undefined {
     if (origin === undefined || operation.path !== path) return undefined;
-    const place = child(this.#options.state, origin);
+    const place = child(this.#options.state.folder, origin);
     return localDisk.look(dirname(place)) && !localDisk.look(place) ? place : undefined;
   }
 
@@ -296,7 +298,7 @@ export class RealSystem implements System {
   }
 
   #scratchPath(): string {
-    const folder = child(this.#options.state, "scratch");
+    const folder = child(this.#options.state.folder, "scratch");
     makePrivateFolder(folder);
     return child(folder, `${Deno.pid}-${Date.now()}-${this.#scratchNames++}`);
   }
@@ -312,9 +314,10 @@ function clearScratch(state: string): void {
   if (own.length === names.length) localDisk.removeEmptyFolder(folder);
 }
 
-function tidyAfterKill(state: string): void {
+function tidyAfterKill(state: HomeState): void {
   try {
     killedRun(state)?.intents.forEach((intent) => {
+      if (intent.leftBehind) return;
       sweep(localDisk, intent.path);
       relock(intent);
     });

@@ -22,8 +22,8 @@ Deno.test("a newer format is refused by name, and damage says what to do", async
     using box = new Sandbox(LINKED, { f: "mine" });
     await box.ok("h --force");
     const args = name.startsWith("runs") ? "--undo" : "h";
-    writeTree(box.state, { [name]: '{"version":2}\n' });
-    assert.match(await box.fails(2, args), /has format version 2, and this dmk knows version 1/);
+    writeTree(box.state, { [name]: '{"version":3}\n' });
+    assert.match(await box.fails(2, args), /has format version 3, and this dmk knows version 2/);
     for (const damage of ["", "\0\0\0\0\n", '{"version":1,"machines":3}\n[1]\n']) {
       writeTree(box.state, { [name]: damage });
       assert.match(await box.fails(2, args), /the state file \S+ is damaged\n {2}hint: .*move/);

@@ -9,7 +9,11 @@ import { Problem } from "../../model/problem.ts";
 const SHARED = 0o077;
 
 /** Refuses the home, the repository, the state, and any folder around one of them. */
-export function checkNotVital({ files, home, state }: Workspace, root: string, path: string): void {
+export function checkNotVital(
+  { files, home, state: { path: state } }: Workspace,
+  root: string,
+  path: string,
+): void {
   const real = files.place(path).path;
   const vital = [[home, "the home"], [root, "the repository"], [state, "dmk's state"]] as const;
   for (const [named, what] of vital) {

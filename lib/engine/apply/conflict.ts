@@ -36,6 +36,7 @@ export async function mayDisplace(
   const exposure = exposureBy(context, before, wanted);
   const unasked = run.options.force || run.options.compare || displace === "anything" ||
     (displace === "links" && before.kind === "link") ||
+    (ownerStatus === "own" && wanted.put.kind === "link" && run.owners.record(path)?.stranded) ||
     (displace !== "nothing" &&
       (ownerStatus === "own" || (ownerStatus !== "other" && !exposure && await isEquivalent?.())));
   if (unasked || run.replaceAll) {

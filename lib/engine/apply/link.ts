@@ -37,7 +37,6 @@ export async function applyLink(context: RecipeContext, change: LinkChange): Pro
       const made = { kind: "link", target: present } as const;
       return run.owners.retain(path, output.rule, { made, source });
     }
-    run.owners.noticeMove(path, (moved) => moved === source);
     const toFolder = LINKS_HAVE_KINDS && files.follow(source)?.kind === "folder";
     const put = { kind: "link", target, toFolder } as const;
     const wanted = { put, record, action: "link", source } as const;

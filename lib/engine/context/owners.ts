@@ -1,8 +1,9 @@
 // Whose a path is, going by dmk's records and by what is there now.
 
-import { absolute, below, child, dirname, within } from "../../base/paths.ts";
+import { child, dirname } from "../../base/paths.ts";
 import { type Graph, reachable } from "../../model/graph.ts";
 import type { Rule } from "../../model/rule.ts";
+import { isGone, isSameEntry } from "../../state/evidence.ts";
 import type { Ownership } from "../../state/ownership.ts";
 import { matches } from "../../system/fs/snapshots.ts";
 import type { System } from "../../system/system.ts";
@@ -18,8 +19,6 @@ export class Owners {
   readonly reached: ReadonlySet<Rule>;
   /** The rules that ran to their end, and so have declared all that they want. */
   readonly completed = new Set<string>();
-  /** Paths that the rule file is known to have had before the repository was moved. */
-  readonly #formerFiles = new Set<string>();
   readonly #graph: Graph;
   readonly #system: System;
   readonly #env: Readonly<Record<string, string>>;
@@ -37,32 +36,18 @@ export class Owners {
     return this.#system.records.owned.get(path);
   }
 
-  /** Whether this repository is known to have made it, here or before it was moved. */
   isOurs({ file }: Ownership): boolean {
-    return file === this.#graph.file || this.#formerFiles.has(file);
+    return file === this.#graph.file;
   }
 
-  /** A link into a repository that is gone, to a file that `isSource` here, shows a move. */
-  noticeMove(path: string, isSource: (path: string) => boolean): void {
-    const record = this.record(path);
-    if (record?.made.kind !== "link" || this.isOurs(record) || this.belongsToAnother(record)) {
-      return;
-    }
-    const { root } = this.#graph;
-    const oldRoot = dirname(record.file);
-    const oldSource = absolute(dirname(path), record.made.target);
-    if (oldRoot === root || !within(oldRoot, oldSource)) return;
-    if (isSource(absolute(root, below(oldRoot, oldSource)))) this.#formerFiles.add(record.file);
-  }
-
-  /** Whether another repository, which still exists, made this. One that is gone has moved here. */
+  /** Whether another repository, which still exists, made this. */
   belongsToAnother({ file }: Ownership): boolean {
     if (file === this.#graph.file) return false;
     let isOther = this.#elsewhere.get(file);
     if (isOther === undefined) {
       const { files } = this.#system;
-      const folder = (path: string) => files.resolve(dirname(path));
-      isOther = folder(file) !== folder(this.#graph.file) && files.look(file) !== undefined;
+      isOther = !isGone(files, file) &&
+        !isSameEntry(files, dirname(file), dirname(this.#graph.file));
       this.#elsewhere.set(file, isOther);
     }
     return isOther;
@@ -110,7 +95,7 @@ export class Owners {
   retain(path: string, rule: string, wanted: PathRecord): void {
     const record = this.record(path);
     if (record && this.belongsToAnother(record)) return;
-    if (record?.file === this.#graph.file && sameRecord(record, wanted)) {
+    if (record?.file === this.#graph.file && !record.stranded && sameRecord(record, wanted)) {
       // Of several rules that want it, the recorded one keeps it until pruning finds otherwise.
       if (record.rule !== rule || record.hosted || !this.#graph.pruning?.hosts(rule)) return;
     }

@@ -15,7 +15,11 @@ export class ProtectedPaths {
   /** Absent if the home is in the repository, where every destination is a repository file. */
   readonly #root: string | undefined;
 
-  constructor({ files, home, state }: Workspace, root: string, show: (path: string) => string) {
+  constructor(
+    { files, home, state: { path: state } }: Workspace,
+    root: string,
+    show: (path: string) => string,
+  ) {
     this.#files = files;
     this.#show = show;
     this.#state = files.resolve(state);

@@ -5,7 +5,7 @@ import { oncePerTurn, yielder } from "../../base/event_loop.ts";
 import { below, child, tilde, within } from "../../base/paths.ts";
 import type { Graph } from "../../model/graph.ts";
 import { INSIDE_RUN, lockHome, type RunLock } from "../../state/lock.ts";
-import { readMemory } from "../../state/memory.ts";
+import { rebase } from "../../state/moves.ts";
 import { drySystem } from "../../system/dry_system.ts";
 import type { Coprocess } from "../../system/process/coprocess.ts";
 import { RealSystem } from "../../system/real_system.ts";
@@ -83,7 +83,7 @@ export class Run {
         started: new Date().toISOString(),
         file: graph.file,
         goals: options.title ?? graph.goals.map(({ name }) => name),
-        remembered: readMemory(state).machines[graph.file],
+        remembered: state.memory.machines[graph.file],
       },
       rootDisk: () => this.superuser.disk,
     });
@@ -98,6 +98,11 @@ export class Run {
     const [{ home }, realHome] = [this.workspace, this.#realHome];
     const isBelow = realHome !== home && within(realHome, path) && path !== realHome;
     return isBelow ? child(home, below(realHome, path)) : path;
+  }
+
+  /** The reverse: the same whichever name the home was given by. */
+  physicalPath(path: string): string {
+    return rebase(this.workspace.home, this.#realHome, path);
   }
 
   /** A path as messages name it. */
@@ -119,7 +124,7 @@ export async function inRun(
   const { files, state, signal, output, dryRun } = workspace;
   const message = "another dmk is at work in this home; waiting for it to finish";
   using lock = dryRun ? undefined : await lockHome(
-    state,
+    state.path,
     workspace.env[INSIDE_RUN],
     signal,
     () => output.emit({ type: "warning", message }),
@@ -127,6 +132,9 @@ export async function inRun(
   // Another run may have come between reading the rules and the lock, even without a wait.
   if (lock?.waited) files.refresh();
   else if (lock) files.retrace();
+  if (graph.file === "") state.recognizeAround(workspace.cwd);
+  else state.recognize(graph.file);
+  if (lock) state.update();
 
   const run = new Run(workspace, graph, options, lock);
   let succeeded = false;

@@ -1,22 +1,19 @@
 // The saved state of a repository or a path, for code that runs outside a build.
 
-import { basename } from "../../base/paths.ts";
 import type { Remembered } from "../../model/graph.ts";
-import { readMemory, updateMemory } from "../../state/memory.ts";
 import type { Ownership } from "../../state/ownership.ts";
 import { Records } from "../../state/records.ts";
 import type { Workspace } from "./workspace.ts";
 
 /** The rule file that was built last. */
 export function lastRuleFile({ state }: Workspace): string | undefined {
-  return readMemory(state).file;
+  return state.memory.file;
 }
 
 /** What this machine builds from `file`. A repository that has moved keeps its memory. */
-export function rememberedFor({ state, files }: Workspace, file: string): Remembered | undefined {
-  const { file: last, machines } = readMemory(state);
-  const moved = last !== undefined && basename(last) === basename(file) && !files.look(last);
-  return machines[file] ?? (moved ? machines[last] : undefined);
+export function rememberedFor({ state }: Workspace, file: string): Remembered | undefined {
+  state.recognize(file);
+  return state.memory.machines[file];
 }
 
 /** Everything that dmk owns, by resolved path. */
@@ -26,5 +23,5 @@ export function ownedPaths({ state }: Workspace): ReadonlyMap<string, Ownership>
 
 /** Makes `file` the one that a plain `dmk` builds from any folder. */
 export function rememberRuleFile({ state, dryRun }: Workspace, file: string): void {
-  if (!dryRun) updateMemory(state, (memory) => ({ ...memory, file }));
+  if (!dryRun) state.update((memory) => ({ ...memory, file }));
 }

@@ -25,7 +25,7 @@ export class StepContextImpl implements LateContext {
   }
 
   get state(): string {
-    return this.#recipe.run.workspace.state;
+    return this.#recipe.run.workspace.state.path;
   }
 
   get files(): LateContext["files"] {

@@ -1,13 +1,14 @@
 // One use of dmk, from its options to its summary: the home, the environment and the listener.
 
 import { type Env, environment } from "../../base/environment.ts";
-import { absolute, below, child, normalize, within } from "../../base/paths.ts";
+import { absolute, below, child, isAbsolute, normalize, within } from "../../base/paths.ts";
 import { Secrets } from "../../base/secrets.ts";
 import type { BuildEvent, Emit, Summary } from "../../model/events.ts";
 import { diagnose, Problem } from "../../model/problem.ts";
 import type { Facts, Machine } from "../../model/project.ts";
 import type { Captured, Command } from "../../model/rule.ts";
 import type { Terminal } from "../../model/terminal.ts";
+import { HomeState } from "../../state/home_state.ts";
 import { stateFolder } from "../../state/store.ts";
 import { defaultShell, readFacts } from "../../system/facts.ts";
 import { View } from "../../system/fs/view.ts";
@@ -26,7 +27,7 @@ export interface WorkspaceOptions {
 
 export interface Workspace extends Machine {
   readonly files: View;
-  readonly state: string;
+  readonly state: HomeState;
   readonly dryRun: boolean;
   readonly signal: AbortSignal;
   readonly terminal?: Terminal;
@@ -82,7 +83,7 @@ function openWorkspace(
 ): Workspace {
   const { signal, terminal, dryRun = false } = options;
   const cwd = absolute(Deno.cwd(), options.cwd ?? ".");
-  const outer = environment(options.env ?? Deno.env.toObject());
+  const outer = withoutRelativeFolders(environment(options.env ?? Deno.env.toObject()));
   const home = homeOf(options.home, outer, cwd);
   const env = options.home === undefined ? outer : rehome(outer, home);
   const files = new View();
@@ -98,7 +99,7 @@ function openWorkspace(
     terminal,
     secrets,
     output,
-    state: stateFolder(outer, cwd, home, options.home !== undefined),
+    state: new HomeState(stateFolder(outer, cwd, home, options.home !== undefined), home, files),
     modified: (path) => files.modified(path),
     facts: () => facts ??= readFacts(env),
     defaultShell: () => defaultShell(env),
@@ -136,6 +137,14 @@ export function homeOf(
   throw new Problem(named === undefined ? "HOME is not set" : "the home's name is empty", {
     hint: "name the home with `--home DIR`",
   });
+}
+
+/** The XDG specification calls a relative value invalid, and has programs ignore it. */
+function withoutRelativeFolders(env: Env): Env {
+  const names = ["CONFIG_HOME", "DATA_HOME", "STATE_HOME", "CACHE_HOME", "RUNTIME_DIR"]
+    .map((name) => `XDG_${name}`).filter((name) => env[name] && !isAbsolute(env[name]));
+  if (names.length === 0) return env;
+  return environment(env, Object.fromEntries(names.map((name) => [name, undefined])));
 }
 
 /** Where Windows keeps these folders in a profile. */

@@ -11,7 +11,7 @@ import type { Run } from "../context/run.ts";
 /** The key under which a recipe's fingerprint is recorded. */
 export function recipeKey(run: Run, rule: Rule, part = ""): string {
   return rule.target !== undefined && part === ""
-    ? rule.target
+    ? run.physicalPath(rule.target)
     : JSON.stringify([run.graph.file, rule.name, part]);
 }
 

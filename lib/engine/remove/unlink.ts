@@ -23,9 +23,8 @@ export async function unlink(
   const covers = (rule: string) => everything || rules.has(rule);
 
   await inRun(workspace, graph, { title: [TITLE, ...goals] }, (run) => {
-    const { owners, system: { records, files } } = run;
+    const { owners, system: { records } } = run;
     run.emitStart(goals);
-    for (const path of records.owned.keys()) owners.noticeMove(path, (source) => files.has(source));
     const paths = new Map<string, Ownership>();
     for (const [path, record] of records.owned) {
       const isCovered = (record.feeds ?? [record]).some(({ rule }) => covers(rule));
@@ -47,8 +46,8 @@ function originals(run: Run, paths: ReadonlyMap<string, Ownership>): Map<string,
   const open = new Set(paths.keys());
   for (const { journal, intents, status, goals } of pastRuns(run.workspace.state)) {
     if (status === "undone") continue;
-    for (const [index, { path, foreign, ownership, after }] of [...intents].reverse()) {
-      if (!open.has(path) || !after) continue;
+    for (const [index, { path, foreign, ownership, after, leftBehind }] of [...intents].reverse()) {
+      if (!open.has(path) || !after || leftBehind) continue;
       const backup = journal.backup(index, path);
       if (!run.system.files.look(backup)) continue; // It displaced nothing, or never happened.
       const isOriginal = foreign &&

@@ -48,7 +48,7 @@ export function history({ state, files }: Workspace): HistoryEntry[] {
 /** Deletes, for good, the runs that are at least `days` old, with their backups. */
 export async function dropHistory(workspace: Workspace, days: number): Promise<void> {
   const { state, files, output, dryRun } = workspace;
-  if (!files.look(state)) return;
+  if (!files.look(state.folder)) return;
   await inRun(workspace, emptyGraph("", workspace.home), {}, ({ system, show }) => {
     const cutoff = Date.now() - days * DAY_MILLISECONDS;
     // Oldest first, so that what a kill leaves can be undone in order.

@@ -6,6 +6,7 @@ import { diagnose } from "../../model/problem.ts";
 import type { PastRun } from "../../state/past_run.ts";
 import { RuleOutput } from "../context/output_queue.ts";
 import type { Run } from "../context/run.ts";
+import { isOutOfReach, warnOutOfReach } from "./out_of_reach.ts";
 import { type PastChange, planUndo, type UndoPlan } from "./plan.ts";
 
 /** The first word of an adoption's title, and the rule of its changes to the repository. */
@@ -38,6 +39,10 @@ export async function revert(
   const backup = past.journal.backup(index, path);
   const kept = () =>
     system.files.look(backup) ? [`what was there before is kept in ${backup}`] : [];
+  if (isOutOfReach(run, change)) {
+    warnOutOfReach(run, change);
+    return "settled";
+  }
   try {
     const undoPlan = await plan(run, change, force);
     if ("left" in undoPlan) {
@@ -94,7 +99,7 @@ export async function holdsUpAdoption(
   let heldUp = false;
   for (const change of changes) {
     const { past, intent: { path, rule } } = change;
-    if (past.goals[0] !== ADOPT || seen.has(path)) continue;
+    if (past.goals[0] !== ADOPT || seen.has(path) || isOutOfReach(run, change)) continue;
     seen.add(path);
     const undoPlan = await plan(run, change, false);
     if (!("left" in undoPlan) || !undoPlan.conflict) continue;

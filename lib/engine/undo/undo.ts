@@ -3,7 +3,7 @@
 import { nextTurn } from "../../base/event_loop.ts";
 import { dirname } from "../../base/paths.ts";
 import { emptyGraph } from "../../model/graph.ts";
-import { updateMemory } from "../../state/memory.ts";
+import type { HomeState } from "../../state/home_state.ts";
 import { type PastRun, pastRuns } from "../../state/past_run.ts";
 import { UNFINISHED } from "../../state/records.ts";
 import { inRun } from "../context/run.ts";
@@ -13,7 +13,7 @@ import { changesInEffect, holdsUpAdoption, revert } from "./revert.ts";
 /** With `force`, what was changed since is taken too, and kept in the backup store. */
 export async function undo(workspace: Workspace, force: boolean): Promise<void> {
   const { state, output, dryRun, files } = workspace;
-  if (!files.look(state)) return; // Taking the lock would make it.
+  if (!files.look(state.folder)) return; // Taking the lock would make it.
   await inRun(workspace, emptyGraph("", workspace.home), {}, async (run) => {
     const past = nextToUndo(state, force);
     if (!past) return true;
@@ -40,7 +40,7 @@ export async function undo(workspace: Workspace, force: boolean): Promise<void> 
     }
     if (!dryRun && past.remembered) {
       const before = { [file]: past.remembered };
-      updateMemory(state, (memory) => ({ ...memory, machines: { ...memory.machines, ...before } }));
+      state.update((memory) => ({ ...memory, machines: { ...memory.machines, ...before } }));
     }
     run.system.markUndone(past, force ? [] : left);
     return true;
@@ -48,7 +48,7 @@ export async function undo(workspace: Workspace, force: boolean): Promise<void> 
 }
 
 /** `--undo --force`, after an undo that left something, finishes that one and goes no further. */
-function nextToUndo(state: string, force: boolean): PastRun | undefined {
+function nextToUndo(state: HomeState, force: boolean): PastRun | undefined {
   let lastUndone: PastRun | undefined;
   for (const past of pastRuns(state)) {
     if (past.undoneByPath) continue;

@@ -21,7 +21,7 @@ export async function undoPaths(
 ): Promise<void> {
   const { state, output, dryRun, files, home } = workspace;
   // Taking the lock would make the state folder.
-  if (!files.look(state)) throw neverChanged(workspace, paths[0]!);
+  if (!files.look(state.folder)) throw neverChanged(workspace, paths[0]!);
   await inRun(workspace, emptyGraph("", home), {}, async (run) => {
     const runs = [...pastRuns(state)];
     const chosen = new Set<Intent>(paths.flatMap((path) => lastChangeTo(run, runs, path)));

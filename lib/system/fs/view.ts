@@ -10,19 +10,17 @@ import { type Disk, localDisk } from "./disk.ts";
 import { glob } from "./glob.ts";
 import { ListingCache } from "./listing_cache.ts";
 import type { Put } from "./operation.ts";
+import { type SpelledFolder, Spellings, USUALLY_IGNORES_CASE } from "./spelling.ts";
 import { ABSENT, outcomeOf, StagedEntries, type StagedEntry } from "./staged.ts";
 
-/** A path with the links in its parent folders resolved. */
+/** A path with the links in its parent folders resolved, and spelled as the disk has it. */
 export interface Place {
   readonly path: string;
   /** The links that were followed. */
   readonly via: readonly string[];
 }
 
-interface Folder extends Place {
-  /** Where its entries are on the disk, if they are. */
-  readonly onDisk?: string;
-}
+interface Folder extends Place, SpelledFolder {}
 
 const MOST_LINKS = 40;
 
@@ -37,6 +35,7 @@ export class View implements Files {
   readonly #deadEnds = new Set<string>();
   readonly #times = new Map<string, number | undefined>();
   #listings = new ListingCache();
+  readonly #spellings = new Spellings();
   readonly #elevated: { top: string; rootDisk: Disk }[] = [];
 
   look(path: string): Entry | undefined {
@@ -72,12 +71,17 @@ export class View implements Files {
     return folder.onDisk !== undefined || this.look(folder.path)?.kind === "folder";
   }
 
+  /** Whether the disk takes `rc` and `RC` in this folder for one name. */
+  ignoresCase(folder: string): boolean {
+    return this.#folder(folder).ignoresCase;
+  }
+
   place(path: string): Place {
-    const { path: folder, via } = this.#folder(dirname(path));
-    return {
-      path: via.length === 0 && !path.endsWith(sep) ? path : child(folder, basename(path)),
-      via,
-    };
+    const [parent, given] = [dirname(path), basename(path)];
+    const folder = this.#folder(parent);
+    const name = this.#spellings.spell(folder, given);
+    const isAsGiven = folder.path === parent && name === given && !path.endsWith(sep);
+    return { path: isAsGiven ? path : child(folder.path, name), via: folder.via };
   }
 
   resolve(path: string): string {
@@ -87,7 +91,7 @@ export class View implements Files {
   /** Like `place`, but follows links at the end of the path too. */
   trace(path: string, budget = { links: MOST_LINKS }): Place {
     const folder = this.#folder(dirname(path), budget);
-    const here = child(folder.path, basename(path));
+    const here = child(folder.path, this.#spellings.spell(folder, basename(path)));
     const target = this.#linkTarget(folder, basename(path));
     if (target === undefined || budget.links-- <= 0) return { path: here, via: folder.via };
     const end = this.trace(this.#destination(folder.path, target, budget), budget);
@@ -159,6 +163,7 @@ export class View implements Files {
     this.#absent.clear();
     this.#deadEnds.clear();
     this.#listings = new ListingCache();
+    this.#spellings.refresh();
   }
 
   /** Reads `path`, what is in it and the way to it through `disk`. */
@@ -166,10 +171,14 @@ export class View implements Files {
     this.#elevated.push({ top: path, rootDisk: disk });
   }
 
+  #stagedAt(folder: Folder, name: string): StagedEntry | undefined {
+    return this.#staged.in(folder.path)?.get(this.#spellings.spell(folder, name));
+  }
+
   #find(path: string): StagedEntry {
     const folder = this.#folder(dirname(path));
     const name = basename(path);
-    const staged = this.#staged.in(folder.path)?.get(name);
+    const staged = this.#stagedAt(folder, name);
     if (staged) return staged;
     const entry = this.#look(folder, name);
     const target = entry?.kind === "link" ? this.#linkTarget(folder, name) : undefined;
@@ -177,7 +186,7 @@ export class View implements Files {
   }
 
   #look(folder: Folder, name: string): Entry | undefined {
-    const staged = this.#staged.in(folder.path)?.get(name);
+    const staged = this.#stagedAt(folder, name);
     if (staged || folder.onDisk === undefined) return staged?.entry;
     const path = child(folder.onDisk, name);
     if (this.#absent.size > 0 && this.#absent.has(path)) return undefined;
@@ -185,13 +194,13 @@ export class View implements Files {
   }
 
   #kind(folder: Folder, name: string): Entry["kind"] | undefined {
-    const { path, onDisk } = folder;
-    const isReal = onDisk !== undefined && !this.#staged.in(path)?.has(name);
+    const { onDisk } = folder;
+    const isReal = onDisk !== undefined && !this.#stagedAt(folder, name);
     return (isReal && this.#listings.kind(onDisk, name)) || this.#look(folder, name)?.kind;
   }
 
   #linkTarget(folder: Folder, name: string): string | undefined {
-    const staged = this.#staged.in(folder.path)?.get(name);
+    const staged = this.#stagedAt(folder, name);
     if (staged || folder.onDisk === undefined) return staged?.target;
     const path = child(folder.onDisk, name);
     return this.#ask(path, (disk) => disk.linkTarget(path));
@@ -210,18 +219,21 @@ export class View implements Files {
   #folder(path: string, budget?: { links: number }): Folder {
     const known = this.#folders.get(path);
     if (known) return known;
-    if (dirname(path) === path) return { path, via: [], onDisk: path };
+    if (dirname(path) === path) return this.#root(path);
 
     const parent = this.#folder(dirname(path), budget);
-    const name = basename(path);
+    const name = this.#spellings.spell(parent, basename(path));
     const here = child(parent.path, name);
-    const kind = this.#kind(parent, name);
-    const staged = this.#staged.in(parent.path)?.get(name);
+    const { kind, device } = this.#look(parent, name) ?? {};
+    const staged = this.#stagedAt(parent, name);
     const onDisk = staged ? staged.onDisk : parent.onDisk && child(parent.onDisk, name);
     let folder: Folder = {
       path: here,
       via: parent.via,
       onDisk: kind === "folder" ? onDisk : undefined,
+      ignoresCase: kind === "folder" && !staged
+        ? this.#spellings.ignoresCase(onDisk!, device!)
+        : parent.ignoresCase,
     };
     if (kind === undefined && onDisk) this.#absent.add(onDisk);
     if (kind === "link") {
@@ -236,6 +248,13 @@ export class View implements Files {
     this.#passed.add(here);
     this.#folders.set(path, folder);
     return folder;
+  }
+
+  #root(given: string): Folder {
+    const path = given.replace(/^[a-z]:/, (drive) => drive.toUpperCase());
+    const root = { path, via: [], onDisk: path, ignoresCase: USUALLY_IGNORES_CASE };
+    this.#folders.set(given, root);
+    return root;
   }
 
   /** Where a link's text points. `..` climbs from the resolved folder, as the kernel has it. */

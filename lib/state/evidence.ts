@@ -1,0 +1,58 @@
+// Questions to the disk about places that old state names. Such a place may be another user's by
+// now, so none of these fails for want of permission.
+
+import { dirname } from "../base/paths.ts";
+import type { Files } from "../model/files.ts";
+import type { Snapshot } from "./snapshot.ts";
+
+/** What cannot be looked at is not known to be gone. */
+export function isGone(files: Files, path: string): boolean {
+  return orElse(false, () => files.follow(path) === undefined);
+}
+
+/** Whether two names lead to one thing, through links, a bind mount or another spelling. */
+export function isSameEntry(files: Files, a: string, b: string): boolean {
+  return orElse(false, () => {
+    const [one, other] = [files.follow(a), files.follow(b)];
+    if (!one || !other) return false;
+    return files.resolve(a) === files.resolve(b) ||
+      (one.kind === "folder" && one.inode !== 0 && one.inode === other.inode &&
+        one.device === other.device);
+  });
+}
+
+/** Whether `path` may well be what dmk `made`. No content is read. */
+export function resembles(files: Files, path: string, made: Snapshot): boolean {
+  return orElse(false, () => {
+    if (made.kind === "link") return files.linkTarget(path) === made.target;
+    const entry = files.look(path);
+    return made.kind === "file"
+      ? entry?.kind === "file" && entry.mode === made.mode
+      : entry?.kind === "folder";
+  });
+}
+
+export function haveSameBytes(files: Files, a: string, b: string): boolean {
+  return orElse(false, () => files.read(a).toBase64() === files.read(b).toBase64());
+}
+
+/** Survives a rename. Inode numbers alone are handed out again, so the birth time is part of it. */
+export function identityOf(path: string): string | undefined {
+  return orElse(undefined, () => {
+    const { ino, birthtime } = Deno.statSync(path);
+    return ino && birthtime?.getTime() ? `${ino}-${birthtime.getTime()}` : undefined;
+  });
+}
+
+/** The folders that hold `path`, nearest first, without the root. */
+export function* foldersAbove(path: string): Generator<string> {
+  for (let at = dirname(path); dirname(at) !== at; at = dirname(at)) yield at;
+}
+
+export function orElse<T>(fallback: T, question: () => T): T {
+  try {
+    return question();
+  } catch {
+    return fallback;
+  }
+}

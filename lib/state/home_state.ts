@@ -1,0 +1,148 @@
+// One home's state, as seen from where the home and its repositories are now. Files keep the paths
+// that they were written with, and every reader gets them through `relocationsSince`, so nothing
+// above this layer has to know that anything has moved.
+
+import { basename, child, dirname, within } from "../base/paths.ts";
+import type { Files } from "../model/files.ts";
+import { foldersAbove, isGone, isSameEntry } from "./evidence.ts";
+import { findHomeFolder, type HomeFolder } from "./home_folder.ts";
+import { type Memory, writeMemory } from "./memory.ts";
+import {
+  homeMoved,
+  homeRenamed,
+  rebase,
+  type Relocation,
+  renaming,
+  repositoryMoved,
+} from "./moves.ts";
+import { Records } from "./records.ts";
+import { relocateMemory } from "./relocation.ts";
+import { isMissing, type Surroundings, withMove, withRepository } from "./repositories.ts";
+import type { Stamp, StampedFolder } from "./stamp.ts";
+import { makePrivateFolder } from "./store.ts";
+
+interface Loaded extends HomeFolder {
+  /** The home, resolved. */
+  readonly home: string;
+  /** `memory` with the paths of today. */
+  current: Memory;
+}
+
+export class HomeState implements StampedFolder {
+  /** The state folder, which other homes may share. */
+  readonly path: string;
+  readonly #namedHome: string;
+  readonly #files: Files;
+  /** The rule files that have been `recognize`d. */
+  readonly #met = new Set<string>();
+  #cache: Loaded | undefined;
+
+  constructor(path: string, home: string, files: Files) {
+    this.path = path;
+    this.#namedHome = home;
+    this.#files = files;
+  }
+
+  get folder(): string {
+    return this.#loaded.folder;
+  }
+
+  get memory(): Memory {
+    return this.#loaded.current;
+  }
+
+  get stamp(): Stamp {
+    return { home: this.#loaded.home, lastMove: this.memory.moves.at(-1)?.id };
+  }
+
+  relocationsSince({ home, lastMove = 0 }: Stamp): Relocation[] {
+    return [
+      ...home === undefined ? this.#sinceVersion1() : this.#sinceHomeWas(home),
+      ...this.memory.moves.filter(({ id }) => id > lastMove).map(repositoryMoved),
+    ];
+  }
+
+  /** Takes the rule file `file` for the repository that it was before a move, if it was one. */
+  recognize(file: string): void {
+    if (this.#met.has(file)) return;
+    this.#recognize(this.#loaded, file);
+    this.#met.add(file);
+  }
+
+  /** For work that reads no rule file: looks for a missing repository at `folder` and above. */
+  recognizeAround(folder: string): void {
+    const files = this.#files;
+    const here = files.resolve(folder);
+    for (const old of Object.keys(this.memory.repositories)) {
+      if (!isMissing(this.memory, old, files)) continue;
+      const file = [here, ...foldersAbove(here)].map((at) => child(at, basename(old)))
+        .find((path) => !isGone(files, path));
+      if (file !== undefined) this.recognize(files.resolve(file));
+    }
+  }
+
+  /** Another dmk may have written since this one last read. */
+  reload(): void {
+    this.#cache = undefined;
+  }
+
+  /**
+   * Saves the memory, with any moves, if it differs from the file. That one atomic write is also
+   * the whole upgrade from version 1.
+   */
+  update(change: (memory: Memory) => Memory = (memory) => memory): void {
+    this.reload();
+    const loaded = this.#loaded;
+    loaded.current = change(loaded.current);
+    if (!loaded.saved) makePrivateFolder(loaded.folder);
+    writeMemory(loaded.folder, loaded.current, loaded.saved);
+  }
+
+  get #loaded(): Loaded {
+    if (this.#cache) return this.#cache;
+    const files = this.#files;
+    const home = files.resolve(this.#namedHome);
+    const found = findHomeFolder(this.path, home, files);
+    const loaded = this.#cache = { ...found, home, current: found.memory };
+    const moved = this.#sinceHomeWas(found.memory.home ?? home)
+      .reduce((memory, to) => relocateMemory(to, memory), found.memory);
+    loaded.current = { ...moved, home, stateFolder: files.resolve(this.path) };
+    for (const file of this.#met) this.#recognize(loaded, file);
+    return loaded;
+  }
+
+  #recognize(loaded: Loaded, file: string): void {
+    const { home, memory: { home: oldHome = home, repositories } } = loaded;
+    let owned: Records["owned"] | undefined;
+    const around: Surroundings = {
+      files: this.#files,
+      home,
+      owned: () => owned ??= new Records(this).owned,
+    };
+    // The copy of a home may be built from the original's repository, and not from its own copy.
+    const copy = rebase(oldHome, home, file);
+    if (copy !== file && file in repositories && !(file in loaded.current.repositories)) {
+      loaded.current = withMove(loaded.current, copy, file, around);
+    }
+    loaded.current = withRepository(loaded.current, file, around);
+  }
+
+  #sinceHomeWas(old: string): Relocation[] {
+    const { home } = this.#loaded;
+    if (old === home) return [];
+    return [(isSameEntry(this.#files, old, home) ? homeRenamed : homeMoved)(old, home)];
+  }
+
+  #sinceVersion1(): Relocation[] {
+    const { home, memory: { version1, repositories } } = this.#loaded;
+    const { home: old = home, shared = version1?.home === undefined } = version1 ?? {};
+    const isAccountedFor = (path: string) =>
+      within(old, path) || Object.keys(repositories).some((file) => within(dirname(file), path));
+    const asRead: Relocation = {
+      // It kept file rules' targets by the name that the home was given.
+      ...renaming((path) => within(old, path) ? path : rebase(this.#namedHome, old, path)),
+      leavesBehind: (path, { sudo }) => shared && !sudo && !isAccountedFor(path),
+    };
+    return [asRead, ...this.#sinceHomeWas(old)];
+  }
+}
