@@ -12,6 +12,8 @@ const REPO = {
   "empty/": "",
 };
 
+const OPENING = [{ defaults: { link: { create: true } } }, { env: { IN: "d/in" } }];
+
 const some = (options) => fc.record(options, { requiredKeys: [] });
 const table = (key, value) =>
   fc.array(fc.tuple(key, value), { minLength: 1, maxLength: 3 }).map(Object.fromEntries);
@@ -25,9 +27,22 @@ const common = {
 const place = fc.constantFrom(
   ...["~/.a", "~/.b", "~/my file", "~/.d", "~/.d/", "~/.config/a", "~/.config/x", "$HOME/.e"],
 );
-const source = fc.constantFrom("a", "b", "my file", "d", "d/", "./a", "", ".", "../repo/a", "gone");
+const source = fc.constantFrom(
+  "a",
+  "b",
+  "my file",
+  "d",
+  "d/",
+  "./a",
+  "",
+  ".",
+  "../repo/a",
+  "gone",
+  "$IN/z",
+);
 const plain = fc.tuple(source, some({ ...common, "ignore-missing": fc.boolean() }))
   .map(([path, options]) => ({ path, ...options }));
+const hard = fc.constantFrom("a", "b").map((path) => ({ path, type: "hardlink" }));
 const glob = fc.tuple(
   fc.constantFrom(
     ...["d/*", "d/**", "d/**/*", "d/.*", "d/*.conf", "d/?", "*/w", "e/*", "empty/*", "private/*"],
@@ -39,10 +54,10 @@ const glob = fc.tuple(
   }),
 ).map(([path, options]) => ({ glob: true, path, ...options }));
 
-const directive = fc.oneof(
+const simple = fc.oneof(
   {
     weight: 3,
-    arbitrary: fc.record({ link: table(place, fc.oneof(source, plain, fc.constant(null))) }),
+    arbitrary: fc.record({ link: table(place, fc.oneof(source, plain, hard, fc.constant(null))) }),
   },
   {
     weight: 2,
@@ -58,12 +73,17 @@ const directive = fc.oneof(
   fc.record({ clean: fc.subarray(["~", "~/.config", "~/never"]) }),
   fc.record({ shell: fc.subarray(["true", "cd d; test -e x"]) }),
 );
+const directive = fc.oneof(
+  { weight: 6, arbitrary: simple },
+  fc.record({ condition: fc.record({ if: common.if, then: fc.tuple(simple) }) }),
+  fc.record({ concat: fc.constant({ "~/joined": ["a", "b"] }) }),
+);
 
 Deno.test("any Dotbot configuration gives a Dmkfile that changes nothing", async () => {
   const configuration = fc.array(directive, { minLength: 1, maxLength: 4 });
   await fc.assert(
     fc.asyncProperty(configuration, fc.boolean(), async (directives, isDotbots) => {
-      const text = JSON.stringify([{ defaults: { link: { create: true } } }, ...directives]);
+      const text = JSON.stringify([...OPENING, ...directives]);
       using box = new Sandbox({ ...REPO, "install.conf.json": text });
       // It may fail here and there, as real ones do, but must come to rest outside the repository.
       const repository = JSON.stringify(box.tree(box.repo));
