@@ -84,6 +84,8 @@ Deno.test("any Dotbot configuration gives a Dmkfile that changes nothing", async
   await fc.assert(
     fc.asyncProperty(configuration, fc.boolean(), async (directives, isDotbots) => {
       const text = JSON.stringify([...OPENING, ...directives]);
+      // `clean` takes away a link that was made dead on purpose, on every run of either tool.
+      fc.pre(!text.includes('"clean"') || !text.includes('"ignore-missing":true'));
       using box = new Sandbox({ ...REPO, "install.conf.json": text });
       // It may fail here and there, as real ones do, but must come to rest outside the repository.
       const repository = JSON.stringify(box.tree(box.repo));
