@@ -8,7 +8,7 @@ import { Problem } from "../model/problem.ts";
 import type { LoadRequest } from "../model/project.ts";
 import { findRuleFile, type ProjectOptions, requestFor } from "./project.ts";
 
-const USUAL_SEARCH: Search = { settingsDepth: 6, otherDepth: 3, byName: true };
+const USUAL_SEARCH: Search = { settingsDepth: 6, otherDepth: 3, mostNames: Infinity };
 
 /**
  * Only the named file or folder counts, or else the working folder: never one further up, or the one
@@ -58,7 +58,8 @@ async function fromLinks(workspace: Workspace, root: string, depth?: string): Pr
     );
   }
   const { convertLinks } = await import("../formats/links/convert.ts");
-  return await convertLinks(requestFor(workspace, child(root, "Dmkfile"), {}), links, searched);
+  const request = requestFor(workspace, child(root, "Dmkfile"), {});
+  return await convertLinks(request, links, { searched, state: workspace.state.path });
 }
 
 function searchOf(depth: string | undefined): Search {
@@ -66,7 +67,7 @@ function searchOf(depth: string | undefined): Search {
   if (!/^[1-9]\d*$/.test(depth)) {
     throw new Problem(`\`DEPTH\` takes a whole number from 1 up, not \`${depth}\``);
   }
-  return { settingsDepth: Number(depth), otherDepth: Number(depth), byName: true };
+  return { ...USUAL_SEARCH, settingsDepth: Number(depth), otherDepth: Number(depth) };
 }
 
 async function fromFile(request: LoadRequest): Promise<string> {

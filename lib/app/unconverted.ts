@@ -7,11 +7,11 @@ import type { Workspace } from "../engine/context/workspace.ts";
 import { findLinks, type Search } from "../engine/find_links.ts";
 import { Problem } from "../model/problem.ts";
 
-/** As far as `~/.config/git/config`. This runs whenever dmk is started outside its repository. */
-const QUICK_SEARCH: Search = { settingsDepth: 3, otherDepth: 1, byName: false };
+/** It has to be brief, since it runs whenever dmk is started outside its repository. */
+const QUICK_SEARCH: Search = { settingsDepth: 3, otherDepth: 1, mostNames: 200 };
 
 /** A program is often linked from the folder where it is written, which is no dotfiles repository. */
-const DOTFILE = /^\.(?!(?:[^/\\]+[/\\])?bin[/\\])/;
+const DOTFILE = /^(?:\.(?!(?:[^/\\]+[/\\])?bin[/\\])|Library\/)/;
 
 /** Throws if dotfiles that dmk did not make lead into the working folder, and `file` is not its own. */
 export function refuseUnconverted(workspace: Workspace, file: string | undefined): void {
@@ -20,6 +20,7 @@ export function refuseUnconverted(workspace: Workspace, file: string | undefined
   const cwd = files.resolve(workspace.cwd);
   if (within(cwd, files.resolve(home))) return;
   if (file !== undefined && belongsWith(workspace, cwd, files.resolve(dirname(file)))) return;
+  if (holdsSettings(workspace, cwd)) return;
 
   const links = findLinks(workspace, cwd, QUICK_SEARCH).filter(({ path, source }) =>
     DOTFILE.test(below(home, path)) && files.look(source)
@@ -36,6 +37,13 @@ export function refuseUnconverted(workspace: Workspace, file: string | undefined
     `no Dmkfile in ${tilde(home, cwd)}, though ${tilde(home, link.path)} is a link into it`,
     { hint: `\`dmk --convert > Dmkfile\` writes one from the links in your home${other}` },
   );
+}
+
+/** A program's own folder, such as a `~/.vim` that `~/.vimrc` leads into, is no repository. */
+function holdsSettings({ files, home }: Workspace, folder: string): boolean {
+  const realHome = files.resolve(home);
+  const name = within(realHome, folder) ? below(realHome, folder) : "";
+  return name.startsWith(".") && !/dot|stow/i.test(name) && !files.look(child(folder, ".git"));
 }
 
 /** Whether `folder` is part of the repository at `root`, or holds it. A clone of its own is not part. */

@@ -10,8 +10,8 @@ export interface Search {
   /** How many levels below the home to look in dot folders, and others where programs keep settings. */
   readonly settingsDepth: number;
   readonly otherDepth: number;
-  /** Go further wherever folders are named like the repository's. That takes reading all of it. */
-  readonly byName: boolean;
+  /** The search goes further wherever folders are named like these many of the repository's. */
+  readonly mostNames: number;
 }
 
 const SETTINGS = /^(?:\..*|Library|AppData|snap)$/;
@@ -33,7 +33,7 @@ interface Visit {
 /** `root` is resolved. The links come in order of path. */
 export function findLinks(workspace: Workspace, root: string, search: Search): FoundLink[] {
   const { files, home, state } = workspace;
-  const folders = search.byName ? foldersByName(root) : undefined;
+  const folders = foldersByName(root, search.mostNames);
   const realHome = files.resolve(home);
   const seen = new Set([root, realHome, files.resolve(state.path)]);
   const found: FoundLink[] = [];
@@ -49,7 +49,7 @@ export function findLinks(workspace: Workspace, root: string, search: Search): F
         found.push(link);
         continue;
       }
-      const namesakes = folders?.get(plainName(name)) ?? [];
+      const namesakes = folders.get(plainName(name)) ?? [];
       const mirrored = namesakes.filter((each) => peers.includes(dirname(each)));
       const isSettings = level === 1 && SETTINGS.test(name);
       const inner = isSettings ? search.settingsDepth : limit;
@@ -71,9 +71,11 @@ function plainName(name: string): string {
   return name.replace(/^(?:\.|dot[-_.]|_)|\.symlink$/g, "").toLowerCase();
 }
 
-function foldersByName(root: string): Map<string, string[]> {
+/** The `most` folders that are nearest the top. */
+function foldersByName(root: string, most: number): Map<string, string[]> {
   const found = [{ path: root, name: "" }];
   for (const { path } of found) {
+    if (found.length > most) break;
     for (const [name, kind] of listKinds(path)) {
       if (kind !== "folder" || name === ".git" || name === "node_modules") continue;
       found.push({ path: child(path, name), name: plainName(name) });

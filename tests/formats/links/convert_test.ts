@@ -127,6 +127,23 @@ Deno.test("a script's links convert however it spelled them, from the command li
   assert.match(await convertsFaithfully(box), /\.link ~\/bin\/ bin\/\*\n/);
 });
 
+Deno.test("a linked ~/.local stays, though a new home has dmk's state there first", async () => {
+  using box = new Sandbox(files("bin/.local/bin/x", "bin/.local/state/y"), {
+    ".local": "-> ../repo/bin/.local",
+  });
+  delete box.env.DMK_STATE_DIR;
+  const before = box.tree();
+  await converted(box);
+  assert.equal((await built(box)).changed, 0);
+  assert.deepEqual(box.tree(), before);
+  await box.ok("--check");
+  await box.ok("--status");
+
+  box.sh("rm ~/.local");
+  await built(box);
+  assert.equal(box.sh("cat ~/.local/bin/x ~/.local/state/y"), "bin/.local/bin/xbin/.local/state/y");
+});
+
 Deno.test("the search goes to a stated depth, and further where the names match", async () => {
   using box = new Sandbox(files("a", "deep/w/x/y/z/mirrored"));
   const links = {
@@ -155,7 +172,11 @@ Deno.test("neither the remembered repository nor one further up is used in its p
   using box = new Sandbox({ Dmkfile, "own/rc": "", "clone/.git/": "", "clone/rc": "" });
   await built(box);
   box.sh("mkdir stowed plain; touch stowed/rc plain/tool; mkdir -p ~/.local/bin", box.dir);
+  box.sh("mkdir -p deep/.config/a/b; touch deep/.config/a/b/rc", box.dir);
   box.writeHome({
+    ".config/a/b/rc": `-> ${box.dir}/deep/.config/a/b/rc`,
+    ".vim/vimrc": "",
+    ".vimrc": "-> .vim/vimrc",
     ".stowed": "-> ../stowed/rc",
     ".clone": "-> ../repo/clone/rc",
     ".local/bin/tool": `-> ${box.dir}/plain/tool`,
@@ -168,7 +189,10 @@ Deno.test("neither the remembered repository nor one further up is used in its p
       /default:\n +\.link ~\/\.\w+ rc --relative\n$/,
     );
   }
-  for (const name of ["plain", "repo/own"]) await built(box, { cwd: join(box.dir, name) });
+  assert.match(await box.fails(2, [], { cwd: join(box.dir, "deep") }), /--convert/);
+  for (const name of ["plain", "repo/own", "home/.vim"]) {
+    await built(box, { cwd: join(box.dir, name) });
+  }
 
   box.sh("mkdir empty; touch empty/Dmkfile", box.dir);
   const cwd = join(box.dir, "empty");
