@@ -120,11 +120,14 @@ export class Inventory {
 export function pathNamed({ cwd, home, files }: Workspace, text: string): string {
   if (text === "") throw new Problem("the path is empty");
   const path = absolute(cwd, text.replace(/^~(?=[/\\]|$)/, () => home));
-  // The working folder comes resolved, and the home may not.
+  if (within(home, path)) return path;
+  // The home may be reached by another way than the name that it was given.
   const realHome = files.resolve(home);
-  return within(realHome, path) && !within(home, path)
-    ? absolute(home, below(realHome, path))
-    : path;
+  for (let at = path; at !== dirname(at); at = dirname(at)) {
+    if (files.resolve(at) === realHome) return absolute(home, below(at, path));
+  }
+  const { path: real } = files.place(path);
+  return within(realHome, real) ? absolute(home, below(realHome, real)) : path;
 }
 
 /** Whether the resolved `path` is one of the repository's files, and not of a home inside it. */

@@ -4,7 +4,7 @@
 
 import { basename, child, dirname, within } from "../base/paths.ts";
 import type { Files } from "../model/files.ts";
-import { foldersAbove, isGone, isSameEntry } from "./evidence.ts";
+import { foldersAbove, isGone, isSameEntry, orElse } from "./evidence.ts";
 import { findHomeFolder, type HomeFolder } from "./home_folder.ts";
 import { type Memory, writeMemory } from "./memory.ts";
 import {
@@ -21,6 +21,11 @@ import { isMissing, type Surroundings, withMove, withRepository } from "./reposi
 import type { Stamp, StampedFolder } from "./stamp.ts";
 import { makePrivateFolder } from "./store.ts";
 
+interface SpelledFiles extends Files {
+  ignoresCase(folder: string): boolean;
+  place(path: string): { readonly path: string; readonly via: readonly string[] };
+}
+
 interface Loaded extends HomeFolder {
   /** The home, resolved. */
   readonly home: string;
@@ -32,12 +37,12 @@ export class HomeState implements StampedFolder {
   /** The state folder, which other homes may share. */
   readonly path: string;
   readonly #namedHome: string;
-  readonly #files: Files;
+  readonly #files: SpelledFiles;
   /** The rule files that have been `recognize`d. */
   readonly #met = new Set<string>();
   #cache: Loaded | undefined;
 
-  constructor(path: string, home: string, files: Files) {
+  constructor(path: string, home: string, files: SpelledFiles) {
     this.path = path;
     this.#namedHome = home;
     this.#files = files;
@@ -60,6 +65,16 @@ export class HomeState implements StampedFolder {
       ...home === undefined ? this.#sinceVersion1() : this.#sinceHomeWas(home),
       ...this.memory.moves.filter(({ id }) => id > lastMove).map(repositoryMoved),
     ];
+  }
+
+  get respell(): StampedFolder["respell"] {
+    const files = this.#files;
+    if (!files.ignoresCase(this.#loaded.home)) return undefined;
+    return (path) =>
+      orElse(path, () => {
+        const place = files.look(path) && files.place(path);
+        return place?.via.length === 0 ? place.path : path;
+      });
   }
 
   /** Takes the rule file `file` for the repository that it was before a move, if it was one. */

@@ -107,5 +107,12 @@ export class Records {
       this.#logged += unpack(update, this.#owned) + update.recipes.length;
       for (const [key, fingerprint] of update.recipes) this.#recipes.set(key, fingerprint);
     }
+    const { respell } = this.#state;
+    for (const [path, record] of respell ? [...this.#owned] : []) {
+      const spelled = respell!(path);
+      if (spelled === path) continue;
+      if (!this.#owned.has(spelled)) this.own(spelled, record);
+      this.own(path, undefined);
+    }
   }
 }

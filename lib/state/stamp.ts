@@ -17,6 +17,8 @@ export interface StampedFolder {
   readonly stamp: Stamp;
   /** What has become of the paths that were written under `stamp`, in order. Usually nothing. */
   relocationsSince(stamp: Stamp): readonly Relocation[];
+  /** If the home's disk ignores case: how it spells a path now. */
+  readonly respell?: (path: string) => string;
 }
 
 /** For reading a folder's paths as they were written. */

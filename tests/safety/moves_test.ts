@@ -184,3 +184,20 @@ Deno.test("the clean-up after a kill stays in the copy of a home", async () => {
   await built(box, { targets: ["b"] });
   assert.ok(!exists(incoming));
 });
+
+Deno.test("a path that reaches the home by a link can be adopted", async () => {
+  using box = new Sandbox({ Dmkfile: "default:\n" }, { f: "mine", "../link": "-> home" });
+  await box.ok("--adopt ../link/f");
+  assert.match(box.tree().f, /^-> \$BOX\/repo\//);
+});
+
+Deno.test("a relative XDG folder counts for nothing: not for the state, rules or scripts", async () => {
+  using box = new Sandbox({
+    Dmkfile: "XDG_CONFIG_HOME ?= ~/.config\na:\n  .copy $(XDG_CONFIG_HOME)/f f\n  env > ../env\n",
+    f: "",
+  });
+  const env = { DMK_STATE_DIR: "", XDG_STATE_HOME: "~/state", XDG_CONFIG_HOME: "config" };
+  await built(box, { env });
+  assert.deepEqual(dotfiles(box, box.home), { ".config/f": "" });
+  assert.doesNotMatch(box.sh("cat ../env"), /XDG_STATE_HOME/);
+});

@@ -38,7 +38,7 @@ export async function planUndo(run: Run, change: PastChange, force: boolean): Pr
   const { past, index, intent } = change;
   const { path, before, inPlace } = intent;
   const backup = past.journal.backup(index, path);
-  if (files.place(path).path !== path) {
+  if (files.place(path).via.length > 0) {
     const neverMade = past.status !== "done" && !(before && files.look(backup));
     return neverMade ? NOTHING_TO_DO : { left: "now lies behind a link", conflict: true };
   }
