@@ -11,6 +11,12 @@ import type { Target } from "./targets.ts";
 
 const HERE = import.meta.dirname!;
 
+/**
+ * Compiling every function at once puts them all in Deno's code cache, which makes a run with
+ * nothing to do about a tenth faster. The native form has no such cache, and would only lose.
+ */
+const TUNING = `${V8_FLAGS},--no-lazy`;
+
 /** Git Bash does not find `dmk.cmd` by the name `dmk`. */
 const FOR_GIT_BASH = '#!/bin/sh\nexec "$0.cmd" "$@"\n';
 
@@ -40,7 +46,7 @@ export function packOffline(
   deno: Uint8Array,
   program: readonly Member[],
 ): Uint8Array {
-  const values = { VERSION: manifest.version, TARGET: name, TUNING: V8_FLAGS };
+  const values = { VERSION: manifest.version, TARGET: name, TUNING };
   if (uname === undefined) {
     const launcher = filledIn("dmk.cmd", values).replaceAll("\n", "\r\n");
     return zip([
