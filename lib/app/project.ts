@@ -40,6 +40,7 @@ export function requestFor(
     variants,
     jobs,
     remembered,
+    firstHome: workspace.state.memory.firstHome,
     steps: BUILT_IN_STEPS,
     machine: workspace,
   };

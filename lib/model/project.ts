@@ -22,6 +22,8 @@ export interface LoadRequest {
   /** `-j`; absent if it was not given. */
   readonly jobs?: number;
   readonly remembered?: Remembered;
+  /** The home's name when dmk first ran in it. Fingerprints use it, so that a move changes none. */
+  readonly firstHome?: string;
   /** `--add` and `--remove`. A format that keeps no set for the machine refuses them. */
   readonly amendment?: { readonly add: readonly string[]; readonly remove: readonly string[] };
   /** The built-in steps by name. */

@@ -121,7 +121,9 @@ export class HomeState implements StampedFolder {
     const loaded = this.#cache = { ...found, home, current: found.memory };
     const moved = this.#sinceHomeWas(found.memory.home ?? home)
       .reduce((memory, to) => relocateMemory(to, memory), found.memory);
-    loaded.current = { ...moved, home, stateFolder: files.resolve(this.path) };
+    const firstHome = moved.firstHome ??
+      (found.memory.home === home ? this.#namedHome : found.memory.home);
+    loaded.current = { ...moved, home, firstHome, stateFolder: files.resolve(this.path) };
     for (const file of this.#met) this.#recognize(loaded, file);
     return loaded;
   }

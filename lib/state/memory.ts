@@ -7,6 +7,8 @@ import { damaged, parseVersioned, readIfPresent, replaceFile, STATE_VERSION } fr
 export interface Memory {
   /** The home that the paths here are for, resolved. Version 1 did not say. */
   readonly home?: string;
+  /** The name that the home had first. No move changes it. */
+  readonly firstHome?: string;
   /** Where the state folder was, resolved. If it is elsewhere, it has travelled. */
   readonly stateFolder?: string;
   /** The rule file that was built last. */

@@ -201,3 +201,24 @@ Deno.test("a relative XDG folder counts for nothing: not for the state, rules or
   assert.deepEqual(dotfiles(box, box.home), { ".config/f": "" });
   assert.doesNotMatch(box.sh("cat ../env"), /XDG_STATE_HOME/);
 });
+
+Deno.test("a move reruns only the recipes whose text names the old place", async () => {
+  using box = new Sandbox({
+    Dmkfile: text`
+      default: ~/second ~/where
+      ~/first: f
+        cp $< $@
+      ~/second: ~/first
+        cp $< $@
+      ~/where:
+        echo $(HOME) > $@
+    `,
+    f: "",
+  });
+  await built(box);
+  box.sh("mv home new; mv repo moved", box.dir);
+  const [home, cwd] = [join(box.dir, "new"), join(box.dir, "moved")];
+  assert.equal((await built(box, { home, cwd })).scripts, 1);
+  assert.equal(box.tree(home).where, "$BOX/new\n");
+  assert.equal((await built(box, { home, cwd })).scripts, 0);
+});

@@ -52,7 +52,7 @@ export function compile(
   const said: Saying[] | undefined = defaults.target && [];
   const compiler = new Compiler(symbols, defaults, said ? [said] : []);
   const steps = compiler.steps(lines, new RecipeScope(symbols.variables, automatic));
-  const fingerprint = said && fingerprinter(said, symbols.runner.shell);
+  const fingerprint = said && fingerprinter(said, symbols);
   return { steps, macroNeeds: compiler.macroNeeds, fingerprint };
 }
 
@@ -175,7 +175,7 @@ class Compiler {
         // What stands above it counts only if it set the environment.
         const watch: Saying[] = [...scope.env ?? []].flatMap(([name, word]) => [name, word ?? ""]);
         this.#watches = [...this.#watches, watch];
-        const recipe = fingerprinter(watch, this.#symbols.runner.shell);
+        const recipe = fingerprinter(watch, this.#symbols);
         return { kind: "onchange", span, key: `onchange ${++this.#onchanges}`, recipe };
       }
       case "env": {

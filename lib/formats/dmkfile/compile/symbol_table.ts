@@ -19,6 +19,8 @@ export class SymbolTable {
   readonly runner: Runner;
   /** How many steps the build has so far. */
   compiled = 0;
+  /** The home by its name now, and by the one that fingerprints know. */
+  readonly homes: readonly [now: string, first: string];
   readonly #machine: Machine;
   readonly #warned = new Set<Span>();
   readonly #tags: ReadonlySet<string>;
@@ -26,6 +28,7 @@ export class SymbolTable {
 
   private constructor({ definitions, tags, request }: EvaluatedFile) {
     this.#machine = request.machine;
+    this.homes = [request.machine.home, request.firstHome ?? request.machine.home];
     this.variables = definitions.variables;
     this.macros = definitions.macros;
     this.runner = { shell: this.variables.shell, env: this.variables.exports(true) };
