@@ -82,11 +82,14 @@ function hasMovedTo(
   files: Files,
 ): boolean {
   if (old === undefined || ((stateFolder ?? state) === state && !isGone(files, old))) return false;
-  const owned = orElse([], () => [...new Records(asWritten(folder)).owned])
-    .filter(([path, { made }]) => within(old, path) && made.kind !== "folder");
-  if (owned.length === 0) {
-    return file !== undefined && within(old, file) && !isGone(files, rebase(old, home, file));
-  }
-  const found = owned.filter(([path, { made }]) => resembles(files, rebase(old, home, path), made));
-  return found.length >= owned.length / 2;
+  const records = orElse(undefined, () => new Records(asWritten(folder)));
+  const isInOld = (path: string) => within(old, path);
+  const made = [...records?.owned ?? []]
+    .filter(([path, { made }]) => isInOld(path) && made.kind !== "folder")
+    .map(([path, { made }]) => resembles(files, rebase(old, home, path), made));
+  // Scripts' targets and the rule file are known by name alone.
+  const named = [...records?.recipeKeys() ?? [], file ?? ""].filter(isInOld)
+    .map((path) => !isGone(files, rebase(old, home, path)));
+  const signs = [...made, ...named];
+  return signs.length > 0 && signs.filter(Boolean).length >= signs.length / 2;
 }

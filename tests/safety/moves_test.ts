@@ -222,3 +222,23 @@ Deno.test("a move reruns only the recipes whose text names the old place", async
   assert.equal(box.tree(home).where, "$BOX/new\n");
   assert.equal((await built(box, { home, cwd })).scripts, 0);
 });
+
+Deno.test("links follow a repository even from behind `.onchange`", async () => {
+  using box = new Sandbox({
+    Dmkfile: text`
+      default: before after
+      before:
+        .link ~/a f
+        .onchange
+        echo ran >> ~/log
+      after:
+        .onchange
+        .link ~/b f
+    `,
+    f: "",
+  });
+  await built(box);
+  box.sh("mv repo moved", box.dir);
+  await built(box, { cwd: join(box.dir, "moved") });
+  assert.deepEqual(box.tree(), { a: "-> $BOX/moved/f", b: "-> $BOX/moved/f", log: "ran\n" });
+});

@@ -23,6 +23,7 @@ export class Owners {
   readonly #system: System;
   readonly #env: Readonly<Record<string, string>>;
   readonly #elsewhere = new Map<string, boolean>();
+  #stranded: readonly string[] | undefined;
   #reachedNames: ReadonlySet<string> | undefined;
 
   constructor(graph: Graph, system: System, env: Readonly<Record<string, string>>) {
@@ -38,6 +39,16 @@ export class Owners {
 
   isOurs({ file }: Ownership): boolean {
     return file === this.#graph.file;
+  }
+
+  /** Whether `rule` has a link from before a move that no step has seen to yet. */
+  hasStrandedLinks(rule: string): boolean {
+    this.#stranded ??= this.#system.records.owned.entries()
+      .filter(([, { stranded }]) => stranded).map(([path]) => path).toArray();
+    return this.#stranded.some((path) => {
+      const record = this.record(path);
+      return record?.stranded && record.rule === rule && this.isOurs(record);
+    });
   }
 
   /** Whether another repository, which still exists, made this. */

@@ -249,7 +249,9 @@ export class RecipeExecution extends RecipeStatus implements StepHandler {
     const key = recipeKey(this.run, this.#rule, part);
     const now = await contentFingerprint(this.run, this.#rule, await force(recipe));
     const recorded = system.records.recipe(key);
-    if (recorded === now && !options.rebuild) {
+    if (
+      recorded === now && !options.rebuild && !this.run.owners.hasStrandedLinks(this.#rule.name)
+    ) {
       return this.#skip("nothing has changed since it last succeeded");
     }
     // A failure must not leave the old fingerprint to match once the edit is taken back.
