@@ -4,6 +4,7 @@ import { below, child, dirname, tilde } from "../base/paths.ts";
 import { buildGraph } from "../engine/build.ts";
 import { ownedPaths } from "../engine/context/saved_state.ts";
 import type { Workspace } from "../engine/context/workspace.ts";
+import { fileNamedBy } from "../engine/recipe/inspect.ts";
 import { sourcesOf } from "../model/change.ts";
 import { type Graph, reachable } from "../model/graph.ts";
 import { Problem } from "../model/problem.ts";
@@ -55,6 +56,11 @@ export async function findEdit(
   if (managed.length > 0) {
     const sources = managed.flatMap((each) => sourcesToEdit(workspace, inventory.graph, each));
     return edit(sources, managed.map(({ rule }) => rule));
+  }
+  // A template that `--skip-empty` made no file of still has a source.
+  for (const { rule, call, changes } of inventory.declarations) {
+    const [named] = call && changes.length === 0 ? fileNamedBy(call) : [];
+    if (named?.path === path) return edit(sourcesOf(named), [rule]);
   }
   if (isSource) return edit([real], inventory.usersOf(real));
   const outer = inventory.around(path);

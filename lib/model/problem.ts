@@ -30,6 +30,13 @@ export class Conflict extends Problem {}
 /** A file is missing or unreadable that a script, which a preview skips, might have made. */
 export class Missing extends Problem {}
 
+/** For a mistake in a file that may hold secrets, whose text must not be shown. */
+export function inPrivateFile(verb: string, span: Span): Problem {
+  return new Problem(`cannot ${verb} line ${locate(span).line} of ${span.source.path}`, {
+    hint: "the file is private, so neither the line nor the cause is shown",
+  });
+}
+
 /** An error or warning, as plain data. */
 export interface Diagnostic {
   /** What happened. */

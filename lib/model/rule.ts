@@ -74,6 +74,8 @@ export interface ScriptStep {
   readonly command: Lazy<Command>;
   /** What to call it in the output and the journal. It must hold no secret. */
   readonly label: string;
+  /** It is given a secret, so its rule's target may hold one. */
+  readonly secret?: boolean;
   /** A line to show before it runs, even if it is silent. */
   readonly description?: string;
   /** Do not announce it. */

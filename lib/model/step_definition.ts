@@ -21,6 +21,13 @@ export interface StepDefinition {
   readonly decrypts?: boolean;
   /** Throws if the words are wrong on any machine. A Dmkfile asks before any work starts. */
   check?(call: StepCall): void;
+  /**
+   * The calls, one for each file, that a call with a glob stands for. Each is planned by itself, so
+   * that one that fails does not hide the others.
+   *
+   * @internal
+   */
+  split?(call: StepCall, context: StepContext): Promise<readonly StepCall[] | undefined>;
   /** Says what the machine should look like. It must change nothing itself: previews call it. */
   plan(call: StepCall, context: StepContext): readonly Change[] | Promise<readonly Change[]>;
 }
@@ -67,6 +74,15 @@ export interface StepContext {
   environment(): Record<string, string>;
   /** The memo of the file at `path`, if it is exactly as dmk wrote it. */
   memo(path: string): Promise<string | undefined>;
+  /**
+   * Memos for paths at which a step has chosen to make no file.
+   *
+   * @internal
+   */
+  readonly absences?: {
+    memo(path: string): string | undefined;
+    note(path: string, memo: string): void;
+  };
   /** Whether `text` holds the value of a secret. */
   holdsSecret(text: string): boolean;
   /** Whether dmk decrypted the file at `path`, or made it from a secret. */
@@ -85,6 +101,18 @@ export interface Scope {
   data(): Promise<Readonly<Record<string, unknown>>>;
   /** Changes whenever `data()` does, and is cheaper. */
   readonly dataVersion: string;
+  /**
+   * `data()`, with a Literal for each value that would not print as it was typed.
+   *
+   * @internal
+   */
+  dataAsTyped?(): Readonly<Record<string, unknown>>;
+  /**
+   * The files that `data()` comes from.
+   *
+   * @internal
+   */
+  readonly dataFiles?: readonly string[];
 }
 
 /** For a format that has no variables, tags or data. */

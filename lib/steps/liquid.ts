@@ -1,105 +1,88 @@
 // Renders Liquid, and lists what the render read. It is slow to load: import it lazily.
 
-import { Liquid, LiquidError } from "npm:liquidjs@10.31.0";
-import { absolute, dirname } from "../base/paths.ts";
-import { messageOf, Problem } from "../model/problem.ts";
+import { dirname } from "../base/paths.ts";
+import { mapLiterals } from "../model/literal.ts";
+import { inPrivateFile, messageOf, Problem } from "../model/problem.ts";
 import { encodeAs, encodingOf } from "../model/read_source.ts";
 import type { StepContext } from "../model/step_definition.ts";
+import { createLiquid, Lookup, renderText } from "./liquid/engine.ts";
+import { LiquidError, ParseError, TokenizationError } from "./liquid/library.ts";
+import { checkTemplate, RAW_HINT } from "./liquid/syntax.ts";
+import { liquidValueOf } from "./liquid/values.ts";
 import { isPrivateFile } from "./operands.ts";
+import { type Input, which } from "./template_inputs.ts";
 
 const MOST_INCLUDES = 2000;
-const MOST_CHARACTERS = 256 * 1024 * 1024;
-
-/** Something that a template read: a top-level name, a tag, an environment variable, or a file. */
-export type Input = readonly [kind: "name" | "tag" | "env" | "file", key: string];
 
 export interface Rendered {
   readonly content: Uint8Array;
   readonly inputs: readonly Input[];
 }
 
-export async function render(source: string, context: StepContext): Promise<Rendered> {
+/** Renders the template at `source`, or `bytes` as if they were saved there. */
+export async function render(
+  source: string,
+  context: StepContext,
+  bytes: Uint8Array = context.files.read(source),
+): Promise<Rendered> {
   const { files } = context;
   const inputs = new Map<string, Input>();
   const note = (...input: Input) => inputs.set(input.join(" "), input);
-  const exists = (path: string) => (note("file", path), files.follow(path)?.kind === "file");
   // A token inside `{{ }}` knows its text, but not its file.
   const paths = new Map<string, string>();
-  let includes = 0;
-  const read = (path: string) => {
-    if (++includes > MOST_INCLUDES) throw new Error("too many includes; do they form a loop?");
+  const load = (path: string, text: string) => {
     note("file", path);
-    const text = decode(path, files.read(path));
-    paths.set(text, path).set(withoutMark(text), path);
+    if (!paths.has(text)) checkTemplate({ path, text });
+    paths.set(text, path);
     return text;
   };
-
-  const liquid = new Liquid({
-    root: [dirname(source), context.root],
-    strictVariables: true,
-    strictFilters: true,
-    lenientIf: true,
-    outputEscape: printable,
-    memoryLimit: MOST_CHARACTERS,
-    globals: globals(context, note),
-    fs: {
-      sep: "/",
-      dirname,
-      resolve: (folder, file) => absolute(folder, file),
-      exists: (path) => Promise.resolve(exists(path)),
-      existsSync: exists,
-      readFile: (path) => Promise.resolve(withoutMark(read(path))),
-      readFileSync: (path) => withoutMark(read(path)),
+  let includes = 0;
+  const liquid = createLiquid({
+    folders: [dirname(source), context.root],
+    exists: (path) => (note("file", path), files.follow(path)?.kind === "file"),
+    read(path) {
+      if (++includes > MOST_INCLUDES) throw new Error("too many includes; do they form a loop?");
+      return load(path, withoutMark(decode(path, files.read(path))));
     },
-  });
+  }, globals(context, note));
   try {
-    const text = await liquid.render(liquid.parse(read(source), source));
-    const content = encodeAs(encodingOf(files.read(source)), text);
-    return { content, inputs: [...inputs.values()] };
+    const text = await renderText(liquid, load(source, decode(source, bytes)), source);
+    return { content: encodeAs(encodingOf(bytes), text), inputs: [...inputs.values()] };
   } catch (error) {
-    throw explain(error, source, paths, context);
+    throw withoutPrivateText(explain(error, source, paths), source, context);
   }
-}
-
-/** Liquid would write a table as `[object Object]`, and a date in the machine's time zone. */
-function printable(value: unknown): string {
-  if (value instanceof Date) return value.toISOString().replace(/T00:00:00\.000Z$|\.000/, "");
-  const isTable = (item: unknown) =>
-    typeof item === "object" && item !== null &&
-    [null, Object.prototype].includes(Object.getPrototypeOf(item));
-  if ([value].flat().some(isTable)) {
-    throw new Error(
-      "this is a table, which cannot be printed; name one of its keys, or add `| json`",
-    );
-  }
-  // liquidjs turns what it gets back into text, by its own rules.
-  return value as string;
 }
 
 /** Names are looked up as the template asks for them, so an unused `!=` never runs. */
-function globals({ scope, env }: StepContext, note: (...input: Input) => void): object {
-  const environment = lookUp((name) => (note("env", name), env(name)));
-  const has = lookUp((target) => (note("tag", `has:${target}`), scope.tag(`has:${target}`)));
-  return lookUp((name) => {
-    if (name === "env") return environment;
-    if (name === "has") return has;
+function globals(context: StepContext, note: (...input: Input) => void): Lookup {
+  const { scope, env } = context;
+  const tag = (name: string) => (note("tag", name), scope.tag(name));
+  const tables = new Map([
+    ["env", new Lookup((name) => (note("env", name), env(name)))],
+    ["has", new Lookup((target) => tag(`has:${target}`))],
+    // By itself, `which` is a tag like any other name.
+    [
+      "which",
+      new Lookup((name) => (note("which", name), which(name, context)), () => tag("which")),
+    ],
+  ]);
+  let data: Promise<unknown> | undefined;
+  return new Lookup((name) => {
+    if (tables.has(name)) return tables.get(name);
     note("name", name);
-    if (name === "data") return scope.data();
+    if (name === "data") return data ??= dataOf(context);
     return scope.variable(name).then((words) => words?.join(" ") ?? scope.tag(name));
   });
 }
 
-/** Properties that liquidjs and `await` ask of any object. */
-const PROBED = ["then", "toLiquid", "next", "valueOf", "toString", "constructor"];
-
-function lookUp(find: (name: string) => unknown): object {
-  const isName = (key: string | symbol): key is string =>
-    typeof key === "string" && !PROBED.includes(key);
-  return new Proxy({}, {
-    has: (_, key) => isName(key),
-    get: (target, key) => isName(key) ? find(key) : Reflect.get(target, key),
-    getOwnPropertyDescriptor: (_, key) => isName(key) ? { configurable: true } : undefined,
-  });
+async function dataOf({ scope, warn }: StepContext): Promise<unknown> {
+  const warned = new Set<string>();
+  const warnOnce = (message: string) => {
+    if (!warned.has(message)) warn(message);
+    warned.add(message);
+  };
+  const data = scope.dataAsTyped?.() ?? await scope.data();
+  return mapLiterals(data, (literal) => liquidValueOf(literal, warnOnce));
 }
 
 /** Keeps the byte-order mark and the line ends, so that they reach the result. */
@@ -108,7 +91,7 @@ function decode(path: string, bytes: Uint8Array): string {
     return new TextDecoder(encodingOf(bytes), { fatal: true, ignoreBOM: true }).decode(bytes);
   } catch {
     throw new Problem(`the template ${path} is not valid UTF-8 or UTF-16 text`, {
-      hint: "save it as UTF-8, or use `.copy` if it needs no rendering",
+      hint: "save it as UTF-8; or use `.copy` for it, and `--exclude` it from a glob",
     });
   }
 }
@@ -117,29 +100,28 @@ function withoutMark(text: string): string {
   return text.replace(/^\uFEFF/, "");
 }
 
-function explain(
-  error: unknown,
-  template: string,
-  paths: ReadonlyMap<string, string>,
-  context: StepContext,
-): Problem {
+function explain(error: unknown, template: string, paths: ReadonlyMap<string, string>): Problem {
   if (error instanceof Problem) return error;
   if (!(error instanceof LiquidError)) return new Problem(`${template}: ${messageOf(error)}`);
   if (error.originalError instanceof Problem) return error.originalError;
   const { token } = error;
   const source = { path: token.file ?? paths.get(token.input) ?? template, text: token.input };
-  if (isPrivateFile(source.path, template, context)) {
-    const [line] = token.getPosition();
-    return new Problem(`cannot render line ${line} of ${source.path}`, {
-      hint: "the file is private, so neither the line nor the cause is shown",
-    });
-  }
   const message = error.message.replace(/, file:.*$|, line:\d+, col:\d+$/s, "")
     .replace(/^ENOENT: Failed to lookup "(.*?)" in .*/s, "cannot find the template `$1`");
+  const isSyntax = error instanceof TokenizationError || error instanceof ParseError;
+  const hint = message.startsWith("undefined variable")
+    ? `define it, or give it a fallback: \`{{ NAME | default: "..." }}\`; ${RAW_HINT}`
+    : isSyntax
+    ? RAW_HINT
+    : undefined;
   return new Problem(message, {
-    span: { source, offset: token.begin, length: token.end - token.begin },
-    hint: message.startsWith("undefined variable")
-      ? 'define it, or give it a fallback: `{{ NAME | default: "..." }}`'
-      : undefined,
+    span: { source, offset: token.begin, length: token.size() },
+    hint,
   });
+}
+
+function withoutPrivateText(problem: Problem, template: string, context: StepContext): Problem {
+  const { span } = problem.details;
+  if (!span || !isPrivateFile(span.source.path, template, context)) return problem;
+  return inPrivateFile("render", span);
 }

@@ -1,65 +1,85 @@
-// `.template DEST SOURCE`. A render notes what it read, so that the next run can tell that the
-// result still stands without loading the template engine.
+// `.template DEST SOURCE`, where SOURCE may be a glob.
 
 import { fingerprint } from "../base/fingerprint.ts";
-import type { StepContext, StepDefinition } from "../model/step_definition.ts";
-import type { Input } from "./liquid.ts";
-import { isPrivateFile, templateOf } from "./operands.ts";
+import { basename } from "../base/paths.ts";
+import { Problem } from "../model/problem.ts";
+import { encodingOf } from "../model/read_source.ts";
+import type { StepCall, StepDefinition } from "../model/step_definition.ts";
+import { GLOB_OPTIONS, pairsOf, templateOf } from "./operands.ts";
+import { type Input, isBlank, isSecretInput, versionOf } from "./template_inputs.ts";
+
+/** Raise it when the same inputs give another result, so that earlier results are made again. */
+const RENDERER_VERSION = "2";
+
+/** A fingerprint of the inputs, the inputs, and the indexes of those that held a secret. */
+type Memo = [fingerprint: string, inputs: readonly Input[], secrets?: readonly number[]];
 
 export const template: StepDefinition = {
   usage: "DEST SOURCE",
-  options: { mode: "mode" },
+  options: { "mode": "mode", "strip-suffix": "text", "skip-empty": "flag", ...GLOB_OPTIONS },
+
+  async split(call, context) {
+    const { files } = context;
+    if (call.globs?.[1] === undefined || files.look(context.path(call.args[1]!))) return undefined;
+    const { "strip-suffix": suffix = "", prefix: _, exclude: __, ...options } = call.options;
+    const sources = new Map<string, string>();
+    for (const { path, source } of await pairsOf(call, context)) {
+      if (files.follow(source)?.kind === "folder") continue;
+      const name = basename(source);
+      const isSuffixed = name !== suffix && name.endsWith(suffix as string);
+      const result = isSuffixed ? path.slice(0, path.length - (suffix as string).length) : path;
+      if (sources.has(result)) {
+        throw new Problem(`${sources.get(result)} and ${source} would both make ${result}`, {
+          hint: "remove one of them, or leave it out with `--exclude`",
+        });
+      }
+      sources.set(result, source);
+    }
+    return Array.from(sources, (args): StepCall => ({ args, options }));
+  },
+
   async plan(call, context) {
     const { path, source, mode, inheritsMode } = templateOf(call, context);
-    // Adding `--mode` can change the result even where the template has that very mode.
-    const asked = inheritsMode ? [] : ["--mode"];
-    const memoFor = (inputs: readonly Input[], values: readonly string[]) =>
-      JSON.stringify([fingerprint([source, String(mode), ...asked, ...values]), inputs]);
-
-    const last = await context.memo(path);
-    if (last?.startsWith("[")) {
-      const [, inputs] = JSON.parse(last) as [string, Input[]];
-      if (memoFor(inputs, await valuesOf(inputs, context)) === last) {
-        return [{ kind: "keep", path }];
-      }
+    for (const option of ["strip-suffix", "exclude"]) {
+      if (call.options[option]) context.warn(`\`--${option}\` does nothing without a glob`);
     }
-    const { render } = await import("./liquid.ts");
-    const { content, inputs } = await render(source, context);
-    const values = await valuesOf(inputs, context);
-    // A filter can disguise a secret, so what counts is whether one went in.
-    const secret = values.some(context.holdsSecret) ||
-      inputs.some(([kind, key]) => kind === "file" && isPrivateFile(key, source, context));
-    return [{
-      kind: "file",
-      path,
-      content,
-      mode,
-      inheritsMode,
-      source,
-      secret,
-      memo: memoFor(inputs, values),
-    }];
+    const skipsEmpty = call.options["skip-empty"] === true;
+    const examine = async (inputs: readonly Input[]) => {
+      const versions: string[] = [];
+      for (const input of inputs) versions.push(await versionOf(input, context));
+      const secrets = [...inputs.keys()]
+        .filter((at) => isSecretInput(inputs[at]!, versions[at]!, source, context));
+      // Adding `--mode` can change the result even where the template has that very mode.
+      const settings = [RENDERER_VERSION, source, mode, inheritsMode, skipsEmpty].map(String);
+      const memo: Memo = [fingerprint([...settings, ...versions]), inputs, secrets];
+      return { memo: JSON.stringify(memo), versions, secret: secrets.length > 0 };
+    };
+
+    const written = await context.memo(path);
+    const last = written ?? (skipsEmpty ? context.absences?.memo(path) : undefined);
+    const [, read, secrets = []] = last?.startsWith("[") ? JSON.parse(last) as Memo : [];
+    if (read && (await examine(read)).memo === last) {
+      return written === undefined ? [] : [{ kind: "keep", path }];
+    }
+
+    const { content, inputs } = await (await import("./liquid.ts")).render(source, context);
+    const { memo, versions, secret } = await examine(inputs);
+    const wereSecret = written === undefined ? [] : secrets.map((at) => String(read![at]));
+    const lost = inputs.find((input, at) =>
+      wereSecret.includes(String(input)) && isBlank(input, versions[at]!)
+    );
+    if (lost) throw lostSecret(lost, path);
+    if (skipsEmpty && new TextDecoder(encodingOf(content)).decode(content).trim() === "") {
+      context.absences?.note(path, memo);
+      return [];
+    }
+    return [{ kind: "file", path, content, mode, inheritsMode, source, secret, memo }];
   },
 };
 
-async function valuesOf(inputs: readonly Input[], context: StepContext): Promise<string[]> {
-  const values: string[] = [];
-  for (const input of inputs) values.push(await valueOf(input, context));
-  return values;
-}
-
-async function valueOf([kind, key]: Input, { scope, files, env }: StepContext): Promise<string> {
-  switch (kind) {
-    case "env":
-      return env(key) === undefined ? "" : `=${env(key)}`;
-    case "file":
-      return files.follow(key)?.kind === "file" ? `=${files.read(key).toBase64()}` : "";
-    case "tag":
-      return String(scope.tag(key));
-    case "name": {
-      if (key === "data") return scope.dataVersion;
-      const words = await scope.variable(key);
-      return words ? `${words.length}=${words.join("\0")}` : String(scope.tag(key));
-    }
-  }
+/** Some password managers print nothing and succeed while they are locked. */
+function lostSecret([, name]: Input, path: string): Problem {
+  return new Problem(`the secret \`${name}\` is empty, but had a value when ${path} was written`, {
+    hint: "unlock its vault; or, if it is meant to be empty, run `dmk -B`",
+  });
 }

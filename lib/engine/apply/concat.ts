@@ -37,7 +37,7 @@ export async function joinFeeds(
   destination: Destination,
   unsorted: readonly Feed[],
 ): Promise<void> {
-  const { system: { files }, owners, protectedPaths } = context.run;
+  const { system: { files }, secretFiles, protectedPaths } = context.run;
   const feeds = unsorted.toSorted((a, b) => compare(a.rule, b.rule));
   const shares = feeds.flatMap((feed) => feed.shares);
   const sources = [...new Set(shares.flatMap((share) => share.sources))]
@@ -51,8 +51,7 @@ export async function joinFeeds(
   // The first decides, but the file is never more open to others than any of its parts.
   let mode = modes.length === 0 ? undefined : modes.reduce((all, one) => all & (one | 0o7711));
   if (mode !== undefined && asked.length === 0) mode = inheritedMode(files, destination.path, mode);
-  const secret = sources.some((source) => owners.record(files.resolve(source))?.secret) ||
-    undefined;
+  const secret = sources.some((source) => secretFiles.taints(source)) || undefined;
   const hash = await hashOf(context, content);
   await putFile(context, destination, { content, hash, mode }, { feeds, secret });
 }

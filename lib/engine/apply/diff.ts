@@ -1,6 +1,7 @@
 // A unified diff between what is at a path and what is wanted there.
 
 import { createTwoFilesPatch, FILE_HEADERS_ONLY } from "npm:diff@9.0.0";
+import { isAbsolute } from "../../base/paths.ts";
 import { Problem } from "../../model/problem.ts";
 import type { Run } from "../context/run.ts";
 import type { Wanted } from "./stage.ts";
@@ -22,7 +23,7 @@ export function diff(run: Run, path: string, wanted: Wanted): string {
     ? `${name}: mode ${before.mode.toString(8)} -> ${newMode.toString(8)}\n`
     : "";
   if (put.kind === "mode") return modes;
-  if (record?.secret || run.owners.record(path)?.secret) {
+  if (showsSecret(run, path, wanted)) {
     return `${modes}${name}: differs; it holds a secret, so it is not shown\n`;
   }
 
@@ -45,6 +46,15 @@ export function diff(run: Run, path: string, wanted: Wanted): string {
     { context: 3, timeout: PATIENCE_MILLISECONDS, headerOptions: FILE_HEADERS_ONLY },
   );
   return modes + note + (patch ?? `${name}: too many differences to show\n`);
+}
+
+/** Two links differ only by their texts, whatever they lead to. */
+function showsSecret(run: Run, path: string, { put, record, source }: Wanted): boolean {
+  const { secretFiles, system: { files } } = run;
+  const replacesFile = files.look(path)?.kind === "file";
+  if (record?.secret || (replacesFile && secretFiles.has(path))) return true;
+  const readsSource = put.kind === "link" ? replacesFile : put.kind !== "file";
+  return readsSource && source !== undefined && isAbsolute(source) && secretFiles.taints(source);
 }
 
 function present(run: Run, path: string): Side {

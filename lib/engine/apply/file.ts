@@ -35,7 +35,7 @@ export async function applyFile(context: RecipeContext, change: FileChange): Pro
   const hash = await hashOf(context, content);
   const mode = modeFor(files, change, copied);
   const source = change.source ?? copied;
-  const secret = change.secret || (source && run.owners.record(files.resolve(source))?.secret);
+  const secret = change.secret || (source && run.secretFiles.taints(source));
 
   const destination = await claimDestination(context, change, `${hash} ${mode}`);
   await run.pathLocks.holding(

@@ -15,6 +15,7 @@ import { Locks } from "./locks.ts";
 import type { RuleOutput } from "./output_queue.ts";
 import { Owners } from "./owners.ts";
 import { ProtectedPaths } from "./protected_paths.ts";
+import { SecretFiles } from "./secret_files.ts";
 import { Superuser } from "./superuser.ts";
 import type { Workspace } from "./workspace.ts";
 
@@ -48,6 +49,7 @@ export class Run {
   readonly claims: Claims;
   readonly owners: Owners;
   readonly protectedPaths: ProtectedPaths;
+  readonly secretFiles: SecretFiles = new SecretFiles(this);
   /** The recipes' named locks. */
   readonly locks = new Locks();
   /** These keep two rules from deciding about one path at once. */

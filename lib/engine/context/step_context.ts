@@ -62,8 +62,7 @@ export class StepContextImpl implements LateContext {
   }
 
   get isSecretFile(): LateContext["isSecretFile"] {
-    const { owners, system: { files } } = this.#recipe.run;
-    return (path) => owners.record(files.resolve(path))?.secret ?? false;
+    return (path) => this.#recipe.run.secretFiles.has(path);
   }
 
   get warn(): LateContext["warn"] {
@@ -97,6 +96,16 @@ export class StepContextImpl implements LateContext {
         holder,
       };
       return workspace.succeeds({ dir: this.dir, ...command }, options);
+    };
+  }
+
+  /** They are kept with the recipes' fingerprints, since only a path that exists has a record. */
+  get absences(): LateContext["absences"] {
+    const { run: { graph, options, show, system: { records } }, output: { rule } } = this.#recipe;
+    const key = (path: string) => JSON.stringify([graph.file, rule, `absent ${show(path)}`]);
+    return {
+      memo: (path) => options.rebuild ? undefined : records.recipe(key(path)),
+      note: (path, memo) => records.setRecipe(key(path), memo),
     };
   }
 

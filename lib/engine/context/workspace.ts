@@ -64,7 +64,7 @@ export async function inWorkspace(
   const tally = new Tally();
   const emit: Emit = (event) => {
     tally.count(event);
-    onEvent?.(secrets.any ? masked(event, secrets) : event);
+    onEvent?.(masked(event, secrets));
   };
   try {
     await work(openWorkspace({ ...options, signal }, secrets, emit));
@@ -174,10 +174,17 @@ function rehome(env: Env, home: string): Env {
 /** Fields that hold one of dmk's own words, which a short secret must not garble. */
 const KEYWORD_FIELDS = ["type", "action", "outcome", "stream", "level", "displaced"];
 
-function masked(event: BuildEvent, secrets: Secrets): BuildEvent {
-  const mask = (key: string, value: unknown) =>
-    typeof value === "string" && !KEYWORD_FIELDS.includes(key) ? secrets.mask(value) : value;
-  return JSON.parse(JSON.stringify(event, mask));
+/** Every event comes this way, so only the parts that change are copied. */
+function masked<T>(value: T, secrets: Secrets): T {
+  if (typeof value === "string") return secrets.mask(value) as T;
+  if (typeof value !== "object" || value === null) return value;
+  if (Array.isArray(value)) return value.map((item) => masked(item, secrets)) as T;
+  let result = value;
+  for (const key in value) {
+    const part = KEYWORD_FIELDS.includes(key) ? value[key] : masked(value[key], secrets);
+    if (part !== value[key]) result = { ...result, [key]: part };
+  }
+  return result;
 }
 
 class Tally {

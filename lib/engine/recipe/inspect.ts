@@ -138,7 +138,7 @@ class RecipeInspection extends RecipeStatus implements StepHandler {
 }
 
 /** The file that a call of the form `DEST SOURCE` names, with no content. */
-function fileNamedBy({ definition, args, globs, dir }: Call): Change[] {
+export function fileNamedBy({ definition, args, globs, dir }: Call): Change[] {
   if (definition.usage !== "DEST SOURCE" || args.length !== 2 || globs?.[1]) return [];
   const [path, source] = args.map((text) => absolute(dir, text)) as [string, string];
   return [{ kind: "file", path, source, content: "", secret: definition.decrypts }];

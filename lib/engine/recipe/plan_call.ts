@@ -29,6 +29,17 @@ export async function planCall(
   return validateChanges(changes, step, call, dir);
 }
 
+/** One step for each file that the call stands for, if its definition takes them one by one. */
+export async function splitCall(
+  context: RecipeContext,
+  step: CallStep,
+  dir: string,
+): Promise<CallStep[] | undefined> {
+  const stepContext = new StepContextImpl(context, step.dir ?? dir);
+  const calls = await step.definition.split?.(await force(step.call), stepContext);
+  return calls?.map((call) => ({ ...step, call }));
+}
+
 /** A plugin's step may never end, and an interrupted build must. */
 function unlessStuck<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
   const { promise: stuck, reject } = Promise.withResolvers<never>();

@@ -36,6 +36,8 @@ export async function runScript(
     ? await system.protect(rule.name, writtenPath(context.run, target))
     : undefined;
 
+  if (target) context.run.secretFiles.noteScript(rule, target);
+
   const label = workspace.secrets.mask(step.label);
   const silent = step.silent ?? false;
   if (step.description !== undefined && !context.run.options.compare) {

@@ -6,7 +6,7 @@ import type { Change } from "../../model/change.ts";
 import { force, type Step } from "../../model/rule.ts";
 import type { RecipeContext } from "../context/recipe_context.ts";
 import { StepContextImpl } from "../context/step_context.ts";
-import { planCall } from "./plan_call.ts";
+import { planCall, splitCall } from "./plan_call.ts";
 
 /** After a step: go on, skip the rest of this group, or end the rule. */
 export type Flow = "next" | "skip" | "stop";
@@ -43,8 +43,17 @@ export async function walk(
 ): Promise<Flow> {
   async function visit(step: Step, context: RecipeContext): Promise<Flow | void> {
     switch (step.kind) {
-      case "call":
-        return handler.apply(context, await planCall(context, step, dir), step);
+      case "call": {
+        const parts = step.definition.split && await splitCall(context, step, dir);
+        if (!parts) return handler.apply(context, await planCall(context, step, dir), step);
+        let flow: Flow = "next";
+        for (const part of parts) {
+          if (await handler.attempt(context, () => visit(part, context), part) === "stop") {
+            flow = "stop";
+          }
+        }
+        return flow;
+      }
       case "changes":
         return handler.apply(context, step.changes, step);
       case "env":

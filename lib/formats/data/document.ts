@@ -19,6 +19,8 @@ export interface Document {
 export interface ParseOptions {
   /** Keep YAML's scalars as written, but for null: `0755` and `yes` stay text. */
   readonly verbatim?: boolean;
+  /** Give a Literal for each scalar that would not print as it was typed. */
+  readonly literals?: boolean;
 }
 
 export function isMapping(value: unknown): value is Record<string, unknown> {

@@ -1,23 +1,34 @@
 // JSON, with the place of each part and each mistake, neither of which `JSON.parse` gives.
 
 import { LIMITS } from "../../base/limits.ts";
+import { literal } from "../../model/literal.ts";
 import { Problem } from "../../model/problem.ts";
 import type { Source } from "../../model/span.ts";
-import { type Document, type Position, withPositions } from "./document.ts";
+import { type Document, type ParseOptions, type Position, withPositions } from "./document.ts";
 
 const TOKEN = /[ \t\n]*("[^"\\\n]*(?:\\.[^"\\\n]*)*"|[\w.+-]+|[^]|$)/y;
 
-export function parseJson(source: Source): Document {
+export function parseJson(source: Source, { literals }: ParseOptions = {}): Document {
   if (source.text.trim() === "") {
     return withPositions(source, null, () => ({ offset: 0, length: 1 }));
   }
   const locateParts = () => new PositionScanner(source).document();
   try {
-    return withPositions(source, JSON.parse(source.text), locateParts);
+    return withPositions(
+      source,
+      JSON.parse(source.text, literals ? keepText : undefined),
+      locateParts,
+    );
   } catch (error) {
     locateParts();
     throw error;
   }
+}
+
+function keepText(_key: string, value: unknown, context?: { source: string }): unknown {
+  if (typeof value !== "number") return value;
+  const text = context!.source;
+  return literal(text, /^-?\d+$/.test(text) && !Number.isSafeInteger(value) ? BigInt(text) : value);
 }
 
 /** Walks the text for the positions of its parts, and throws a Problem at the first mistake. */

@@ -14,12 +14,12 @@ export async function parseDocument(
   switch (extname(source.path).toLowerCase()) {
     case ".toml":
     case ".tml":
-      return (await import("./toml.ts")).parseToml(source);
+      return (await import("./toml.ts")).parseToml(source, options);
     case ".yaml":
     case ".yml":
       return (await import("./yaml.ts")).parseYaml(source, options);
     case ".json":
-      return (await import("./json.ts")).parseJson(source);
+      return (await import("./json.ts")).parseJson(source, options);
     default:
       throw new Problem(`cannot tell the syntax of ${source.path}`, {
         span,

@@ -1,9 +1,10 @@
 // TOML, through smol-toml.
 
 import { parse, TomlError } from "npm:smol-toml@1.9.1";
+import { isTable, literal, type Scalar } from "../../model/literal.ts";
 import { Problem } from "../../model/problem.ts";
 import { locate, type Source, spanAt } from "../../model/span.ts";
-import { type Document, type Position, withPositions } from "./document.ts";
+import { type Document, type ParseOptions, type Position, withPositions } from "./document.ts";
 
 const QUOTE = "put text in quotes";
 const HINTS: readonly (readonly [reason: RegExp, line: RegExp, hint: string])[] = [
@@ -23,9 +24,12 @@ const HINTS: readonly (readonly [reason: RegExp, line: RegExp, hint: string])[] 
   [/invalid value|numeric/, /^/, QUOTE],
 ];
 
-export function parseToml(source: Source): Document {
+export function parseToml(source: Source, { literals }: ParseOptions = {}): Document {
   try {
-    return withPositions(source, parse(source.text), () => locateParts(source.text));
+    if (!literals) return withPositions(source, parse(source.text), () => locateParts(source.text));
+    const value = parse(source.text, { integersAsBigInt: "asNeeded" });
+    const top = locateParts(source.text);
+    return withPositions(source, withLiterals(value, top), () => top);
   } catch (error) {
     if (!(error instanceof TomlError)) throw error;
     const reason = error.message.split("\n", 1)[0]!.replace("Invalid TOML document: ", "");
@@ -36,10 +40,21 @@ export function parseToml(source: Source): Document {
   }
 }
 
+function withLiterals(value: unknown, { parts, text }: Part): unknown {
+  if (typeof value === "string") return value;
+  if (Array.isArray(value)) return value.map((item, at) => withLiterals(item, parts.get(`${at}`)!));
+  if (!isTable(value)) return literal(text!, value as Scalar);
+  return Object.fromEntries(
+    Object.entries(value).map(([key, item]) => [key, withLiterals(item, parts.get(key)!)]),
+  );
+}
+
 interface Part extends Position {
   readonly parts: Map<string, Part>;
   /** Set for an array of tables, of which a later header means the last. */
   last?: Part;
+  /** A scalar as it was typed. */
+  text?: string;
 }
 
 interface Token {
@@ -49,10 +64,10 @@ interface Token {
 
 /** Comments, the four kinds of string, punctuation, line ends, and bare runs. */
 const TOKEN =
-  /#.*|"""(?:[^\\]|\\[^])*?"{3,5}|'''[^]*?'{3,5}|"(?:[^"\\]|\\.)*"|'[^']*'|[[\]{}=,.\n]|[^\s[\]{}=,.#"']+/g;
+  /#[^\n]*|"""(?:[^\\]|\\[^])*?"{3,5}|'''[^]*?'{3,5}|"(?:[^"\\]|\\.)*"|'[^']*'|[[\]{}=,.\n]|[^\s[\]{}=,.#"']+/g;
 
 /** smol-toml keeps no places. The text is known to be valid, so a loose second reading finds them. */
-function locateParts(text: string): Position {
+function locateParts(text: string): Part {
   const tokens = Array.from(text.matchAll(TOKEN), ({ 0: text, index }) => ({ text, offset: index }))
     .filter(({ text }) => !text.startsWith("#"));
   let index = 0;
@@ -83,7 +98,10 @@ function locateParts(text: string): Position {
   function value(into: Part): void {
     const closer = take("[") ? "]" : take("{") ? "}" : undefined;
     if (closer === undefined) {
+      const start = tokens[index]!.offset;
       while (!["", "\n", ",", "]", "}"].includes(next())) index++;
+      const last = tokens[index - 1]!;
+      into.text = text.slice(start, last.offset + last.text.length);
       return;
     }
     for (skipSeparators(); !take(closer); skipSeparators()) {

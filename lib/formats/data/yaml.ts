@@ -2,6 +2,7 @@
 
 import * as yaml from "npm:js-yaml@5.6.0";
 import { count } from "../../base/format.ts";
+import { Literal, literal, type Scalar } from "../../model/literal.ts";
 import { Problem } from "../../model/problem.ts";
 import type { Source, Span } from "../../model/span.ts";
 import { type Document, type ParseOptions, type Position, withPositions } from "./document.ts";
@@ -14,11 +15,12 @@ const MOST_REPARSED = 50_000_000;
 const PADDING = " ".repeat(80);
 
 /** The standard has `y` and `n` as booleans too. PyYAML does not. */
-const TYPED = yaml.YAML11_SCHEMA.withTags({
+const BOOLEAN = {
   ...yaml.boolYaml11Tag,
   resolve: (text: string, explicit: boolean, tag: string) =>
     text.length === 1 ? yaml.NOT_RESOLVED : yaml.boolYaml11Tag.resolve(text, explicit, tag),
-});
+};
+const TYPED = yaml.YAML11_SCHEMA.withTags(BOOLEAN);
 const VERBATIM = yaml.FAILSAFE_SCHEMA.withTags(yaml.nullYaml11Tag, yaml.mergeTag);
 
 const QUOTE = "put the value in quotes";
@@ -41,14 +43,14 @@ const PASTED: readonly (readonly [pattern: RegExp, message: string, hint: string
   [/(?<=[:-])\u00a0/, "this is a no-break space", "type a plain space in its place"],
 ];
 
-export function parseYaml(source: Source, { verbatim }: ParseOptions = {}): Document {
+export function parseYaml(source: Source, { verbatim, literals }: ParseOptions = {}): Document {
   const stream = new Stream(source);
   try {
     const events = stream.parse();
     if (source.text.includes("*")) checkAliases(events, stream);
     const [value = null, ...others] = yaml.constructFromEvents(events, {
       source: stream.text,
-      schema: verbatim ? VERBATIM : TYPED,
+      schema: verbatim ? VERBATIM : literals ? schemaWithLiterals() : TYPED,
       json: true, // A repeated key is legal, and the last wins.
       maxTotalMergeKeys: MOST_ALIASED_VALUES,
     });
@@ -58,6 +60,47 @@ export function parseYaml(source: Source, { verbatim }: ParseOptions = {}): Docu
     if (!(error instanceof yaml.YAMLException)) throw error;
     throw explain(error.reason, stream.span(error.mark?.position ?? 0));
   }
+}
+
+function schemaWithLiterals(): yaml.Schema {
+  const { intYaml11Tag, floatYaml11Tag, nullYaml11Tag, timestampTag, mapTag } = yaml;
+  const scalars = [BOOLEAN, intYaml11Tag, floatYaml11Tag, nullYaml11Tag, timestampTag];
+  const nameOf = (key: unknown) => key instanceof Literal ? key.text : key;
+  return TYPED.withTags(
+    ...scalars.map((tag) => ({
+      ...tag,
+      resolve(text: string, explicit: boolean, name: string) {
+        const value = tag.resolve(text, explicit, name);
+        // With a tag such as `!!int`, the writer has said what the text means.
+        if (value === yaml.NOT_RESOLVED || explicit || text === "") return value;
+        const isLong = tag === intYaml11Tag && !Number.isSafeInteger(value);
+        return literal(text, isLong ? longInteger(text, value as number) : value as Scalar);
+      },
+    })),
+    {
+      ...mapTag,
+      has: (table: Record<string, unknown>, key: unknown) => mapTag.has(table, nameOf(key)),
+      addPair(table: Record<string, unknown>, key: unknown, value: unknown) {
+        const shown = { value, writable: true, configurable: true, enumerable: true };
+        // The key `on` also answers to `true`, the name that YAML 1.1 gives it.
+        const alias = key instanceof Literal ? String(key.value) : undefined;
+        if (alias !== undefined && !Object.hasOwn(table, alias)) {
+          Object.defineProperty(table, alias, { ...shown, enumerable: false });
+        }
+        const name = nameOf(key);
+        if (typeof name === "object" && name !== null) return mapTag.addPair(table, key, value);
+        Object.defineProperty(table, String(name), shown);
+        return "";
+      },
+    },
+  );
+}
+
+/** `rounded` serves for the rare forms that BigInt reads otherwise, or not at all. */
+function longInteger(text: string, rounded: number): bigint {
+  const digits = text.replace(/^[-+]|_/g, "");
+  if (!/^(?:[1-9]\d*|0[xb]\w+)$/.test(digits)) return BigInt(rounded);
+  return text.startsWith("-") ? -BigInt(digits) : BigInt(digits);
 }
 
 /**

@@ -12,8 +12,11 @@ import {
   type Runner,
   type Script,
   toCommand,
+  usesSecret,
 } from "../evaluate/script.ts";
 import type { RecipeLine } from "../syntax/tree.ts";
+import { isSecret } from "../syntax/word.ts";
+import type { RecipeScope } from "./recipe_scope.ts";
 
 export type ShellLine = RecipeLine & { readonly kind: "shell" };
 
@@ -27,11 +30,13 @@ export class ShellStep implements ScriptStep {
   readonly commands: readonly Script[];
   readonly #lines: readonly ShellLine[];
   readonly #runner: Runner;
+  readonly #env: RecipeScope["env"];
 
-  constructor(lines: readonly ShellLine[], bindings: Bindings, runner: Runner) {
+  constructor(lines: readonly ShellLine[], scope: RecipeScope, runner: Runner) {
     this.#lines = lines;
     this.#runner = runner;
-    this.commands = bindAll(lines, bindings);
+    this.#env = scope.env;
+    this.commands = bindAll(lines, scope);
     const lenient = lines.find(({ mayFail }) => mayFail);
     if (lenient && !isPosix(runner.shell) && !runner.shell.some(({ pending }) => pending)) {
       throw new Problem("the `-` prefix needs a shell that has `set +e`", {
@@ -51,6 +56,11 @@ export class ShellStep implements ScriptStep {
 
   get interactive(): boolean {
     return this.commands.some(callsSudo);
+  }
+
+  get secret(): boolean {
+    return this.commands.some(usesSecret) || this.#runner.env.values().some(isSecret) ||
+      (this.#env?.values().some((word) => word && isSecret(word)) ?? false);
   }
 
   get label(): string {

@@ -6,7 +6,7 @@ import { Problem } from "../../../model/problem.ts";
 import type { Command } from "../../../model/rule.ts";
 import type { Span } from "../../../model/span.ts";
 import type { Quoting, ScriptPiece } from "../syntax/tree.ts";
-import { joined, settle, settleAll, type Word } from "../syntax/word.ts";
+import { isSecret, joined, settle, settleAll, type Word } from "../syntax/word.ts";
 import { type Bindings, lookUp } from "./expand.ts";
 
 /** Shell text with its variables looked up. */
@@ -56,6 +56,10 @@ export function display(script: Script): string {
     if (quoting === "assigned") return words.length > 0 ? quote(joined(words, span)) : "";
     return words.map((word) => quoting === "bare" ? quote(word) : word.text).join(" ");
   }).join("").trim();
+}
+
+export function usesSecret(script: Script): boolean {
+  return script.some((piece) => typeof piece !== "string" && piece.words.some(isSecret));
 }
 
 export function callsSudo(script: Script): boolean {

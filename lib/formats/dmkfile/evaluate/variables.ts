@@ -8,9 +8,9 @@ import { Missing } from "../../../model/problem.ts";
 import type { LoadRequest } from "../../../model/project.ts";
 import type { Span } from "../../../model/span.ts";
 import type { Assignment } from "../syntax/tree.ts";
-import { isSecret, joined, settle, tooLarge, type Word } from "../syntax/word.ts";
+import { joined, settle, tooLarge, type Word } from "../syntax/word.ts";
 import { type Bindings, expandAll } from "./expand.ts";
-import { bind, display, type Script, toCommand } from "./script.ts";
+import { bind, display, type Script, toCommand, usesSecret } from "./script.ts";
 
 /** The results of `!=`. They outlive one evaluation, so that no command runs twice. */
 export type Outputs = Map<string, Promise<string>>;
@@ -134,17 +134,20 @@ export class Variables implements Bindings {
   #output(name: string, script: Script, span: Span): Word {
     const { machine } = this.#request;
     // What a command makes of a secret, such as its Base64, gives it away just as well.
-    const secret = this.#secret.has(name) ||
-      script.some((piece) => typeof piece !== "string" && piece.words.some(isSecret));
+    const secret = this.#secret.has(name) || usesSecret(script);
     const runner = {
       shell: [...this.shell],
       dir: dirname(span.source.path),
       env: new Map([...this.exports(false), ...this.exports(true)]),
     };
     const run = async () => {
-      const { code, stdout, stderr } = await machine.capture(await toCommand(script, runner), {
-        secret,
-      });
+      let command = await toCommand(script, runner);
+      // A locked vault must not pass for an empty password because `head` comes after it.
+      if (secret && "script" in command && command.script.includes("|")) {
+        const { withPipefail } = await import("./pipefail.ts");
+        command = { ...command, script: withPipefail(command.shell, command.script) };
+      }
+      const { code, stdout, stderr } = await machine.capture(command, { secret });
       if (code === 0) return new TextDecoder().decode(stdout).replace(/(\r?\n)+$/, "");
       const said = stderr.trim() && `: ${stderr.trim().slice(-2000)}`;
       throw new Missing(`the command of \`${name}\` failed with status ${code}${said}`, { span });

@@ -1,0 +1,95 @@
+// Which files hold a secret. What is made from one of them holds it too, and gets no diff.
+
+import { within } from "../../base/paths.ts";
+import type { Files } from "../../model/files.ts";
+import type { Graph } from "../../model/graph.ts";
+import type { Rule, Step } from "../../model/rule.ts";
+import type { System } from "../../system/system.ts";
+import type { Owners } from "./owners.ts";
+
+/** The parts of a run that the answer depends on. */
+interface Run {
+  readonly graph: Graph;
+  readonly system: System;
+  readonly owners: Owners;
+  show(path: string): string;
+}
+
+const MARK = "secret";
+
+export class SecretFiles {
+  readonly #run: Run;
+  #byTarget: Map<string, Rule> | undefined;
+
+  constructor(run: Run) {
+    this.#run = run;
+  }
+
+  /** Whether dmk decrypted the file that `path` leads to, or a step or script made it of a secret. */
+  has(path: string, seen = new Set<string>()): boolean {
+    const { owners, system: { files, records } } = this.#run;
+    const real = files.resolve(path);
+    if (seen.has(real)) return false;
+    seen.add(real);
+    const record = owners.record(real);
+    // A hard link has no flag of its own.
+    if (record?.secret || (record?.source && this.has(record.source, seen))) return true;
+    const rule = this.#ruleOf(real);
+    return rule ? this.#usesSecret(rule, seen) : records.recipe(this.#key(real)) === MARK;
+  }
+
+  /**
+   * Whether what is made from `source` must be hidden. A private file counts too, except in the
+   * repository, where a file's mode is how it gives its copy one.
+   */
+  taints(source: string): boolean {
+    const { graph: { root }, system: { files } } = this.#run;
+    if (this.has(source)) return true;
+    const entry = files.follow(source);
+    return entry?.kind === "file" && (entry.mode & 0o077) === 0 && Deno.build.os !== "windows" &&
+      !within(files.resolve(root), files.resolve(source));
+  }
+
+  /** Records whether a script's target holds a secret, for the runs that do not reach its rule. */
+  noteScript(rule: Rule, target: string): void {
+    const { files, records } = this.#run.system;
+    const key = this.#key(files.resolve(target));
+    if (this.#usesSecret(rule, new Set())) records.setRecipe(key, MARK);
+    else if (records.recipe(key)) records.setRecipe(key, "");
+  }
+
+  #usesSecret({ steps, inputs = [] }: Rule, seen: Set<string>): boolean {
+    const scripts = scriptsIn(steps);
+    return scripts.some(({ secret }) => secret) ||
+      (scripts.length > 0 && inputs.some((input) => this.has(input, seen)));
+  }
+
+  #ruleOf(real: string): Rule | undefined {
+    const { owners, system: { files } } = this.#run;
+    this.#byTarget ??= new Map(
+      [...owners.reached].filter(({ target, steps }) => target && scriptsIn(steps).length > 0)
+        .map((rule) => [placeOf(files, rule.target!), rule]),
+    );
+    return this.#byTarget.get(real);
+  }
+
+  #key(real: string): string {
+    const { graph, show } = this.#run;
+    return JSON.stringify([graph.file, show(real), MARK]);
+  }
+}
+
+function scriptsIn(steps: readonly Step[]): (Step & { kind: "script" })[] {
+  return steps.flatMap((step) =>
+    step.kind === "group" ? scriptsIn(step.steps) : step.kind === "script" ? [step] : []
+  );
+}
+
+/** A target that cannot be reached is its own rule's error, not that of whoever asks. */
+function placeOf(files: Files, target: string): string {
+  try {
+    return files.resolve(target);
+  } catch {
+    return target;
+  }
+}
