@@ -202,12 +202,9 @@ class Play {
   }
 
   #link(link: Link, context: LateContext): Step[] {
-    const { base } = this.#options;
-    this.#conditions.noteLink(() => {
-      const untested = { ...link, options: { ...link.options, test: undefined } };
-      return settledLinks([untested], base, context).length > 0;
-    });
-    return linkSteps(link, base, context);
+    const steps = linkSteps(link, this.#options.base, context);
+    this.#conditions.beforeLink(steps, context);
+    return steps;
   }
 
   #script(action: Shell, span: Span, context: LateContext): Step {

@@ -36,6 +36,9 @@ Deno.test("a plain test runs once for all the links behind it", async () => {
 Deno.test("a test runs again once something that it sees has changed", async () => {
   const cases = [
     ["[ -e ~/x ]", link("x")],
+    ["[ -e ~/a ]", "- link: { ~/: { path: 'a*', glob: true } }\n"],
+    ["[ -e ~/via/a ]", "- link: { ~/via: { path: ., relink: true } }\n"],
+    ["[ -e ~/via/y ]", link("x/y")],
     ["[ -d $HOME/x ]", link("x/y")],
     ["test -f ~/x/a", link("x", undefined, ".")],
     ["[ -f ~/via ]", link("x")],
