@@ -5,7 +5,16 @@ import { delimiter, join } from "node:path";
 import { buildOffline } from "../../scripts/executable/offline.ts";
 import { exists, Sandbox } from "../support/sandbox.ts";
 import { median, medianRatio, race, type Runner, type Timing } from "./race.ts";
-import { freshRules, largeCopy, links, loudScript, type Tool, waits, type Work } from "./work.ts";
+import {
+  freshRules,
+  largeCopy,
+  links,
+  loudScript,
+  testedLinks,
+  type Tool,
+  waits,
+  type Work,
+} from "./work.ts";
 
 /** A peer, the floor that Deno sets, dmk from the checkout, or dmk with a tenth of the work. */
 type Rival = Exclude<Tool, "dmk"> | "bare loop" | "checkout" | "a tenth";
@@ -57,6 +66,11 @@ const ROWS: Row[] = [
     work: links(1000, { format: "dotbot" }),
     targets: { dotbot: 0.6 },
   },
+  ...[false, true].map((fromEmpty) => ({
+    title: `30 Dotbot links behind three tests, ${fromEmpty ? "empty home" : "nothing to do"}`,
+    work: testedLinks(30, { fromEmpty }),
+    targets: { dotbot: 0.7 },
+  })),
   ...Object.entries({
     "100,000 links, nothing to do": (count) => links(count),
     "100,000 links, empty home": (count) => links(count, { fromEmpty: true }),

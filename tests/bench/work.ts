@@ -69,6 +69,22 @@ export function links(count: number, { fromEmpty = false, format = "dmk" } = {})
   };
 }
 
+/** A Dotbot file whose links are behind three different `if` tests. */
+export function testedLinks(count: number, { fromEmpty = false } = {}): Work {
+  const tests = ['[ "$(uname)" != Plan9 ]', "command -v sh", "test -d /usr"];
+  const paths = names(count);
+  const entry = (path: string, at: number) =>
+    `    ~/${path}: {path: files/${path}, create: true, if: '${tests[at % tests.length]}'}\n`;
+  return {
+    ...links(count, { fromEmpty }),
+    write(tool, { repo }) {
+      writeSources(repo, paths);
+      writeTree(repo, { "install.conf.yaml": `- link:\n${paths.map(entry).join("")}` });
+      return tool === "dmk" ? [] : ["-c", "install.conf.yaml"];
+    },
+  };
+}
+
 export function freshRules(count: number): Work {
   const paths = names(count);
   return {
