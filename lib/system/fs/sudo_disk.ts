@@ -13,7 +13,7 @@ const KINDS: Readonly<Record<number, Entry["kind"]>> = { 4: "folder", 8: "file",
 
 export function sudoDisk(env: Readonly<Record<string, string>>): Disk {
   const attempt = (...args: string[]) =>
-    new Deno.Command("sudo", { args, env, clearEnv: true, stdin: "null" }).outputSync();
+    new Deno.Command("sudo", { args, cwd: "/", env, clearEnv: true, stdin: "null" }).outputSync();
   const sudo = (...args: string[]) => {
     const { success, stdout, stderr } = attempt(...args);
     if (!success) throw new Error(text(stderr).trim() || `sudo ${args[0]} failed`);
