@@ -4,6 +4,7 @@
 
 import { basename, child, dirname, within } from "../base/paths.ts";
 import type { Files } from "../model/files.ts";
+import { ownFolders } from "../model/own_folders.ts";
 import { foldersAbove, isGone, isSameEntry, orElse } from "./evidence.ts";
 import { findHomeFolder, type HomeFolder } from "./home_folder.ts";
 import { type Memory, writeMemory } from "./memory.ts";
@@ -34,8 +35,8 @@ interface Loaded extends HomeFolder {
 }
 
 export class HomeState implements StampedFolder {
-  /** The state folder, which other homes may share. */
-  readonly path: string;
+  readonly #givenPath: string;
+  #path: string | undefined;
   readonly #namedHome: string;
   readonly #files: SpelledFiles;
   /** The rule files that have been `recognize`d. */
@@ -43,9 +44,27 @@ export class HomeState implements StampedFolder {
   #cache: Loaded | undefined;
 
   constructor(path: string, home: string, files: SpelledFiles) {
-    this.path = path;
+    this.#givenPath = path;
     this.#namedHome = home;
     this.#files = files;
+  }
+
+  /** The state folder, which other homes may share. */
+  get path(): string {
+    if (this.#path !== undefined) return this.#path;
+    const { usual, spare } = ownFolders(this.#namedHome).state;
+    const hasMovedAside = this.#givenPath === usual &&
+      orElse(false, () => this.#files.look(spare)?.kind === "folder");
+    return this.#path = hasMovedAside ? spare : this.#givenPath;
+  }
+
+  get isInUsualPlace(): boolean {
+    return this.path === ownFolders(this.#namedHome).state.usual;
+  }
+
+  /** For unfinished downloads, while the state folder may yet move to its spare place. */
+  get spareScratch(): string {
+    return `${ownFolders(this.#namedHome).state.spare}.scratch`;
   }
 
   get folder(): string {
@@ -98,7 +117,7 @@ export class HomeState implements StampedFolder {
 
   /** Another dmk may have written since this one last read. */
   reload(): void {
-    this.#cache = undefined;
+    this.#cache = this.#path = undefined;
   }
 
   /**

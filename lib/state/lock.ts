@@ -4,7 +4,7 @@ import { child } from "../base/paths.ts";
 import { cannot } from "../model/os_error.ts";
 import { makePrivateFolder } from "./store.ts";
 
-/** Tells a dmk that a recipe calls which run it is inside, as `DEPTH:STATE-FOLDER`. */
+/** Tells a dmk that a recipe calls which run it is inside, as `DEPTH:STATE-FOLDER-ID`. */
 export const INSIDE_RUN = "DMK_INSIDE_RUN";
 
 const POLL_MILLISECONDS = 50;
@@ -29,8 +29,11 @@ export async function lockHome(
 ): Promise<RunLock> {
   makePrivateFolder(state);
   const folder = Deno.realPathSync(state);
-  const [, outerDepth, outerFolder] = /^(\d+):(.*)$/s.exec(inherited ?? "") ?? [];
-  const ownDepth = outerFolder === folder ? Number(outerDepth) + 1 : 0;
+  // The folder may be renamed during the run, so it goes by its number where it has one.
+  const { dev, ino } = Deno.statSync(folder);
+  const id = ino ? `${dev}-${ino}` : folder;
+  const [, outerDepth, outerId] = /^(\d+):(.*)$/s.exec(inherited ?? "") ?? [];
+  const ownDepth = outerId === id || outerId === folder ? Number(outerDepth) + 1 : 0;
 
   for (let waited = false;; waited = true) {
     // The top lock is free if the token outlived its run, as in a daemon that a recipe started.
@@ -40,7 +43,7 @@ export async function lockHome(
       return {
         waited,
         nested: depth > 0,
-        token: `${depth}:${folder}`,
+        token: `${depth}:${id}`,
         [Symbol.dispose]() {
           // Closing alone would leave it held by any process that is between fork and exec.
           file.unlockSync();

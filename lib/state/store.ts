@@ -2,6 +2,7 @@
 
 import { absolute, dirname } from "../base/paths.ts";
 import { cannot, errorCode } from "../model/os_error.ts";
+import { ownFolders } from "../model/own_folders.ts";
 import { Problem } from "../model/problem.ts";
 
 export const STATE_VERSION = 2;
@@ -17,7 +18,7 @@ export function stateFolder(
   const base = env.XDG_STATE_HOME || (Deno.build.os === "windows" && env.LOCALAPPDATA);
   return base && !homeWasNamed
     ? absolute(absolute(home, base), "dmk")
-    : absolute(home, ".local/state/dmk");
+    : ownFolders(home).state.usual;
 }
 
 /** Makes a folder that only its owner can enter, in parents of the usual kind. */

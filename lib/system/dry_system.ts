@@ -34,6 +34,7 @@ export function drySystem(files: View, state: HomeState): System {
       done("made");
     },
     commit() {},
+    vacate: (top) => Promise.resolve(files.addStaged(top, { kind: "nothing" })),
     runScript: () => Promise.resolve(0),
     protect(_rule, path) {
       if (!files.look(path)) {

@@ -2,6 +2,7 @@
 
 import { below, child, dirname, within } from "../base/paths.ts";
 import { cannot } from "../model/os_error.ts";
+import { holdsOnly, type OwnFolder } from "../model/own_folders.ts";
 import type { HomeState } from "../state/home_state.ts";
 import {
   type Intent,
@@ -21,6 +22,7 @@ import { copyToBackup, perform, sweep } from "./fs/perform.ts";
 import { ReadOnlyFolders, relock } from "./fs/read_only_folders.ts";
 import { snapshot, snapshotEvenIfUnreadable } from "./fs/snapshots.ts";
 import type { View } from "./fs/view.ts";
+import { finishLoadingFrom, moveAside } from "./own_folders.ts";
 import type { DownloadOptions } from "./process/download.ts";
 import { clone, type Connection, type Remote } from "./process/git.ts";
 import { StopClock } from "./process/stop_clock.ts";
@@ -108,6 +110,17 @@ export class RealSystem implements System {
     }
     const failed = new Map<string, Error>();
     batch.forEach((staged, offset) => this.#make(staged, first + offset, failed));
+  }
+
+  async vacate(top: string, folder: OwnFolder): Promise<void> {
+    await finishLoadingFrom(this.files, folder.usual);
+    this.commit();
+    try {
+      moveAside(top, folder);
+    } finally {
+      this.files.refresh();
+      this.#options.state.reload();
+    }
   }
 
   async runScript(rule: string, label: string, start: () => Promise<number>): Promise<number> {
@@ -211,7 +224,8 @@ export class RealSystem implements System {
       if (this.#options.nested) return;
       this.#options.state.reload(); // A dmk that a recipe called may have noticed a move.
       this.records.compact();
-      clearScratch(this.#options.state.folder);
+      clearScratch(child(this.#options.state.folder, "scratch"));
+      clearScratch(this.#options.state.spareScratch);
     } finally {
       this.#stopClock?.stop(this.#unsettled > 0);
       this.records.close();
@@ -298,15 +312,18 @@ export class RealSystem implements System {
   }
 
   #scratchPath(): string {
-    const folder = child(this.#options.state.folder, "scratch");
+    const { state } = this.#options;
+    // A download must not have its folder moved from under it.
+    const mayMove = state.isInUsualPlace &&
+      holdsOnly(this.files, dirname(dirname(state.path)), state.path);
+    const folder = mayMove ? state.spareScratch : child(state.folder, "scratch");
     makePrivateFolder(folder);
     return child(folder, `${Deno.pid}-${Date.now()}-${this.#scratchNames++}`);
   }
 }
 
 /** Goes by name, since `DMK_STATE_DIR` may be a folder with a `scratch` of the user's own. */
-function clearScratch(state: string): void {
-  const folder = child(state, "scratch");
+function clearScratch(folder: string): void {
   if (localDisk.look(folder)?.kind !== "folder") return;
   const names = localDisk.list(folder);
   const own = names.filter((name) => SCRATCH_NAME.test(name));

@@ -1,5 +1,6 @@
 // Every effect that a run can have. The engine is one code path over a real system and a dry one.
 
+import type { OwnFolder } from "../model/own_folders.ts";
 import type { PastRun } from "../state/past_run.ts";
 import type { Records } from "../state/records.ts";
 import type { Content, Operation } from "./fs/operation.ts";
@@ -21,6 +22,9 @@ export interface System {
   stage(operation: Operation, done: Done): void;
   /** Journals what is staged, as one batch, then makes it. */
   commit(): void;
+
+  /** Moves dmk's own `folder` to its spare place, and removes `top`, which held nothing else. */
+  vacate(top: string, folder: OwnFolder): Promise<void>;
 
   /** Journals a script, and resolves to the exit status that `start` gives. */
   runScript(rule: string, label: string, start: () => Promise<number>): Promise<number>;

@@ -85,7 +85,9 @@ if [ -n "${DMK_CACHE_DIR-}" ]; then
   dmk_use_cache "$DMK_CACHE_DIR" ||
     dmk_fail "DMK_CACHE_DIR must be the absolute path of a folder of yours, not $DMK_CACHE_DIR"
 else
-  dmk_use_cache "${XDG_CACHE_HOME:+$XDG_CACHE_HOME/dmk}" ||
+  # dmk moves its cache to ~/.dmk-cache when a rule links ~/.cache itself.
+  { [ -d "${HOME-}/.dmk-cache" ] && dmk_use_cache "${HOME-}/.dmk-cache"; } ||
+    dmk_use_cache "${XDG_CACHE_HOME:+$XDG_CACHE_HOME/dmk}" ||
     dmk_use_cache "${HOME:+$HOME/.cache/dmk}" ||
     dmk_use_temporary_cache ||
     dmk_fail "found no folder to unpack into" "name one with DMK_CACHE_DIR"

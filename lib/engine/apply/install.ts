@@ -7,6 +7,7 @@ import { Missing, Problem } from "../../model/problem.ts";
 import type { RecipeContext } from "../context/recipe_context.ts";
 import { type Equivalence, mayDisplace } from "./conflict.ts";
 import type { Destination } from "./destination.ts";
+import { giveModeIfNew, occupantOf, vacate } from "./own_folders.ts";
 import { stage, type Wanted } from "./stage.ts";
 
 /** Callers that may race for one path hold its lock. */
@@ -18,7 +19,13 @@ export async function install(
 ): Promise<void> {
   const { run: { system, protectedPaths, superuser }, output } = context;
   const { path, change } = destination;
-  const before = system.files.look(path);
+  let before = system.files.look(path);
+  const occupant = before?.kind === "folder" && occupantOf(context.run, path);
+  if (occupant) {
+    if (context.status.checkingOnly) return;
+    await vacate(context.run, path, occupant);
+    before = undefined;
+  }
   const source = wanted.source && isAbsolute(wanted.source) ? wanted.source : undefined;
   if (!before && wanted.put.kind === "folder") protectedPaths.checkNewFolder(path);
   else protectedPaths.check(path, source, before !== undefined);
@@ -50,7 +57,10 @@ export async function makeFolder(
 ): Promise<boolean> {
   const { system, pathLocks, protectedPaths, show } = context.run;
   const { files } = system;
-  if (files.isFolder(path) || system.assumeFolder(path)) return true;
+  if (files.isFolder(path) || system.assumeFolder(path)) {
+    giveModeIfNew(context, path, placement);
+    return true;
+  }
   if (placement.parents === false) throw new Missing(`the folder ${show(path)} does not exist`);
   return await pathLocks.holding(path, async () => {
     if (files.isFolder(path)) return true;

@@ -10,22 +10,28 @@ export class ProtectedPaths {
   readonly #files: View;
   readonly #show: (path: string) => string;
   readonly #reasons = new Map<string, string>();
-  readonly #state: string;
+  readonly #home: string;
+  readonly #repository: string;
+  #state = "";
   readonly #mayHoldMount = mountFilter();
   /** Absent if the home is in the repository, where every destination is a repository file. */
   readonly #root: string | undefined;
 
-  constructor(
-    { files, home, state: { path: state } }: Workspace,
-    root: string,
-    show: (path: string) => string,
-  ) {
+  constructor({ files, home, state }: Workspace, root: string, show: (path: string) => string) {
     this.#files = files;
     this.#show = show;
-    this.#state = files.resolve(state);
+    this.#home = home;
+    this.#repository = root;
     const realRoot = files.resolve(root);
     this.#root = within(realRoot, files.resolve(home)) ? undefined : realRoot;
+    this.protectState(state.path);
+  }
 
+  /** Takes `state` for the state folder, in place of any earlier one. */
+  protectState(state: string): void {
+    const [files, home, root] = [this.#files, this.#home, this.#repository];
+    this.#state = files.resolve(state);
+    this.#reasons.clear();
     const vital = [[home, "the home"], [root, "the repository"], [state, "dmk's state"]] as const;
     for (const [named, what] of vital) {
       const { path, via } = files.trace(named);
