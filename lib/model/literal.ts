@@ -8,7 +8,7 @@ export class Literal {
   readonly text: string;
   /** What the file's format takes the text to mean. */
   readonly value: Scalar;
-  /** Where it stands, unless its file is private. */
+  /** Where it stands, once that is known. */
   readonly span?: Span;
 
   constructor(text: string, value: Scalar, span?: Span) {

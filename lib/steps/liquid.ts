@@ -1,7 +1,7 @@
 // Renders Liquid, and lists what the render read. It is slow to load: import it lazily.
 
 import { dirname } from "../base/paths.ts";
-import { mapLiterals } from "../model/literal.ts";
+import { Literal, mapLiterals } from "../model/literal.ts";
 import { inPrivateFile, messageOf, Problem } from "../model/problem.ts";
 import { encodeAs, encodingOf } from "../model/read_source.ts";
 import type { StepContext } from "../model/step_definition.ts";
@@ -44,7 +44,7 @@ export async function render(
       if (++includes > MOST_INCLUDES) throw new Error("too many includes; do they form a loop?");
       return load(path, withoutMark(decode(path, files.read(path))));
     },
-  }, globals(context, note));
+  }, globals(source, context, note));
   try {
     const text = await renderText(liquid, load(source, decode(source, bytes)), source);
     return { content: encodeAs(encodingOf(bytes), text), inputs: [...inputs.values()] };
@@ -54,7 +54,7 @@ export async function render(
 }
 
 /** Names are looked up as the template asks for them, so an unused `!=` never runs. */
-function globals(context: StepContext, note: (...input: Input) => void): Lookup {
+function globals(template: string, context: StepContext, note: (...input: Input) => void): Lookup {
   const { scope, env } = context;
   const tag = (name: string) => (note("tag", name), scope.tag(name));
   const tables = new Map([
@@ -70,19 +70,26 @@ function globals(context: StepContext, note: (...input: Input) => void): Lookup 
   return new Lookup((name) => {
     if (tables.has(name)) return tables.get(name);
     note("name", name);
-    if (name === "data") return data ??= dataOf(context);
+    if (name === "data") return data ??= dataOf(template, context);
     return scope.variable(name).then((words) => words?.join(" ") ?? scope.tag(name));
   });
 }
 
-async function dataOf({ scope, warn }: StepContext): Promise<unknown> {
+async function dataOf(template: string, context: StepContext): Promise<unknown> {
+  const { scope, warn } = context;
+  const hidden = scope.dataFiles?.filter((path) => isPrivateFile(path, template, context)) ?? [];
   const warned = new Set<string>();
   const warnOnce = (message: string) => {
     if (!warned.has(message)) warn(message);
     warned.add(message);
   };
   const data = scope.dataAsTyped?.() ?? await scope.data();
-  return mapLiterals(data, (literal) => liquidValueOf(literal, warnOnce));
+  return mapLiterals(data, (literal) => {
+    const { text, value, span } = literal;
+    // With no place, a warning does not quote the value.
+    const isHidden = span !== undefined && hidden.includes(span.source.path);
+    return liquidValueOf(isHidden ? new Literal(text, value) : literal, warnOnce);
+  });
 }
 
 /** Keeps the byte-order mark and the line ends, so that they reach the result. */

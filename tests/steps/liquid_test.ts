@@ -41,6 +41,7 @@ Deno.test("text that Liquid would drop is an error at its line", async () => {
     "{% cycle 1 2 %}",
     "{% increment a b %}",
     "{% include 'd.json' = 3 %}",
+    "{% include 'd.json' for data.list %}",
     "{% raw junk %}{% endraw %}",
     "{% liquid echo 1 2 %}",
   ];
@@ -98,6 +99,8 @@ Deno.test("YAML values print as typed, and test and count as YAML 1.1 reads them
       on: { 010: yes }
       home: ~
       many: 1_000
+      color: #ff0000
+      none: # a comment
       base: &base { off: 1.0 }
       merged: { <<: *base, items: [{ use: yes }, { use: no }] }
     `,
@@ -119,6 +122,8 @@ Deno.test("YAML values print as typed, and test and count as YAML 1.1 reads them
       "{{ data.country | upcase }}": /^FALSE\n.*`no`/,
       "{{ data.country | default: 'us' }}": /^us\n.*`no`/,
       "{{ data.home }}": /^\n.*`~` .* is read as null/,
+      "{{ data.color }}": /^\n.*`#ff0000` .* is read as null/,
+      "{{ data.none }}{{ data.many | plus: 1 }}": "1001",
       "{{ data.many }}": /^1000\n.*`1_000` .* is read as 1000/,
       "{% for pair in data.on %}{{ pair[0] }}{% endfor %} {{ data['true'][8] == true }}":
         "010 true",

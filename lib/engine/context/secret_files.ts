@@ -34,8 +34,10 @@ export class SecretFiles {
     const record = owners.record(real);
     // A hard link has no flag of its own.
     if (record?.secret || (record?.source && this.has(record.source, seen))) return true;
+    if (records.recipe(this.#key(real)) === MARK) return true;
+    // A preview runs no script, and a fresh target may be older than the marks.
     const rule = this.#ruleOf(real);
-    return rule ? this.#usesSecret(rule, seen) : records.recipe(this.#key(real)) === MARK;
+    return rule !== undefined && this.#usesSecret(rule, seen);
   }
 
   /**

@@ -2,7 +2,7 @@
 
 import * as yaml from "npm:js-yaml@5.6.0";
 import { count } from "../../base/format.ts";
-import { Literal, literal, type Scalar } from "../../model/literal.ts";
+import { Literal, literal, mapLiterals, type Scalar } from "../../model/literal.ts";
 import { Problem } from "../../model/problem.ts";
 import type { Source, Span } from "../../model/span.ts";
 import { type Document, type ParseOptions, type Position, withPositions } from "./document.ts";
@@ -55,11 +55,27 @@ export function parseYaml(source: Source, { verbatim, literals }: ParseOptions =
       maxTotalMergeKeys: MOST_ALIASED_VALUES,
     });
     if (others.some((other) => other !== null)) throw secondDocument(events, stream);
-    return withPositions(source, value, () => locateParts(events, stream));
+    const document = withPositions(source, value, () => locateParts(events, stream));
+    return literals ? withCommentedValues(document, source) : document;
   } catch (error) {
     if (!(error instanceof yaml.YAMLException)) throw error;
     throw explain(error.reason, stream.span(error.mark?.position ?? 0));
   }
+}
+
+/** `color: #ff0000` is an empty value and a comment, which is seldom what was meant. */
+function withCommentedValues({ value, spanAt }: Document, { text }: Source): Document {
+  const comment = /["']?:[ \t]+(#\w\S*)/y;
+  const isSuspect = /:[ \t]+#\w/.test(text);
+  const replaced = mapLiterals(value, (found, trail) => {
+    if (found.text !== "") return found;
+    if (!isSuspect) return null;
+    const key = spanAt(trail);
+    comment.lastIndex = key.offset + key.length;
+    const typed = comment.exec(text)?.[1];
+    return typed === undefined ? null : new Literal(typed, null);
+  });
+  return { value: replaced, spanAt };
 }
 
 function schemaWithLiterals(): yaml.Schema {
@@ -72,7 +88,7 @@ function schemaWithLiterals(): yaml.Schema {
       resolve(text: string, explicit: boolean, name: string) {
         const value = tag.resolve(text, explicit, name);
         // With a tag such as `!!int`, the writer has said what the text means.
-        if (value === yaml.NOT_RESOLVED || explicit || text === "") return value;
+        if (value === yaml.NOT_RESOLVED || explicit) return value;
         const isLong = tag === intYaml11Tag && !Number.isSafeInteger(value);
         return literal(text, isLong ? longInteger(text, value as number) : value as Scalar);
       },

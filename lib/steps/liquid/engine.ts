@@ -112,6 +112,7 @@ const TESTS_ITEMS = /^(where|reject|has|find|find_index|group_by)(_exp)?$/;
 /** These make no text of their input, or know how to for a table. */
 const TAKES_TABLES =
   /^(?:json|jsonify|inspect|first|last|reverse|sort|sort_natural|map|sum|compact|concat|push|unshift|pop|shift|slice|uniq|sample|raw)$/;
+const ARITHMETIC = /^(?:abs|at_least|at_most|ceil|divided_by|floor|minus|modulo|plus|round|times)$/;
 
 function corrected(name: string, filter: Filter): Filter {
   const [, test, takesExpression] = TESTS_ITEMS.exec(name) ?? [];
@@ -129,7 +130,7 @@ function corrected(name: string, filter: Filter): Filter {
       return filter.call({ ...this, context }, items, ...args);
     };
   }
-  if (TAKES_TABLES.test(name)) return filter;
+  if (TAKES_TABLES.test(name) || ARITHMETIC.test(name)) return filter;
   return function (input, ...args) {
     if (name === "default") {
       const result = filter.call(this, input, ...args);

@@ -8,6 +8,9 @@ import { defaultOptions, type TagToken, type Token, Tokenizer, TypeGuards } from
 export const RAW_HINT =
   "if it is meant as plain text, put it between `{% raw %}` and `{% endraw %}`";
 
+/** Unlike `render`, `include` has no `for` or `as`, and would take them for names. */
+const INCLUDE_OPTION = /(?!(?:for|as)\s+[^\s:])[\p{L}\p{N}_-]+/uy;
+
 /** What follows the name of each tag. Liquid itself refuses a tag that it does not know. */
 const GRAMMAR: Readonly<Record<string, (markup: Markup) => unknown>> = {
   if: (markup) => markup.expression(),
@@ -23,7 +26,7 @@ const GRAMMAR: Readonly<Record<string, (markup: Markup) => unknown>> = {
   for: (markup) => markup.name().need(/in\b/y).value().options(/(?:limit|offset|reversed)\b/y),
   tablerow: (markup) => markup.name().need(/in\b/y).value().options(/(?:limit|offset|cols)\b/y),
   cycle: (markup) => markup.list(/[,:]/y, () => markup.expression()),
-  include: (markup) => markup.value().bindings(/with\b(?!\s*:)/y, false).options(),
+  include: (markup) => markup.value().bindings(/with\b(?!\s*:)/y, false).options(INCLUDE_OPTION),
   render: (markup) => markup.value().bindings(/(?:with|for)\b(?!\s*:)/y, true).options(),
   layout: (markup) => markup.value().options(),
   block: (markup) => markup.take(/[\w-]+/y),

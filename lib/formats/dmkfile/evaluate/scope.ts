@@ -59,7 +59,7 @@ async function readData(files: Files, path: string, span: Span): Promise<DataFil
       throw new Problem("a data file must hold named values", { span: spanAt([]), hint });
     }
     const placed = ({ text, value }: Literal, trail: Trail) =>
-      new Literal(text, value, isPrivate ? undefined : spanAt(trail));
+      new Literal(text, value, spanAt(trail));
     return { source, table: () => mapLiterals(table, placed) };
   } catch (error) {
     const place = error instanceof Problem ? error.details.span : undefined;
