@@ -2,6 +2,7 @@
 
 import { digest } from "../../base/digest.ts";
 import { keepPrivate } from "../../base/modes.ts";
+import { within } from "../../base/paths.ts";
 import type { FileChange, ReplicaChange } from "../../model/change.ts";
 import { Missing } from "../../model/problem.ts";
 import { sameMode, usualFileMode } from "../../system/fs/disk.ts";
@@ -107,6 +108,10 @@ export async function applyReplica(context: RecipeContext, change: ReplicaChange
   const { source } = change;
   // The replica is made from the disk, and the next change may be about to displace its source.
   run.system.commit();
+  // A container may mount a file into the repository, to be copied like any other source.
+  if (!within(run.graph.root, source) || files.isFolder(source)) {
+    run.protectedPaths.checkMounts(files.place(source).path, "copy");
+  }
   const made = await snapshot(files, source);
   if (!made) throw new Missing(`the source ${run.show(source)} does not exist`);
   const destination = await claimDestination(context, change, `replica ${source}`);

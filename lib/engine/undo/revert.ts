@@ -2,7 +2,7 @@
 
 import { child } from "../../base/paths.ts";
 import { isDenied } from "../../model/os_error.ts";
-import { diagnose } from "../../model/problem.ts";
+import { diagnose, Problem } from "../../model/problem.ts";
 import type { PastRun } from "../../state/past_run.ts";
 import { RuleOutput } from "../context/output_queue.ts";
 import type { Run } from "../context/run.ts";
@@ -79,8 +79,12 @@ export async function revert(
       return "left";
     }
     const again = force ? `${command} --force` : command;
-    const hint = `put that right and run \`${again}\` again; it goes on from here`;
-    output.emit({ type: "error", rule, ...diagnose(error), hint });
+    const diagnostic = diagnose(error);
+    // The system's errors come with a hint for a build, which would mislead here.
+    const isOwnRefusal = error instanceof Problem && error.cause === undefined;
+    const hint = isOwnRefusal && diagnostic.hint ||
+      `put that right and run \`${again}\` again; it goes on from here`;
+    output.emit({ type: "error", rule, ...diagnostic, hint });
     return "failed";
   }
 }

@@ -110,6 +110,8 @@ function prepare(disk: Disk, { put, sudo }: Operation, incoming: string): string
   const becomesRoots = sudo && !put.restores;
   if (put.move && !becomesRoots) return put.from;
   try {
+    // A copy would lose other users' ownership, and BusyBox's `cp` loses fractions of seconds.
+    if (put.restores && (sudo || holdsAnothersFile(put.from!))) return put.from;
     make(disk, put, incoming);
   } catch (error) {
     // A backup got into the store by a rename, so it may hold a socket or an unreadable file.
@@ -120,6 +122,13 @@ function prepare(disk: Disk, { put, sudo }: Operation, incoming: string): string
   }
   if (becomesRoots) disk.chown(incoming, disk.user());
   return undefined;
+}
+
+function holdsAnothersFile(path: string): boolean {
+  if (!Deno.uid()) return false;
+  const { kind, uid } = localDisk.look(path)!;
+  const names = kind === "folder" ? localDisk.list(path) : [];
+  return uid !== Deno.uid() || names.some((name) => holdsAnothersFile(child(path, name)));
 }
 
 /** A file's mode says who may read it only together with its owner and group. */

@@ -97,12 +97,17 @@ function gitEnv(dir: string, env: Env): Env {
 
 /**
  * Keeps git from finding a repository further up. Naming the git folder would do that too, but git
- * then skips its `safe.directory` check, so that is only for a path that no list can hold.
+ * then skips its `safe.directory` check, so that is only for a path that no list can hold, and for
+ * a clone that is root's, as `--sudo` makes it. Root can already run anything as the user.
  */
 function confinedTo(dir: string): Env {
   try {
     const parent = dirname(Deno.realPathSync(dir));
-    return parent.includes(delimiter) ? { GIT_DIR: ".git" } : { GIT_CEILING_DIRECTORIES: parent };
+    const isRoots = Deno.uid() !== 0 &&
+      [dir, `${dir}/.git`].every((path) => tryOwner(path) === 0);
+    return isRoots || parent.includes(delimiter)
+      ? { GIT_DIR: ".git" }
+      : { GIT_CEILING_DIRECTORIES: parent };
   } catch {
     return {}; // git cannot enter the folder either, and says so.
   }
@@ -123,4 +128,12 @@ function asSentences(said: string): string {
 
 function decode(bytes: Uint8Array): string {
   return new TextDecoder().decode(bytes).trim();
+}
+
+function tryOwner(path: string): number | null {
+  try {
+    return Deno.lstatSync(path).uid;
+  } catch {
+    return null;
+  }
 }
