@@ -308,3 +308,24 @@ Deno.test("a captured command with a line break is left out, and the Dmkfile sti
   `);
   assert.match(stderr, /2:9: warning: not converted: .*cannot hold a line break/);
 });
+
+Deno.test("a line for a system's variant gives way to a variant that is asked for", async () => {
+  const { homes } = await sameHome(
+    text`
+    [tasks.default]
+    deps = ["two"]
+    [tasks.one]
+    deps = ["two"]
+    links = [["one", "a"]]
+    [tasks.two]
+    deps = ["one"]
+    [tasks.two__work]
+    deps = ["one"]
+    [tasks.two__linux]
+    [tasks.two__macos]
+  `,
+    {},
+    [{ variants: ["work"] }],
+  );
+  assert.deepEqual(Object.keys(homes[0]), ["one"]);
+});

@@ -10,7 +10,13 @@ export function variantGuard(
   chosen: readonly string[],
   all: readonly string[],
 ): string | undefined {
-  return oneOf(chosen, all, "");
+  if (chosen.includes("") || all.every((name) => chosen.includes(name))) {
+    return oneOf(chosen, all, "");
+  }
+  const askedFor = all.filter((name) =>
+    name !== "" && !chosen.includes(name) && !WELL_KNOWN_TAGS.includes(name)
+  );
+  return chosen.map((variant) => yieldingGuard(variant, askedFor)).join(" | ");
 }
 
 /** A system's own tag holds unasked, so it has to give way to the `stronger` variants by name. */
