@@ -35,3 +35,10 @@ Deno.test("--home moves Windows' profile folders, wherever they were", async () 
     "names": "$BOX/other $BOX/other\n",
   });
 });
+
+Deno.test("a goal may reach the home by another path than --home does", async () => {
+  using box = new Sandbox({ rc: "rc\n", Dmkfile: "all:\n~/rc: rc\n\t.copy\n" });
+  box.sh("ln -s home linked", box.dir);
+  await box.ok(["--home", join(box.dir, "linked"), join(box.home, "rc")]);
+  assert.deepEqual(box.tree(), { rc: "rc\n" });
+});

@@ -1,5 +1,6 @@
 // `--completions SHELL`: prints the shell's script, or answers that script when Tab is pressed.
 
+import { environment } from "../../base/environment.ts";
 import { didYouMean } from "../../base/suggest.ts";
 import { Problem } from "../../model/problem.ts";
 import { print } from "../../report/output.ts";
@@ -21,7 +22,7 @@ export async function run(invocation: Invocation): Promise<number> {
     print(shell.script);
     return 0;
   }
-  const line = splitLine(typed, env);
+  const line = splitLine(typed, environment(env));
   const { kind, lead, candidates } = await complete(line, env);
   const entries = candidates.flatMap((candidate) => shell.entry(candidate, line) ?? []);
   print([kind, lead, ...entries].map((entry) => `${entry}\n`).join(""));

@@ -1,7 +1,7 @@
 // One use of dmk, from its options to its summary: the home, the environment and the listener.
 
 import { type Env, environment } from "../../base/environment.ts";
-import { absolute, below, child, isAbsolute, normalize, within } from "../../base/paths.ts";
+import { absolute, below, child, isAbsolute, normalize, sep, within } from "../../base/paths.ts";
 import { Secrets } from "../../base/secrets.ts";
 import type { BuildEvent, Emit, Summary } from "../../model/events.ts";
 import { diagnose, Problem } from "../../model/problem.ts";
@@ -162,9 +162,13 @@ function rehome(env: Env, home: string): Env {
     if (env[name]) moved[name] = absolute(home, usual);
   }
   const real = env.HOME || env.USERPROFILE;
+  const holds = (folder: string, path: string) =>
+    sep === "/"
+      ? within(folder, path)
+      : within(normalize(folder).toLowerCase(), path.toLowerCase());
   for (const name of ["XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_CACHE_HOME"]) {
     const path = env[name] && normalize(env[name]);
-    if (path && real && within(real, path) && !within(home, path)) {
+    if (path && real && holds(real, path) && !holds(home, path)) {
       moved[name] = child(home, below(real, path));
     }
   }

@@ -53,14 +53,16 @@ Deno.test("dmk.cmd hands on the arguments, the environment and the exit code", a
 Deno.test("the home is the profile, and --home keeps out of it", async () => {
   const me = user("profile", {
     rc: "rc\n",
-    Dmkfile: "all:\n\t.copy ~/rc rc\n\t.copy $APPDATA/rc rc\n\t.copy $LocalAppData/rc rc\n",
+    Dmkfile: "all:\n\t.copy ~/rc rc\n\t.copy $APPDATA/rc rc\n\t.copy $LocalAppData/rc rc\n" +
+      "\t.copy $XDG_CONFIG_HOME/rc rc\n",
   });
-  const copies = ["AppData/Local/rc", "AppData/Roaming/rc", "rc"];
+  const copies = ["AppData/Local/rc", "AppData/Roaming/rc", "config/rc", "rc"];
+  const env = { XDG_CONFIG_HOME: "c:/USERS/tester/config" };
   const inProfile = () =>
     wine.box.sh("cd users/tester; find . -name rc", wine.drive).match(/\w.*/g)?.sort();
-  await me.ok();
+  await me.ok([], env);
   assert.deepEqual([Object.keys(me.home()).sort(), inProfile()], [copies, undefined]);
-  await wine.ok("profile/repo", []);
+  await wine.ok("profile/repo", [], env);
   assert.deepEqual(inProfile(), copies);
 });
 
@@ -163,4 +165,38 @@ Deno.test("a path in another case is the same path", async () => {
 Deno.test("cmd gets every line of a script, with its quotes as written", async () => {
   const me = user("cmd", { Dmkfile: 'SHELL = cmd\nall:\n\t@echo "a b"\n\t@echo second\n' });
   assert.match(await me.ok(), /^"a b"\r\nsecond\r\n/);
+});
+
+Deno.test("steps and file rules are up to date after one build, and can be undone", async () => {
+  const me = user("steps", {
+    "src/a.txt": "a\n",
+    "src/sub/b.txt": "b\n",
+    "src/sub/c.bak": "c\n",
+    Dmkfile: text`
+      all: ~/out/sub/b.up
+        .copy ~/all src/** --exclude sub/*.bak
+        .copy ~/private src/a.txt --mode 600
+        .copy ~/tree src/sub
+        .concat ~/joined src/sub/*
+        .mkdir ~/folder --mode 700
+      ~/out/%.up: src/%.txt
+        .copy $@ $<
+    `,
+  });
+  await me.ok();
+  assert.deepEqual(me.home(), {
+    "out/sub/b.up": "b\n",
+    "all/a.txt": "a\n",
+    "all/sub/b.txt": "b\n",
+    "private": "a\n",
+    "tree/b.txt": "b\n",
+    "tree/c.bak": "c\n",
+    "joined": "b\nc\n",
+    "folder/": "",
+  });
+  await me.ok(["--status"]);
+  await me.ok(["--undo"]);
+  assert.deepEqual(me.home(), {});
+  await me.ok(["c:\\STEPS\\home\\out\\a.up"]);
+  assert.deepEqual(me.home(), { "out/a.up": "a\n" });
 });

@@ -1,6 +1,6 @@
 // Chooses what to build, and what that means for pruning and for the machine's memory.
 
-import { absolute, dirname } from "../../../base/paths.ts";
+import { absolute, basename, below, child, dirname, within } from "../../../base/paths.ts";
 import { type Graph, type Pruning, reachable } from "../../../model/graph.ts";
 import { Problem } from "../../../model/problem.ts";
 import type { Rule } from "../../../model/rule.ts";
@@ -15,11 +15,18 @@ export async function chooseGoals(
 ): Promise<Pick<Graph, "goals" | "pruning" | "remember">> {
   const { request: { targets, file, machine, remembered }, identity } = evaluated;
   const { host, added, removed } = identity;
+  // A rule spells its target from the repository or the home. A goal may reach either through a
+  // link, or in another case.
+  const planOfPath = (path: string): Plan | undefined => {
+    const { files, home } = machine;
+    const real = child(files.resolve(dirname(path)), basename(path));
+    const respelled = [dirname(file), home].filter((base) => within(files.resolve(base), real))
+      .map((base) => child(base, below(files.resolve(base), real)));
+    return [path, ...respelled].map((each) => catalog.find(catalog.keyOf(each, ""))).find(Boolean);
+  };
   const planOf = (name: string): Plan => {
     const plan = catalog.find(catalog.keyOfName(name)) ??
-      (name.includes("/") || name.includes(".")
-        ? catalog.find(catalog.keyOf(absolute(machine.cwd, name), ""))
-        : undefined);
+      (/[/.\\]/.test(name) ? planOfPath(absolute(machine.cwd, name)) : undefined);
     if (plan) return plan;
     throw resolver.unknown(catalog.keyOfName(name).id, dirname(file));
   };
