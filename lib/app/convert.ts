@@ -6,6 +6,7 @@ import { findLinks, type Search } from "../engine/find_links.ts";
 import { configurationIn, formatOf } from "../formats/detect.ts";
 import { Problem } from "../model/problem.ts";
 import type { LoadRequest } from "../model/project.ts";
+import { dotbotFileIn } from "./dotbot_search.ts";
 import { findRuleFile, type ProjectOptions, requestFor } from "./project.ts";
 
 const USUAL_SEARCH: Search = { settingsDepth: 6, otherDepth: 3, mostNames: Infinity };
@@ -27,9 +28,11 @@ export async function convert(
     : await fromFile(requestFor(workspace, file, { variables }));
 }
 
-function sourceIn({ files }: Workspace, folder: string): string | undefined {
+function sourceIn(workspace: Workspace, folder: string): string | undefined {
+  const { files } = workspace;
   const dmkfile = child(folder, "Dmkfile");
-  return configurationIn(files, folder) ?? (files.follow(dmkfile)?.size ? dmkfile : undefined);
+  return configurationIn(files, folder) ?? dotbotFileIn(workspace, folder) ??
+    (files.follow(dmkfile)?.size ? dmkfile : undefined);
 }
 
 async function fromLinks(workspace: Workspace, root: string, depth?: string): Promise<string> {

@@ -7,6 +7,7 @@ import { formatOf, FORMATS, nearestDmkfile, ruleFileIn } from "../formats/detect
 import { Problem } from "../model/problem.ts";
 import type { LoadRequest, Project } from "../model/project.ts";
 import { BUILT_IN_STEPS } from "../steps/mod.ts";
+import { dotbotFileIn, refuseUnchosen } from "./dotbot_search.ts";
 import { refuseUnconverted } from "./unconverted.ts";
 
 export interface ProjectOptions {
@@ -56,21 +57,25 @@ export function findRuleFile(workspace: Workspace, named: string | undefined): s
     : child(files.resolve(dirname(file)), basename(file));
 }
 
-function given({ files, cwd }: Workspace, named: string): string {
+function given(workspace: Workspace, named: string): string {
+  const { files, cwd } = workspace;
   const path = absolute(cwd, named);
   const kind = files.follow(path)?.kind;
   if (kind === undefined) throw new Problem(`the rule file ${named} does not exist`);
   if (kind !== "folder") return path;
-  const file = ruleFileIn(files, basename(path) === "meta" ? dirname(path) : path);
+  const file = ruleFileIn(files, basename(path) === "meta" ? dirname(path) : path) ??
+    dotbotFileIn(workspace, path);
   if (file) return file;
+  refuseUnchosen(workspace, path);
   throw new Problem(`the folder ${named} holds no rule file`);
 }
 
 function search(workspace: Workspace): string {
   const { files, cwd, home } = workspace;
-  const file = nearestDmkfile(files, cwd) ?? ruleFileIn(files, cwd);
+  const file = nearestDmkfile(files, cwd) ?? ruleFileIn(files, cwd) ?? dotbotFileIn(workspace, cwd);
   const last = file ? undefined : lastRuleFile(workspace);
   const found = file ?? (last && files.follow(last) ? last : undefined);
+  if (!file) refuseUnchosen(workspace, cwd, found);
   refuseUnconverted(workspace, found);
   if (found) return found;
   throw new Problem(`no Dmkfile in ${tilde(home, cwd)} or above it`, {

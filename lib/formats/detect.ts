@@ -24,6 +24,9 @@ const TOML_TASKS = /^\s*(\[\s*["']?tasks["']?\s*[.\]]|["']?tasks["']?\s*[.=])/m;
 const YAML_TASKS = /^["']?tasks["']?\s*:/im;
 const FLOW_TASKS = /^\s*\{[^]*\btasks["']?\s*:/i;
 
+/** Dotbot takes a file of any name as YAML. No Dmkfile starts as this does. */
+const TASK_LIST = /^\s*- +\w+:/;
+
 /** The nearest Dmkfile from `folder` upward. */
 export function nearestDmkfile(files: Files, folder: string): string | undefined {
   const path = child(folder, "Dmkfile");
@@ -60,7 +63,10 @@ export function formatOf(files: Files, file: string): FormatName {
     return isNamed("homemaker") || hasTasks(files, file) ? "homemaker" : "dotbot";
   }
   if (extension === ".m4") return "conman";
-  return files.follow(file)?.kind === "folder" ? "parts" : "dmkfile";
+  if (files.follow(file)?.kind === "folder") return "parts";
+  const isTaskList = basename(file) !== "Dmkfile" && files.follow(file)?.kind === "file" &&
+    TASK_LIST.test(readSource(files, file).text.replace(/^(\s*#|---).*/gm, ""));
+  return isTaskList ? "dotbot" : "dmkfile";
 }
 
 function hasTasks(files: Files, file: string): boolean {

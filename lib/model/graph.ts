@@ -56,6 +56,18 @@ export interface Remembered {
   readonly added: readonly string[];
   /** Targets of the host that this machine leaves out. */
   readonly removed: readonly string[];
+  /** What `--as dotbot` was given. Paths start in the rule file's folder, and so move with it. */
+  readonly dotbot?: DotbotArguments;
+}
+
+export interface DotbotArguments {
+  /** The repository's top folder, where a plain `dmk` is to find all this again. */
+  readonly root: string;
+  readonly files: readonly string[];
+  readonly base: string;
+  readonly plugins: readonly string[];
+  readonly pluginDirs: readonly string[];
+  readonly withoutBuiltIns?: boolean;
 }
 
 /** For a run that builds no rules, such as an undo. */

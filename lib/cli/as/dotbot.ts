@@ -5,6 +5,8 @@ import { absolute, basename, child, dirname, within } from "../../base/paths.ts"
 import { didYouMean } from "../../base/suggest.ts";
 import { buildGraph } from "../../engine/build.ts";
 import type { Workspace } from "../../engine/context/workspace.ts";
+import { configurationIn } from "../../formats/detect.ts";
+import { toRemember } from "../../formats/dotbot/find/arguments.ts";
 import { graphOf } from "../../formats/dotbot/mod.ts";
 import type { Graph } from "../../model/graph.ts";
 import { cannot } from "../../model/os_error.ts";
@@ -82,23 +84,42 @@ async function graphFor(workspace: Workspace, own: Invocation, given: Given): Pr
     throw new Problem(`the base folder ${folder} does not exist`);
   }
   const real = files.resolve(folder);
-  const base = { real, named: folder };
+  const placed = (path: string) => child(files.resolve(dirname(path)), basename(path));
+  const root = repositoryOf(workspace, real, placed(first));
+  const lasting = configurations.map(placed).filter((path) => within(root, path));
 
   // The state knows a repository by its rule file, so a temporary one must not be that.
-  const placed = child(files.resolve(dirname(first)), basename(first));
-  const file = within(real, placed) ? placed : child(real, "install.conf.yaml");
+  const usual = configurationIn(files, root);
+  const file = lasting.find((path) => path === usual) ??
+    (lasting[0] === placed(first) ? lasting[0] : child(real, "install.conf.yaml"));
+  const kept = {
+    files: configurations.map(placed),
+    plugins: paths("plugin").map(placed),
+    pluginDirs: paths("plugin-dir").map(placed),
+    withoutBuiltIns: given.has("disable-built-in-plugins") || undefined,
+  };
   const graph = await graphOf(requestFor(workspace, file, own), sources, {
-    base,
+    ...kept,
+    base: { real, named: folder },
     only: given.get("only"),
     except: given.get("except"),
-    plugins: paths("plugin"),
-    pluginDirs: paths("plugin-dir"),
-    withoutBuiltIns: given.has("disable-built-in-plugins"),
     exitOnFailure: given.has("exit-on-failure"),
     verbosity: given.get("verbose")?.length,
   });
-  const isAsPlainDmk = configurations.length === 1 && dirname(placed) === real;
-  return { ...graph, transient: !isAsPlainDmk };
+  return lasting.length === configurations.length
+    ? { ...graph, remember: toRemember(file, { ...kept, root, base: real }) }
+    : { ...graph, transient: true };
+}
+
+/** The base folder, or a folder above it that shows itself to be the repository. */
+function repositoryOf({ files, cwd, home }: Workspace, base: string, first: string): string {
+  const [realHome, here] = [files.resolve(home), files.resolve(cwd)];
+  let root = base;
+  for (let at = base; !within(at, realHome) && at !== dirname(at); at = dirname(at)) {
+    if (files.look(child(at, ".git"))) return at;
+    if (at === here || configurationIn(files, at) === first) root = at;
+  }
+  return root;
 }
 
 /** Scripts that join profiles hand Dotbot a pipe, as in `-c <(cat a.yaml b.yaml)`. */

@@ -16,6 +16,12 @@ export function rememberedFor({ state }: Workspace, file: string): Remembered | 
   return state.memory.machines[file];
 }
 
+/** What this machine builds from each rule file, with the one that was built last first. */
+export function rememberedRuleFiles({ state: { memory } }: Workspace): [string, Remembered][] {
+  return Object.entries(memory.machines).reverse()
+    .sort(([a], [b]) => Number(b === memory.file) - Number(a === memory.file));
+}
+
 /** Everything that dmk owns, by resolved path. */
 export function ownedPaths({ state }: Workspace): ReadonlyMap<string, Ownership> {
   return new Records(state).owned;

@@ -4,8 +4,11 @@ import { below, dirname, extname, relative, withSlashes } from "../../base/paths
 import { Problem } from "../../model/problem.ts";
 import { readSource } from "../../model/read_source.ts";
 import { type Amender, appended } from "../amendment.ts";
+import { argumentsFor } from "./find/arguments.ts";
 
-export const amend: Amender = ({ file, machine: { files, home } }, links, into) => {
+export const amend: Amender = (request, links, into) => {
+  const { file, machine: { files, home } } = request;
+  const base = files.resolve(argumentsFor(request).base);
   if (into !== undefined) throw new Problem("a Dotbot configuration has no tasks for `--into`");
   const { text } = readSource(files, file);
   if (extname(file) === ".json" || /^\s*\[/.test(text.replace(/^\s*(#|---).*/gm, ""))) {
@@ -18,7 +21,7 @@ export const amend: Amender = ({ file, machine: { files, home } }, links, into) 
   }
   const margin = /^( *)- /m.exec(text)?.[1] ?? "";
   const entries = links.flatMap(({ path, source }) => {
-    const [name, from] = [`~/${below(home, path)}`, relative(dirname(file), source)].map(
+    const [name, from] = [`~/${below(home, path)}`, relative(base, source)].map(
       withSlashes,
     ).map(scalar);
     // Dotbot makes a link's folder only when it is told to.

@@ -1,9 +1,12 @@
 // Writes a Dotbot configuration as a Dmkfile: one task in the same order, and a macro for each
 // test, since a macro is where an `.accept` ends.
 
-import { basename, dirname } from "../../base/paths.ts";
+import { basename, dirname, tilde } from "../../base/paths.ts";
+import { Problem } from "../../model/problem.ts";
 import type { LoadRequest } from "../../model/project.ts";
 import { readSource } from "../../model/read_source.ts";
+import { spanAt } from "../../model/span.ts";
+import { argumentsFor } from "./find/arguments.ts";
 import { parseConfiguration, warnOnce } from "./load.ts";
 import { Overlaps } from "./overlaps.ts";
 import { readPlay } from "./read.ts";
@@ -16,12 +19,30 @@ print, makes missing parent folders, and asks before it replaces what it did not
 
 export async function convertDotbot(request: LoadRequest): Promise<string> {
   const { file, machine } = request;
-  const document = await parseConfiguration(readSource(machine.files, file));
-  const directives = readPlay([document], warnOnce(machine));
-  const converter = new Converter(request, new Overlaps(request, directives));
+  const given = argumentsFor(request);
+  const sources = given.files.map((path) => readSource(machine.files, path));
+  const plugins = [...given.pluginDirs, ...given.plugins];
+  const directives = readPlay(
+    [
+      { value: plugins.length > 0 ? [{ plugins }] : [], spanAt: () => spanAt(sources[0]!, 1) },
+      ...await Promise.all(sources.map(parseConfiguration)),
+    ],
+    warnOnce(machine),
+    given,
+  );
+  const base = machine.files.resolve(given.base);
+  if (base !== dirname(file) && base !== machine.files.resolve(machine.cwd)) {
+    const folder = tilde(machine.home, base);
+    machine.warn(
+      new Problem(`paths start in the base folder, so the Dmkfile belongs in ${folder}`),
+    );
+  }
+  const converter = new Converter(request, base, new Overlaps(request, base, directives));
   const recipe = await converter.recipe(directives);
   return write.document([
-    write.comment(`Converted from ${basename(file)}.\n\n${DIFFERENCES}`),
+    write.comment(
+      `Converted from ${given.files.map((path) => basename(path)).join(", ")}.\n\n${DIFFERENCES}`,
+    ),
     converter.translator.preamble().join("\n"),
     write.rule({ name: "install", description: "Set up this home", recipe }),
     ...converter.macros,
@@ -35,10 +56,10 @@ class Converter {
   readonly #overlaps: Overlaps;
   readonly #names = new Set<string>();
 
-  constructor(request: LoadRequest, overlaps: Overlaps) {
+  constructor(request: LoadRequest, base: string, overlaps: Overlaps) {
     this.#overlaps = overlaps;
     this.#request = request;
-    this.translator = new Translator(request, dirname(request.file));
+    this.translator = new Translator(request, base);
   }
 
   async recipe(directives: readonly Directive[]): Promise<string[]> {

@@ -1,12 +1,12 @@
 // Dotbot's format. Tasks are checked into directives (read, actions), and those become the steps
 // of one rule (play, link, files).
 
-import { dirname } from "../../base/paths.ts";
 import type { Graph } from "../../model/graph.ts";
 import { Problem } from "../../model/problem.ts";
 import type { Format, LoadRequest } from "../../model/project.ts";
 import { readSource } from "../../model/read_source.ts";
 import type { Source } from "../../model/span.ts";
+import { argumentsFor } from "./find/arguments.ts";
 import { baseAt, parseConfiguration, warnOnce } from "./load.ts";
 import { type PlayOptions, POLICY, stepsOf } from "./play.ts";
 import { readPlay } from "./read.ts";
@@ -14,9 +14,10 @@ import { readPlay } from "./read.ts";
 const RULE = "install";
 
 export const dotbot: Format = async (request) => {
-  const { file, machine } = request;
-  const base = baseAt(dirname(file), machine);
-  const graph = await graphOf(request, [readSource(machine.files, file)], { base });
+  const { machine } = request;
+  const given = argumentsFor(request);
+  const sources = given.files.map((file) => readSource(machine.files, file));
+  const graph = await graphOf(request, sources, { ...given, base: baseAt(given.base, machine) });
   return {
     targets: [{ name: RULE, kind: "task", description: "Run every task, in order" }],
     graph() {

@@ -37,9 +37,9 @@ export class Overlaps {
   readonly #at = new Map<string, Wanted[]>();
   readonly #inside = new Map<string, Wanted[]>();
 
-  constructor(request: LoadRequest, directives: readonly Directive[]) {
+  constructor(request: LoadRequest, base: string, directives: readonly Directive[]) {
     this.#env = new EnvMap(Object.entries(request.machine.env));
-    this.#context = previewContext(request, dirname(request.file), (name) => this.#env.get(name));
+    this.#context = previewContext(request, base, (name) => this.#env.get(name));
     this.#visit(directives, []);
   }
 
