@@ -62,7 +62,7 @@ async function fromLinks(workspace: Workspace, root: string, depth?: string): Pr
   }
   const { convertLinks } = await import("../formats/links/convert.ts");
   const request = requestFor(workspace, child(root, "Dmkfile"), {});
-  return await convertLinks(request, links, { searched, state: workspace.state.path });
+  return await convertLinks(request, links, searched);
 }
 
 function searchOf(depth: string | undefined): Search {

@@ -1,8 +1,7 @@
 // Writes the links that lead from a home into a repository as a Dmkfile, whatever made them.
 
 import { count } from "../../base/format.ts";
-import { below, child, dirname, isAbsolute, sep, tilde, within } from "../../base/paths.ts";
-import { shellWord } from "../../base/shell_text.ts";
+import { below, child, dirname, isAbsolute, sep, tilde } from "../../base/paths.ts";
 import type { FoundLink } from "../../model/found_link.ts";
 import type { LoadRequest } from "../../model/project.ts";
 import * as write from "../dmkfile/write/write.ts";
@@ -16,18 +15,11 @@ const MOST_LISTED_PER_FOLDER = 20;
 /** Their programs refuse a folder that others can read, so a new home must get its mode too. */
 const PRIVATE_FOLDERS = [".ssh", ".gnupg"];
 
-interface Circumstances {
-  /** A sentence on how the links were found. */
-  readonly searched: string;
-  /** dmk's state folder. */
-  readonly state: string;
-}
-
-/** `request.file` is the Dmkfile to be. */
+/** `request.file` is the Dmkfile to be. `searched` says how the links were found. */
 export async function convertLinks(
   request: LoadRequest,
   found: readonly FoundLink[],
-  { searched, state }: Circumstances,
+  searched: string,
 ): Promise<string> {
   const { files, home } = request.machine;
   const root = dirname(request.file);
@@ -35,7 +27,7 @@ export async function convertLinks(
     found,
     ({ source }) => files.look(source) ? "live" : "dead",
   );
-  const converter = new Converter(request, live, state);
+  const converter = new Converter(request, live);
   const tasks = tasksOf(live, root, home, files);
   const rules: string[] = [];
   for (const task of tasks) {
@@ -62,13 +54,11 @@ export async function convertLinks(
 class Converter {
   readonly #request: LoadRequest;
   readonly #places: { readonly root: string; readonly home: string };
-  readonly #state: string;
   readonly #sources: ReadonlySet<string>;
   /** The repository's folders that have a source somewhere in them. */
   readonly #holders = new Set<string>();
 
-  constructor(request: LoadRequest, links: readonly FoundLink[], state: string) {
-    this.#state = state;
+  constructor(request: LoadRequest, links: readonly FoundLink[]) {
     const root = dirname(request.file);
     this.#request = request;
     this.#places = { root, home: request.machine.home };
@@ -78,32 +68,8 @@ class Converter {
     }
   }
 
-  async recipe({ links }: Task): Promise<string[]> {
-    const folded = links.find(({ path }) => within(path, this.#state));
-    return [
-      ...await this.#lines(links.filter((link) => link !== folded)),
-      ...folded ? this.#unfolded(folded) : [],
-    ];
-  }
-
-  /** Stow may have linked all of `~/.local`. In a new home, dmk's state is there before any link. */
-  #unfolded(folded: FoundLink): string[] {
-    const { files, home } = this.#request.machine;
-    const inside = ({ path, source }: FoundLink): FoundLink[] =>
-      path === this.#state ? [] : files.list(source)
-        .map((name) => ({ ...folded, path: child(path, name), source: child(source, name) }))
-        .flatMap((link) => within(link.path, this.#state) ? inside(link) : link);
-    const note = `${tilde(home, folded.path)} is linked whole here. It holds dmk's state, so in ` +
-      "a new home its contents are linked.";
-    return [
-      write.comment(note),
-      write.probe("reject", `test -L ~/${shellWord(below(home, folded.path))}`),
-      ...inside(folded).map((link) => this.#line(link)),
-    ];
-  }
-
   /** In order of path, except that a link comes after those that it passes through. */
-  async #lines(links: readonly FoundLink[]): Promise<string[]> {
+  async recipe({ links }: Task): Promise<string[]> {
     const isUsed = (path: string) => this.#sources.has(path) || this.#holders.has(path);
     const alike = Map.groupBy(links, (link) => JSON.stringify(this.#optionsOf(link)));
     const globs = new Map<FoundLink, Glob>();
@@ -115,16 +81,14 @@ class Converter {
     const lines = new Set(
       links.toSorted((a, b) => a.hops - b.hops).map((link) => globs.get(link) ?? link),
     );
-    return Array.from(lines, (line) => this.#line(line));
-  }
-
-  #line(line: FoundLink | Glob): string {
-    try {
-      return "pattern" in line ? this.#glob(line) : this.#link(line);
-    } catch (error) {
-      if (!(error instanceof write.Unwritable)) throw error;
-      return write.notCarried(this.#request.machine, error.message);
-    }
+    return Array.from(lines, (line) => {
+      try {
+        return "pattern" in line ? this.#glob(line) : this.#link(line);
+      } catch (error) {
+        if (!(error instanceof write.Unwritable)) throw error;
+        return write.notCarried(this.#request.machine, error.message);
+      }
+    });
   }
 
   /** The outermost paths in `folder` that no link needs, as the comment lists them. */

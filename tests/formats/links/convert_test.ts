@@ -127,7 +127,7 @@ Deno.test("a script's links convert however it spelled them, from the command li
   assert.match(await convertsFaithfully(box), /\.link ~\/bin\/ bin\/\*\n/);
 });
 
-Deno.test("a linked ~/.local stays, though a new home has dmk's state there first", async () => {
+Deno.test("a linked ~/.local stays folded, also in a new home, where dmk's state is there first", async () => {
   using box = new Sandbox(files("bin/.local/bin/x", "bin/.local/state/y"), {
     ".local": "-> ../repo/bin/.local",
   });
@@ -141,6 +141,7 @@ Deno.test("a linked ~/.local stays, though a new home has dmk's state there firs
 
   box.sh("rm ~/.local");
   await built(box);
+  assert.equal(box.tree()[".local"], before[".local"]);
   assert.equal(box.sh("cat ~/.local/bin/x ~/.local/state/y"), "bin/.local/bin/xbin/.local/state/y");
 });
 
