@@ -9,7 +9,9 @@ import { Environments } from "./context/environment.ts";
 import { RuleOutput } from "./context/output_queue.ts";
 import { inRun, type Run, type RunOptions } from "./context/run.ts";
 import type { Workspace } from "./context/workspace.ts";
+import { orderNested } from "./nesting.ts";
 import { RecipeExecution } from "./recipe/execute.ts";
+import { Leftovers } from "./recipe/leftovers.ts";
 import { prune } from "./remove/prune.ts";
 import { schedule, type Worker } from "./scheduler.ts";
 
@@ -36,12 +38,15 @@ export async function buildGraph(
     });
   }
 
-  await inRun(workspace, graph, options, async (run) => {
+  await inRun(workspace, orderNested(workspace, graph), options, async (run) => {
     run.emitStart(graph.goals.map(({ name }) => name), run.owners.reached.size);
     if (!dryRun) remember(run);
     const keepGoing = policy.keepGoing || options.keepGoing || options.compare !== undefined;
     const settings = { jobs, keepGoing, loops: policy.loops, signal };
-    return await schedule(graph.goals, worker(run, jobs === 1), settings) && await prune(run);
+    const leftovers = new Leftovers(run);
+    const built = await schedule(run.graph.goals, worker(run, leftovers, jobs === 1), settings);
+    if (!built) await leftovers.putBack();
+    return built && await prune(run, leftovers.removed);
   });
 }
 
@@ -54,7 +59,7 @@ function remember({ workspace, graph, nested }: Run): void {
 }
 
 /** With `alone`, one rule runs at a time. */
-function worker(run: Run, alone: boolean): Worker {
+function worker(run: Run, leftovers: Leftovers, alone: boolean): Worker {
   const { output: queue } = run.workspace;
   const environments = new Environments(run.graph.policy);
   const unsure = new Set<Rule>();
@@ -62,7 +67,7 @@ function worker(run: Run, alone: boolean): Worker {
   return {
     async admit(rule, slot) {
       const output = new RuleOutput(queue, rule.name, alone);
-      const recipe = new RecipeExecution(run, rule, output, slot);
+      const recipe = new RecipeExecution(run, rule, output, slot, leftovers);
       if (await recipe.gate(environments.after([]))) {
         await output.close();
         return "admitted";
@@ -85,7 +90,7 @@ function worker(run: Run, alone: boolean): Worker {
     async perform(rule, needs, slot) {
       queue.emit({ type: "rule-start", rule: rule.name });
       const output = new RuleOutput(queue, rule.name, alone && !run.options.quiet);
-      const recipe = new RecipeExecution(run, rule, output, slot);
+      const recipe = new RecipeExecution(run, rule, output, slot, leftovers);
       const env = environments.after(needs);
       recipe.unsure = unsure.size > 0 && (alone || needs.some((need) => unsure.has(need)));
       await run.yieldIfDue();

@@ -44,6 +44,8 @@ export interface Pruning {
   readonly whole?: "machine" | "default";
   /** Whether the rule file still has a rule of this name, reached or not. */
   defines(rule: string): boolean;
+  /** The rule of this name, reached or not. */
+  find(rule: string): Promise<Rule | undefined>;
   /** Whether this build reaches the rule by way of the host, or of `--add`. */
   hosts(rule: string): boolean;
 }

@@ -87,6 +87,12 @@ export interface StepContext {
   holdsSecret(text: string): boolean;
   /** Whether dmk decrypted the file at `path`, or made it from a secret. */
   isSecretFile(path: string): boolean;
+  /**
+   * `paths` without what dmk made for steps that are gone, and is about to prune.
+   *
+   * @internal
+   */
+  withoutLeftovers?(paths: readonly string[]): Promise<readonly string[]>;
   /** Shows a warning at the step's line. */
   warn(message: string): void;
 }

@@ -1,8 +1,7 @@
 // `.concat DEST SOURCE...`
 
-import { child } from "../base/paths.ts";
 import type { StepDefinition } from "../model/step_definition.ts";
-import { modeOf, pathsOf, warnOfSlash, withoutExcluded } from "./operands.ts";
+import { modeOf, pathsOf, sourcesIn, warnOfSlash } from "./operands.ts";
 
 export const concat: StepDefinition = {
   usage: "DEST SOURCE...",
@@ -12,14 +11,8 @@ export const concat: StepDefinition = {
     warnOfSlash(call.args[0]!, context);
     const isFolder = (path: string) => files.follow(path)?.kind === "folder";
     // A folder stands for the files directly in it.
-    const filesIn = (base: string) => {
-      const paths = files.list(base).map((name) => child(base, name));
-      return withoutExcluded(
-        { base, paths: paths.filter((path) => !isFolder(path)) },
-        call,
-        context,
-      );
-    };
+    const filesIn = async (base: string) =>
+      (await sourcesIn(base, { tree: false }, call, context)).filter((path) => !isFolder(path));
     const lists: (readonly string[])[] = [];
     for (const path of await pathsOf(call, 1, context)) {
       lists.push(isFolder(path) ? await filesIn(path) : [path]);

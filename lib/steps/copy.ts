@@ -4,7 +4,7 @@ import { basename, below, child, dirname, within } from "../base/paths.ts";
 import type { Change } from "../model/change.ts";
 import { Problem } from "../model/problem.ts";
 import type { StepCall, StepContext, StepDefinition } from "../model/step_definition.ts";
-import { GLOB_OPTIONS, modeOf, type Pair, pairsOf, withoutExcluded } from "./operands.ts";
+import { GLOB_OPTIONS, modeOf, type Pair, pairsOf, sourcesIn } from "./operands.ts";
 
 export const copy: StepDefinition = {
   usage: "DEST SOURCE",
@@ -37,23 +37,14 @@ async function copyTree(tree: Pair, call: StepCall, context: StepContext): Promi
   ) {
     throw new Problem(`cannot copy ${tree.source} into itself`);
   }
-  const paths = [...walk(context, tree.source)];
-  const kept = await withoutExcluded({ base: tree.source, paths }, call, context);
+  const kept = await sourcesIn(tree.source, { tree: true }, call, context);
   return [tree.source, ...kept].map((source): Change => {
     const path = source === tree.source ? tree.path : child(tree.path, below(tree.source, source));
-    const entry = source === tree.source ? files.follow(source)! : files.look(source)!;
-    if (entry.kind === "link") return { kind: "replica", path, source };
-    if (entry.kind !== "folder") return copyFile({ path, source }, call);
+    const entry = source === tree.source ? files.follow(source) : files.look(source);
+    if (entry?.kind === "link") return { kind: "replica", path, source };
+    if (entry?.kind !== "folder") return copyFile({ path, source }, call);
     // A new folder takes its source's mode, so that a private tree is private from the start.
     const mode = call.options["dir-mode"] as number | undefined ?? entry.mode | 0o700;
     return { kind: "folder", path, mode: files.follow(path) ? undefined : mode };
   });
-}
-
-function* walk(context: StepContext, folder: string): Generator<string> {
-  for (const name of context.files.list(folder)) {
-    const path = child(folder, name);
-    yield path;
-    if (context.files.look(path)?.kind === "folder") yield* walk(context, path);
-  }
 }

@@ -1,10 +1,17 @@
 // `.link DEST SOURCE`
 
-import { within } from "../base/paths.ts";
+import { shorten, within } from "../base/paths.ts";
 import type { Change } from "../model/change.ts";
 import { Problem } from "../model/problem.ts";
-import type { StepContext, StepDefinition } from "../model/step_definition.ts";
-import { DESTINATION_FIRST, GLOB_OPTIONS, type Pair, pairOf, pairsOf } from "./operands.ts";
+import type { StepCall, StepContext, StepDefinition } from "../model/step_definition.ts";
+import {
+  DESTINATION_FIRST,
+  excludedInside,
+  GLOB_OPTIONS,
+  type Pair,
+  pairOf,
+  pairsOf,
+} from "./operands.ts";
 
 const EXCLUSIVE = [["relative", "hard"], ["dangling", "hard"], ["optional", "dangling"]] as const;
 
@@ -31,7 +38,7 @@ export const link: StepDefinition = {
       return (async () => {
         const isSkipped = call.options.optional && !isThere() &&
           (await context.files.glob(context.dir, pattern)).paths.length === 0;
-        return isSkipped ? [] : (await pairsOf(call, context)).map(change);
+        return isSkipped ? [] : (await globbed(call, context)).map(change);
       })();
     }
     if (call.options.exclude) {
@@ -40,6 +47,20 @@ export const link: StepDefinition = {
     return call.options.optional && !isThere() ? [] : [change(pairOf(call, context))];
   },
 };
+
+async function globbed(call: StepCall, context: StepContext): Promise<Pair[]> {
+  const pairs = await pairsOf(call, context);
+  const inside = call.options.exclude && await excludedInside(pairs, call, context);
+  if (inside) {
+    const [path, folder] = [inside.path, inside.folder]
+      .map((path) => shorten(context.root, context.home, path));
+    context.warn(
+      `\`--exclude\` cannot leave out ${path}, since ${folder} is linked whole; ` +
+        "a glob that ends in `**` links file by file",
+    );
+  }
+  return pairs;
+}
 
 /** `ln -s` has the other order, which here would put a link in the place of the real file. */
 function refuseReversed(path: string, source: string, { root, home, files }: StepContext): void {

@@ -1,9 +1,16 @@
 // Reading the operands that several steps have in common.
 
 import { escapeGlob, hasWildcard } from "../base/glob_text.ts";
-import { absolute, basename, below, child, dirname, within } from "../base/paths.ts";
+import { absolute, basename, below, child, dirname, shorten, within } from "../base/paths.ts";
 import type { Matches } from "../model/files.ts";
 import { Missing } from "../model/problem.ts";
+import {
+  absentSubmodules,
+  absentUnderGlob,
+  globSources,
+  IGNORED_NAMES,
+  notCheckedOut,
+} from "../model/source_tree.ts";
 import type { StepCall, StepContext } from "../model/step_definition.ts";
 
 /** The options of a step whose SOURCE may be a glob. */
@@ -23,12 +30,37 @@ async function matchesOf(
   context: StepContext,
 ): Promise<Matches | undefined> {
   const { files } = context;
-  const [text, pattern] = [call.args[index]!, call.globs?.[index]];
-  if (pattern === undefined || files.look(context.path(text))) return undefined;
-  const matches = await files.glob(context.dir, pattern);
-  if (!files.follow(matches.base)) throw new Missing(`the folder of \`${text}\` does not exist`);
+  const [text, glob] = [call.args[index]!, call.globs?.[index]];
+  if (glob === undefined || files.look(context.path(text))) return undefined;
+  const matches = await globSources(files, context.dir, { text, glob });
+  const paths = await select(
+    matches,
+    await absentUnderGlob(files, matches.base, glob),
+    call,
+    context,
+  );
   if (matches.paths.length === 0) context.warn(`\`${text}\` matches nothing`);
-  return matches;
+  return { base: matches.base, paths };
+}
+
+/** The sources in a folder that a step names: those directly in it, or the whole `tree`. */
+export async function sourcesIn(
+  base: string,
+  { tree }: { tree: boolean },
+  call: StepCall,
+  context: StepContext,
+): Promise<readonly string[]> {
+  const { files } = context;
+  function* walk(folder: string): Generator<string> {
+    for (const name of files.list(folder)) {
+      if (IGNORED_NAMES.includes(name)) continue;
+      const path = child(folder, name);
+      yield path;
+      if (tree && files.look(path)?.kind === "folder") yield* walk(path);
+    }
+  }
+  const absent = absentSubmodules(files, base).filter((path) => tree || path === base);
+  return await select({ base, paths: [...walk(base)] }, absent, call, context);
 }
 
 /** `DEST SOURCE` with no glob. */
@@ -60,32 +92,64 @@ export async function pairsOf(call: StepCall, context: StepContext): Promise<Pai
   if (!matches) return [pairOf(call, context)];
   const path = context.path(call.args[0]!);
   const prefix = call.options.prefix ?? "";
-  return (await withoutExcluded(matches, call, context))
+  return matches.paths
     .map((source) => ({ path: child(path, prefix + below(matches.base, source)), source }));
 }
 
 /**
- * An `--exclude` pattern may start from the rule's folder or from the glob's; a bare name matches
- * at any depth. Excluding a folder excludes all that is in it.
+ * The paths that are neither excluded nor about to be pruned. An `absent` submodule would add to
+ * them, so it is an error unless it is excluded too.
  */
-export async function withoutExcluded(
+async function select(
   { base, paths }: Matches,
+  absent: readonly string[],
+  call: StepCall,
+  context: StepContext,
+): Promise<readonly string[]> {
+  const excluded = await excludedPaths(base, call, context);
+  const isExcluded = (path: string): boolean =>
+    path !== base && within(base, path) && (excluded.has(path) || isExcluded(dirname(path)));
+  const missing = absent.find((path) => !isExcluded(path));
+  if (missing !== undefined) throw notCheckedOut(shorten(context.root, context.home, missing));
+  const kept = excluded.size === 0 ? paths : paths.filter((path) => !isExcluded(path));
+  return await context.withoutLeftovers?.(kept) ?? kept;
+}
+
+/**
+ * An `--exclude` pattern may start from the rule's folder or from `base`, the glob's; a bare name
+ * matches at any depth. Excluding a folder excludes all that is in it.
+ */
+async function excludedPaths(
+  base: string,
   call: StepCall,
   { files, dir }: StepContext,
-): Promise<readonly string[]> {
-  const patterns = call.options.exclude as readonly string[] | undefined ?? [];
-  if (patterns.length === 0) return paths;
+): Promise<Set<string>> {
   const excluded = new Set<string>();
-  for (const text of patterns) {
+  for (const text of call.options.exclude as readonly string[] | undefined ?? []) {
     const pattern = hasWildcard(text) ? text : escapeGlob(text);
     const inBase = basename(text) === text.replace(/\/$/, "") ? `**/${pattern}` : pattern;
     for (const [folder, glob] of [[dir, pattern], [base, inBase]] as const) {
       for (const path of (await files.glob(folder, glob)).paths) excluded.add(path);
     }
   }
-  const isExcluded = (path: string): boolean =>
-    path !== base && within(base, path) && (excluded.has(path) || isExcluded(dirname(path)));
-  return paths.filter((path) => !isExcluded(path));
+  return excluded;
+}
+
+/** A path that `--exclude` names, and the source among `pairs` that holds it all the same. */
+export async function excludedInside(
+  pairs: readonly Pair[],
+  call: StepCall,
+  context: StepContext,
+): Promise<{ path: string; folder: string } | undefined> {
+  const { base } = await context.files.glob(context.dir, call.globs![1]!);
+  const sources = new Set(pairs.map(({ source }) => source));
+  for (const path of await excludedPaths(base, call, context)) {
+    if (IGNORED_NAMES.includes(basename(path))) continue;
+    for (let folder = path; folder !== base && within(base, folder); folder = dirname(folder)) {
+      if (sources.has(folder)) return { path, folder };
+    }
+  }
+  return undefined;
 }
 
 /** Every operand from `first` on, with globs replaced by their matches. */
@@ -98,7 +162,7 @@ export async function pathsOf(
   for (let index = first; index < call.args.length; index++) {
     const matches = await matchesOf(call, index, context);
     lists.push(
-      matches ? await withoutExcluded(matches, call, context) : [context.path(call.args[index]!)],
+      matches?.paths ?? [context.path(call.args[index]!)],
     );
   }
   return lists.flat();

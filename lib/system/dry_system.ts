@@ -5,10 +5,13 @@ import type { HomeState } from "../state/home_state.ts";
 import { Records } from "../state/records.ts";
 import type { Operation } from "./fs/operation.ts";
 import type { View } from "./fs/view.ts";
+import { WriteAccess } from "./fs/write_access.ts";
 import type { System } from "./system.ts";
 
-export function drySystem(files: View, state: HomeState): System {
+/** With `checksAccess`, an operation fails if the real one would be denied. */
+export function drySystem(files: View, state: HomeState, checksAccess: boolean): System {
   const records = new Records(state);
+  const access = checksAccess ? new WriteAccess(files, records) : undefined;
   /** The targets of skipped scripts. Each passes for a file until a step needs it as a folder. */
   const guessed = new Set<string>();
   const addStaged = ({ path, put, ownership }: Operation) => {
@@ -30,6 +33,8 @@ export function drySystem(files: View, state: HomeState): System {
     files,
     records,
     stage(operation, done) {
+      const refusal = access?.refusal(operation);
+      if (refusal) return done(refusal);
       addStaged(operation);
       done("made");
     },
@@ -41,7 +46,7 @@ export function drySystem(files: View, state: HomeState): System {
         files.addStaged(path, { kind: "file", content: "unknown", mode: 0o644 });
         guessed.add(path);
       }
-      return Promise.resolve(() => Promise.resolve());
+      return Promise.resolve(() => Promise.resolve(undefined));
     },
     assumeFolder(path) {
       if (!guessed.delete(path)) return false;

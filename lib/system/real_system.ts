@@ -26,7 +26,7 @@ import { finishLoadingFrom, moveAside } from "./own_folders.ts";
 import type { DownloadOptions } from "./process/download.ts";
 import { clone, type Connection, type Remote } from "./process/git.ts";
 import { StopClock } from "./process/stop_clock.ts";
-import type { Done, System } from "./system.ts";
+import type { Done, Settle, System } from "./system.ts";
 
 export interface RealSystemOptions {
   readonly files: View;
@@ -128,10 +128,10 @@ export class RealSystem implements System {
     return await start().finally(() => this.files.refresh());
   }
 
-  async protect(rule: string, path: string): Promise<() => Promise<void>> {
+  async protect(rule: string, path: string): Promise<Settle> {
     this.commit();
     const before = this.files.look(path);
-    if (before && before.kind !== "file") return () => Promise.resolve();
+    if (before && before.kind !== "file") return () => Promise.resolve(undefined);
     const ownership = this.records.owned.get(path);
     const foreign = before && true;
     const original = await snapshot(this.files, path);
@@ -161,6 +161,7 @@ export class RealSystem implements System {
       this.#note(untouched ? { dropped: index } : { settled: index, after });
       this.#unsettled--;
       if (untouched) localDisk.erase(backup);
+      return untouched ? undefined : { backup: before && backup };
     };
   }
 

@@ -11,6 +11,9 @@ import type { Connection, Remote } from "./process/git.ts";
 /** Hears what became of a staged operation: made, found needless, or failed. */
 export type Done = (result: "made" | "needless" | Error) => void;
 
+/** Notes what scripts made of a file. If they changed it, it gives the backup of any earlier one. */
+export type Settle = () => Promise<{ readonly backup?: string } | undefined>;
+
 export interface System {
   readonly dry: boolean;
   readonly files: View;
@@ -29,7 +32,7 @@ export interface System {
   /** Journals a script, and resolves to the exit status that `start` gives. */
   runScript(rule: string, label: string, start: () => Promise<number>): Promise<number>;
   /** Backs up a file that scripts are about to make. Call the result once they have ended. */
-  protect(rule: string, path: string): Promise<() => Promise<void>>;
+  protect(rule: string, path: string): Promise<Settle>;
   /** Takes what a skipped script would have made at `path` for a folder. False if it is no such path. */
   assumeFolder(path: string): boolean;
   recordRecipe(key: string, fingerprint: string): void;

@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { separateDisk } from "../support/faults.ts";
-import { buildIn } from "../support/in_process.ts";
+import { buildIn, changesIn } from "../support/in_process.ts";
 import { fc, seeded } from "../support/property.ts";
 import { Sandbox, writeTree } from "../support/sandbox.ts";
 import { census, undoIn } from "../support/undoing.ts";
@@ -63,11 +63,6 @@ const story = fc.record({
   jobs: fc.constantFrom(1, 8),
 });
 
-function changes({ events }) {
-  return events.filter(({ type }) => type === "change")
-    .map(({ action, path, displaced }) => `${action} ${path} ${displaced}`).sort();
-}
-
 function furnish(box, home) {
   for (const [name, content] of home) {
     const behindOrOn = Object.keys(box.tree()).some((taken) =>
@@ -103,7 +98,7 @@ Deno.test("a preview lists the run's changes, a rerun makes none, and undo resto
         assert.equal(run.exitCode, preview.exitCode);
         // How far the other rules get before a failure stops them is a matter of timing.
         if (jobs === 1 || run.exitCode === 0) {
-          assert.deepEqual([changes(run), run.errors], [changes(preview), preview.errors]);
+          assert.deepEqual([changesIn(run), run.errors], [changesIn(preview), preview.errors]);
         }
         if (run.changed > 0) earlier.unshift(before);
         const after = whole();
@@ -115,7 +110,7 @@ Deno.test("a preview lists the run's changes, a rerun makes none, and undo resto
 
         succeeded++;
         const again = await buildIn(box, { jobs });
-        assert.deepEqual([again.errors, changes(again)], [[], []]);
+        assert.deepEqual([again.errors, changesIn(again)], [[], []]);
         assert.deepEqual(whole(), after);
       }
 

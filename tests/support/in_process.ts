@@ -24,6 +24,12 @@ export async function buildIn(box: Sandbox, options: BuildOptions = {}) {
   };
 }
 
+/** The changes among a run's events, in an order that does not depend on timing. */
+export function changesIn({ events }) {
+  return events.filter(({ type }) => type === "change")
+    .map(({ action, path, displaced }) => `${action} ${path} ${displaced ?? ""}`.trim()).sort();
+}
+
 /** A build that must succeed. */
 export async function built(box: Sandbox, options: BuildOptions = {}) {
   const result = await buildIn(box, options);

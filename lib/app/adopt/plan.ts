@@ -10,6 +10,7 @@ import { ADOPT } from "../../engine/undo/revert.ts";
 import type { NewLink } from "../../formats/amendment.ts";
 import { type Change, copiedFrom, sourcesOf } from "../../model/change.ts";
 import { Problem } from "../../model/problem.ts";
+import { missingSource } from "../../model/source_tree.ts";
 import { type Inventory, isInRepository, type Managed, namer } from "../inventory.ts";
 import { checkMovable, checkNotVital, privateFolderMode } from "./preconditions.ts";
 import { chooseSource, type Covering } from "./source_path.ts";
@@ -56,6 +57,9 @@ export class Plan {
       output.emit({ type: "message", level: named ? "info" : "detail", text });
     };
     const entry = files.look(path);
+    if (!entry && path.includes("\uFFFD")) {
+      throw missingSource(tilde(home, path), { hint: "rename it" });
+    }
     if (!entry) throw new Problem(`${tilde(home, path)} does not exist`);
     checkNotVital(workspace, root, path);
     if (isInRepository(workspace, root, real)) {

@@ -39,7 +39,15 @@ export function checkMovable(workspace: Workspace, top: string, force: boolean):
   refuseMount(workspace, top, "adopt");
   const paths = [top];
   for (const path of paths) {
-    const { kind } = files.look(path)!;
+    const kind = files.look(path)?.kind;
+    if (kind === undefined || (kind === "link" && files.linkTarget(path) === undefined)) {
+      const what = kind ? "leads to" : "has";
+      throw refuse(
+        path,
+        `${what} a name that is not UTF-8`,
+        "rename it, or adopt the rest one by one",
+      );
+    }
     for (const entry of kind === "folder" ? files.list(path) : []) paths.push(child(path, entry));
     if (kind === "other") {
       throw refuse(path, "is a socket, pipe or device", "adopt the plain files one by one");

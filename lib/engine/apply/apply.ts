@@ -2,11 +2,12 @@
 
 import type { Change, PathChange } from "../../model/change.ts";
 import type { RecipeContext } from "../context/recipe_context.ts";
-import { claimDestination, isAbandonedLink } from "./destination.ts";
+import { claimDestination } from "./destination.ts";
 import { applyFile, applyReplica } from "./file.ts";
 import { applyFolder } from "./folder.ts";
 import { install } from "./install.ts";
 import { applyLink } from "./link.ts";
+import { isReplaceable } from "./replaceable.ts";
 
 export function applyChange(context: RecipeContext, change: Change): Promise<void> {
   return change.sudo ? applyAsRoot(context, change) : dispatch(context, change);
@@ -50,13 +51,17 @@ async function dispatch(context: RecipeContext, change: Change): Promise<void> {
 }
 
 async function applyOnce(context: RecipeContext, change: Change): Promise<void> {
-  const { system: { files }, owners } = context.run;
+  const { system: { files, records }, owners, claims, graph } = context.run;
   const { path } = await claimDestination(context, change);
-  if (!files.look(path) || isAbandonedLink(context, path)) {
-    return await dispatch(context, { ...change, once: false, owned: false });
-  }
   const record = owners.record(path);
-  if (record) owners.retain(path, context.output.rule, record);
+  // What another step of dmk's left there, untouched, is no seed of the user's.
+  const isLeftover = record !== undefined && graph.pruning !== undefined && !record.found &&
+    claims.get(path)?.what === undefined &&
+    (await owners.status(path) === "own" || await isReplaceable(context.run, path));
+  if (isLeftover || !files.look(path)) {
+    await dispatch(context, { ...change, once: false, owned: false });
+    if (isLeftover && !context.status.checkingOnly) records.own(path, undefined);
+  } else if (record) owners.retain(path, context.output.rule, record);
 }
 
 /** A removal makes no claim: `.clean` may clear a dead link that a later step then makes anew. */

@@ -4,6 +4,7 @@ import { fingerprint } from "../../base/fingerprint.ts";
 import { keepPrivate } from "../../base/modes.ts";
 import { child } from "../../base/paths.ts";
 import type { CloneChange } from "../../model/change.ts";
+import { Problem } from "../../model/problem.ts";
 import {
   type Connection,
   expandUrl,
@@ -77,6 +78,7 @@ async function cloneAfresh(
   const mode = from && present?.kind === "folder"
     ? keepPrivate(system.files.look(from)!.mode, present.mode)
     : undefined;
+  checkNothingInside(context, path);
   await install(context, destination, {
     put: { kind: "replica", from, move: true, mode },
     record: { made: { kind: "clone", commit }, memo },
@@ -88,6 +90,17 @@ async function cloneAfresh(
 function warnOfEmpty({ run, status, span }: RecipeContext, path: string): void {
   const cure = "remove it to clone again once its repository has commits";
   status.warn(`${run.show(path)} is a clone with nothing checked out; ${cure}`, span);
+}
+
+/** Nested steps are ordered by their words, which do not show a plugin's paths or a `!=` value. */
+function checkNothingInside({ run: { claims, system, show } }: RecipeContext, path: string): void {
+  const inner = claims.firstInside(path);
+  if (inner === undefined || !system.files.look(inner)) return;
+  const { rule, span } = claims.get(inner)!;
+  throw new Problem(`the clone at ${show(path)} would take the place of ${show(inner)}`, {
+    notes: span && [{ message: `made earlier, in \`${rule}\``, span }],
+    hint: "have the clone made first: as a prerequisite of that rule, or by an earlier step",
+  });
 }
 
 async function fastForward(

@@ -4,6 +4,7 @@ import { join } from "../../base/digest.ts";
 import { basename } from "../../base/paths.ts";
 import type { FragmentsChange } from "../../model/change.ts";
 import { Missing } from "../../model/problem.ts";
+import { missingSource } from "../../model/source_tree.ts";
 import type { Feed } from "../../state/ownership.ts";
 import type { RecipeContext } from "../context/recipe_context.ts";
 import { claimDestination, type Destination } from "./destination.ts";
@@ -15,7 +16,7 @@ export async function applyFragments(
 ): Promise<void> {
   const { run, output: { rule } } = context;
   const missing = change.sources.find((source) => !run.system.files.follow(source));
-  if (missing) throw new Missing(`the source ${run.show(missing)} does not exist`);
+  if (missing) throw missingSource(run.show(missing));
   const destination = await claimDestination(context, change);
   const { path } = destination;
   const slot = run.claims.count(path, rule) - 1;
@@ -40,6 +41,7 @@ export async function joinFeeds(
   const { system: { files }, secretFiles, protectedPaths } = context.run;
   const feeds = unsorted.toSorted((a, b) => compare(a.rule, b.rule));
   const shares = feeds.flatMap((feed) => feed.shares);
+  if (!await hasAllFragments(context, destination.path, feeds)) return;
   const sources = [...new Set(shares.flatMap((share) => share.sources))]
     .filter((source) => files.follow(source))
     .sort((a, b) => compare(basename(a), basename(b)) || compare(a, b));
@@ -54,6 +56,34 @@ export async function joinFeeds(
   const secret = sources.some((source) => secretFiles.taints(source)) || undefined;
   const hash = await hashOf(context, content);
   await putFile(context, destination, { content, hash, mode }, { feeds, secret });
+}
+
+/**
+ * A recorded fragment that is missing is left out only if its rule no longer gives it. If that rule
+ * is still to run, it may make the fragment, so the shares are recorded for it to join.
+ */
+async function hasAllFragments(
+  { run, output, status, span }: RecipeContext,
+  path: string,
+  feeds: readonly Feed[],
+): Promise<boolean> {
+  const { system: { files, records }, lookahead, owners, show } = run;
+  const isMissing = (source: string) => !files.follow(source);
+  for (const { rule, shares } of feeds) {
+    const absent = shares.flatMap(({ sources }) => sources).find(isMissing);
+    if (absent === undefined) continue;
+    const given = await lookahead.fragments(path, rule);
+    const missing = given ? given.find(isMissing) : absent;
+    if (missing === undefined) continue;
+    const fault = `${show(missing)}, which \`${rule}\` joins into ${show(path)}, does not exist`;
+    if (rule !== output.rule && !lookahead.isPending(rule)) {
+      throw new Missing(fault, { hint: `bring it back, or take it out of \`${rule}\`` });
+    }
+    if (rule !== output.rule) status.warn(`${fault}, so the joining is left to that rule`, span);
+    records.own(path, { ...owners.record(path)!, feeds });
+    return false;
+  }
+  return true;
 }
 
 function compare(a: string, b: string): number {

@@ -9,6 +9,7 @@ import { changedMeanwhile } from "../../system/fs/perform.ts";
 import type { OwnerStatus } from "../context/owners.ts";
 import type { RecipeContext } from "../context/recipe_context.ts";
 import type { Destination } from "./destination.ts";
+import { isReplaceable } from "./replaceable.ts";
 import type { Wanted } from "./stage.ts";
 
 /** Whether replacing what is there loses nothing, as with a file that has the source's bytes. */
@@ -30,7 +31,7 @@ export async function mayDisplace(
   if (ownerStatus !== "own" && named !== path) {
     run.protectedPaths.checkRepository(named, destination);
   }
-  if (before.kind === "folder") checkNestedPaths(context, path, path);
+  if (before.kind === "folder") await checkNestedPaths(context, path, path);
   const displaced = ownerStatus === "other" ? "foreign" : ownerStatus;
 
   const exposure = exposureBy(context, before, wanted);
@@ -38,7 +39,9 @@ export async function mayDisplace(
     (displace === "links" && before.kind === "link") ||
     (ownerStatus === "own" && wanted.put.kind === "link" && run.owners.record(path)?.stranded) ||
     (displace !== "nothing" &&
-      (ownerStatus === "own" || (ownerStatus !== "other" && !exposure && await isEquivalent?.())));
+      (ownerStatus === "own" ||
+        (ownerStatus !== "other" && !exposure &&
+          (await isEquivalent?.() || await isReplaceable(run, path)))));
   if (unasked || run.replaceAll) {
     if (exposure && !run.options.compare) {
       status.warn(`${run.show(path)} was private: ${exposure}`, span);
@@ -136,22 +139,23 @@ function describe(
   }
 }
 
-/** A folder cannot give way while another rule, which may not have run yet, has paths in it. */
-function checkNestedPaths(context: RecipeContext, top: string, folder: string): void {
-  const { system, owners, claims, graph } = context.run;
-  if (graph.policy.claims !== "exclusive") return;
+/** A folder cannot give way while another rule, which may not have run yet, wants paths in it. */
+async function checkNestedPaths(
+  context: RecipeContext,
+  top: string,
+  folder: string,
+): Promise<void> {
+  const { run: { system, owners, claims, graph, lookahead }, output: { rule }, span } = context;
+  // What lies in a clone is made again after it.
+  if (graph.policy.claims !== "exclusive" || claims.get(top)?.kind === "clone") return;
   for (const name of system.files.list(folder)) {
     const path = child(folder, name);
     const record = owners.record(path);
-    if (record?.made.kind === "folder") checkNestedPaths(context, top, path);
-    else if (record?.file === graph.file && record.rule !== context.output.rule) {
-      if (owners.isFullyDeclared(record)) continue;
-      throw claims.nested(
-        top,
-        path,
-        { rule: context.output.rule, span: context.span, kind: "link" },
-        record,
-      );
+    if (record?.made.kind === "folder") await checkNestedPaths(context, top, path);
+    else if (record?.file === graph.file) {
+      const demand = await lookahead.demand(path, record, { blocking: true });
+      if (demand === undefined || demand === "unknown") continue;
+      throw claims.nested(top, path, { rule, span, kind: "link" }, demand);
     }
   }
 }

@@ -41,24 +41,39 @@ export async function claimDestination(
 
 /** The place of a change whose way leads through links, once those that must give way have. */
 async function throughLinks(context: RecipeContext, change: Change, claim: Claim): Promise<Place> {
-  const { files } = context.run.system;
-  let place = files.place(change.path);
-  for (let link; (link = place.via.find((link) => isAbandonedLink(context, link)));) {
-    if (change.kind === "keep" || !await unfold(context, change, link)) break;
-    place = files.place(change.path);
-  }
+  if (change.kind === "keep") return context.run.system.files.place(change.path);
   const guarded = !MAY_ENTER_LINKS.includes(change.kind);
+  const place = await unfoldAbandoned(context, change, guarded);
   if (guarded && !context.status.checkingOnly) checkLinksOnTheWay(context, change, place, claim);
   return place;
 }
 
-/** Whether `path` is a link that dmk made, and that no rule wants any more. */
-export function isAbandonedLink({ run, output }: RecipeContext, path: string): boolean {
+/** The place of a path, once each abandoned link on the way to it has become a real folder. */
+export async function unfoldAbandoned(
+  context: RecipeContext,
+  change: Destination["change"],
+  blocking = false,
+): Promise<Place> {
+  const { run } = context;
+  const place = run.system.files.place(change.path);
+  for (const link of place.via) {
+    if (!run.owners.record(link) || !await isAbandonedLink(run, link, blocking)) continue;
+    if (await unfold(context, change, link)) {
+      return await unfoldAbandoned(context, change, blocking);
+    }
+  }
+  return run.system.files.place(change.path); // Another rule may have unfolded one meanwhile.
+}
+
+/**
+ * Whether `path` is a link that dmk made, and that no rule wants any more. One that is `blocking`
+ * a step also gives way if that cannot be known yet, and a true clash then shows in the claims.
+ */
+export async function isAbandonedLink(run: Run, path: string, blocking = false): Promise<boolean> {
   const record = ownLink(run, path);
-  return record !== undefined && run.graph.pruning !== undefined &&
-    !run.owners.belongsToAnother(record) &&
-    run.claims.get(path)?.kind !== "link" &&
-    (record.rule === output.rule || run.owners.isFullyDeclared(record));
+  if (!record || !run.graph.pruning || run.owners.belongsToAnother(record)) return false;
+  const demand = await run.lookahead.demand(path, record, { asLink: true, blocking });
+  return demand === undefined || (blocking && demand === "unknown");
 }
 
 function ownLink({ owners, system }: Run, path: string): Ownership | undefined {
@@ -69,7 +84,7 @@ function ownLink({ owners, system }: Run, path: string): Ownership | undefined {
 }
 
 /** Turns a linked folder into a real one, to hold links. False if that may not be done now. */
-async function unfold(context: RecipeContext, change: Change, link: string): Promise<boolean> {
+async function unfold(context: RecipeContext, change: Placement, link: string): Promise<boolean> {
   const { system, superuser, protectedPaths } = context.run;
   if (context.status.checkingOnly) return false;
   if (change.sudo && !system.dry) await superuser.authenticate(context.output);

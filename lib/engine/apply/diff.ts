@@ -35,7 +35,9 @@ export function diff(run: Run, path: string, wanted: Wanted): string {
   if ("summary" in old || "summary" in next) {
     return `${modes}${note}${name}: ${before ? summarize(old) : "nothing"} -> ${summarize(next)}\n`;
   }
-  if (before && record && old.text === next.text) return modes + note;
+  if (before && record && old.text === next.text) {
+    return modes + note || `${name}: replaced, with the same content\n`;
+  }
   const patch = createTwoFilesPatch(
     before ? name : "/dev/null",
     record ? name : "/dev/null",
@@ -101,7 +103,31 @@ function fileSide({ system: { files } }: Run, path: string): Side {
 function bytesSide(bytes: Uint8Array): Side {
   const binary = bytes.length > LARGEST_SHOWN || bytes.includes(0);
   if (binary) return { summary: `a binary file of ${bytes.length} bytes` };
-  return { text: new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes) };
+  return { text: escapedText(bytes) };
+}
+
+/** Bytes that are not UTF-8 are written as `\xE9`, so that a change to one of them shows. */
+function escapedText(bytes: Uint8Array): string {
+  const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+  const text = decoder.decode(bytes);
+  if (!text.includes("\uFFFD")) return text;
+  const pieces: string[] = [];
+  let start = 0;
+  for (let at = 0; at < bytes.length; at++) {
+    const lead = bytes[at]!;
+    if (lead < 0x80) continue;
+    const length = lead >= 0xf0 ? 4 : lead >= 0xe0 ? 3 : 2;
+    const character = decoder.decode(bytes.subarray(at, at + length));
+    if (!character.includes("\uFFFD")) at += length - 1;
+    else {
+      pieces.push(
+        decoder.decode(bytes.subarray(start, at)),
+        `\\x${lead.toString(16).toUpperCase()}`,
+      );
+      start = at + 1;
+    }
+  }
+  return pieces.join("") + decoder.decode(bytes.subarray(start));
 }
 
 function summarize(side: Side): string {

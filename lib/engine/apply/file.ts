@@ -5,6 +5,7 @@ import { keepPrivate } from "../../base/modes.ts";
 import { within } from "../../base/paths.ts";
 import type { FileChange, ReplicaChange } from "../../model/change.ts";
 import { Missing } from "../../model/problem.ts";
+import { missingSource } from "../../model/source_tree.ts";
 import { sameMode, usualFileMode } from "../../system/fs/disk.ts";
 import type { Content } from "../../system/fs/operation.ts";
 import { matches, snapshot } from "../../system/fs/snapshots.ts";
@@ -31,7 +32,7 @@ export async function applyFile(context: RecipeContext, change: FileChange): Pro
     : change.content;
   const copied = content instanceof Uint8Array ? undefined : content.copyOf;
   if (copied !== undefined && !files.follow(copied)) {
-    throw new Missing(`the source ${run.show(copied)} does not exist`);
+    throw missingSource(run.show(copied));
   }
   const hash = await hashOf(context, content);
   const mode = modeFor(files, change, copied);
@@ -91,8 +92,11 @@ export async function putFile(
   const record = { ...notes, made: { kind: "file", hash, mode } } as const;
   const sameBytes = present !== undefined && hash !== "" &&
     await hashOf(context, { copyOf: path }) === hash;
-  if (sameBytes && sameMode(present.mode, mode)) {
-    const known = run.owners.record(path);
+  const known = run.owners.record(path);
+  // A hard link has the right bytes too, but an edit to it would change the source.
+  const isShared = sameBytes && run.owners.isHardLink(path, { source: known?.source ?? source });
+  if (sameBytes && !isShared && sameMode(present.mode, mode)) {
+    if (!known) run.protectedPaths.check(path, undefined, true);
     const found = !known || known.found;
     if (change.owned !== false) run.owners.retain(path, output.rule, { ...record, found });
     return;
@@ -113,7 +117,7 @@ export async function applyReplica(context: RecipeContext, change: ReplicaChange
     run.protectedPaths.checkMounts(files.place(source).path, "copy");
   }
   const made = await snapshot(files, source);
-  if (!made) throw new Missing(`the source ${run.show(source)} does not exist`);
+  if (!made) throw missingSource(run.show(source));
   const destination = await claimDestination(context, change, `replica ${source}`);
   await run.pathLocks.holding(destination.path, async () => {
     if (await matches(files, destination.path, made, run.env)) return;

@@ -17,7 +17,7 @@ export async function applyFolder(context: RecipeContext, change: FolderChange):
   const record = { made: { kind: "folder", mode } } as const;
   await run.pathLocks.holding(path, async () => {
     run.system.assumeFolder(path);
-    if (!files.isFolder(path) || isAbandonedLink(context, path)) {
+    if (!files.isFolder(path) || await isAbandonedLink(run, path, true)) {
       return await install(context, destination, {
         put: { kind: "folder", mode },
         record,

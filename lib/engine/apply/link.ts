@@ -2,7 +2,8 @@
 
 import { absolute, dirname, isAbsolute, relative } from "../../base/paths.ts";
 import type { LinkChange } from "../../model/change.ts";
-import { Missing, Problem } from "../../model/problem.ts";
+import { Problem } from "../../model/problem.ts";
+import { isAbsent, missingSource, notCheckedOut } from "../../model/source_tree.ts";
 import type { View } from "../../system/fs/view.ts";
 import type { RecipeContext } from "../context/recipe_context.ts";
 import { claimDestination, isAbandonedLink } from "./destination.ts";
@@ -16,8 +17,13 @@ export async function applyLink(context: RecipeContext, change: LinkChange): Pro
   const { files } = run.system;
   const { source } = change;
   if (run.options.noLinks) return;
-  if (!change.dangling && !files.has(source) && !status.unsure) {
-    throw new Missing(`the source ${run.show(source)} does not exist`);
+  if (!change.dangling && !files.has(source)) {
+    const missing = missingSource(run.show(source));
+    if (!status.unsure) throw missing;
+    status.warn(`${missing.message}, so this fails unless an earlier step makes it`, context.span);
+  } else if (run.submodules.has(source) && isAbsent(files, source)) {
+    // The link itself is right, and a script that checks the submodule out often follows it.
+    status.warn(notCheckedOut(run.show(source)).message, context.span);
   }
   if (change.hard) return await applyHardLink(context, change);
 
@@ -33,7 +39,7 @@ export async function applyLink(context: RecipeContext, change: LinkChange): Pro
     if (present === target) {
       return change.owned === false ? undefined : run.owners.retain(path, output.rule, record);
     }
-    if (present !== undefined && mayKeepSpelling(context, change, path, present)) {
+    if (present !== undefined && await mayKeepSpelling(context, change, path, present)) {
       const made = { kind: "link", target: present } as const;
       return run.owners.retain(path, output.rule, { made, source });
     }
@@ -48,12 +54,12 @@ export async function applyLink(context: RecipeContext, change: LinkChange): Pro
  * Whether a link that reaches its source by other words may stay: with a slash at the end, say, or
  * by way of a linked `~/.dotfiles`. A format that says what to displace wants its own spelling.
  */
-function mayKeepSpelling(
+async function mayKeepSpelling(
   context: RecipeContext,
   { source, relative = false, displace, owned }: LinkChange,
   path: string,
   present: string,
-): boolean {
+): Promise<boolean> {
   const { system: { files }, owners } = context.run;
   if (displace !== undefined || owned === false || isAbsolute(present) === relative) return false;
   const reached = files.trace(path);
@@ -61,8 +67,11 @@ function mayKeepSpelling(
   if (absolute(dirname(path), present) === source) return true;
   // A link that dmk made follows its rule, and none may depend on a link that is about to go.
   const record = owners.record(path);
-  return (record === undefined || record.source === source) &&
-    !reached.via.some((link) => link !== path && isAbandonedLink(context, link));
+  if (record !== undefined && record.source !== source) return false;
+  for (const link of reached.via) {
+    if (link !== path && await isAbandonedLink(context.run, link)) return false;
+  }
+  return true;
 }
 
 async function applyHardLink(context: RecipeContext, change: LinkChange): Promise<void> {

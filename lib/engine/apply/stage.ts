@@ -47,6 +47,7 @@ export function stage(
       : undefined,
     foreign: displaced === undefined || displaced === "own" ? own?.found : true,
   };
+  if (put.kind !== "folder" && !bookkeeping) run.remade.expect(run.logicalPath(path));
   run.system.stage(operation, (result) => {
     if (result instanceof Error) return status.fail(result, span);
     if (result === "needless") return;

@@ -5,7 +5,7 @@ import type { Change } from "../../model/change.ts";
 import { Problem } from "../../model/problem.ts";
 import type { Span } from "../../model/span.ts";
 
-interface Claimant {
+export interface Claimant {
   readonly rule: string;
   readonly span?: Span;
 }
@@ -48,6 +48,11 @@ export class Claims {
 
   get(path: string): Claim | undefined {
     return this.#first.get(path);
+  }
+
+  /** A claimed path below the folder `path`, if there is one. */
+  firstInside(path: string): string | undefined {
+    return this.#holding.get(path);
   }
 
   /** How many times `rule` has claimed `path`. */

@@ -89,9 +89,17 @@ export class Owners {
     return "own";
   }
 
-  async isIntact(path: string, { made, was }: Ownership): Promise<boolean> {
-    const [{ files }, env] = [this.#system, this.#env];
-    return await matches(files, path, made, env) ||
+  /** Whether `path` is one more name for its source, and so changes whenever that does. */
+  isHardLink(path: string, { source }: Pick<Ownership, "source">): boolean {
+    const { files } = this.#system;
+    const [here, origin] = source === undefined ? [] : [files.look(path), files.follow(source)];
+    return here?.kind === "file" && here.inode !== 0 && here.inode === origin?.inode &&
+      here.device === origin.device && files.resolve(source!) !== path;
+  }
+
+  async isIntact(path: string, record: Ownership): Promise<boolean> {
+    const [{ files }, env, { made, was }] = [this.#system, this.#env, record];
+    return await matches(files, path, made, env) || this.isHardLink(path, record) ||
       (was !== undefined && await matches(files, path, was, env));
   }
 

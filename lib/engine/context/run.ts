@@ -4,8 +4,10 @@ import { environment } from "../../base/environment.ts";
 import { oncePerTurn, yielder } from "../../base/event_loop.ts";
 import { below, child, tilde, within } from "../../base/paths.ts";
 import type { Graph } from "../../model/graph.ts";
+import { submodulesAround } from "../../model/source_tree.ts";
 import { INSIDE_RUN, lockHome, type RunLock } from "../../state/lock.ts";
 import { rebase } from "../../state/moves.ts";
+import { UNFINISHED } from "../../state/records.ts";
 import { drySystem } from "../../system/dry_system.ts";
 import type { Coprocess } from "../../system/process/coprocess.ts";
 import { RealSystem } from "../../system/real_system.ts";
@@ -13,9 +15,11 @@ import type { System } from "../../system/system.ts";
 import { Claims } from "./claims.ts";
 import { Locks } from "./locks.ts";
 import type { RuleOutput } from "./output_queue.ts";
+import { Lookahead } from "./lookahead.ts";
 import { Owners } from "./owners.ts";
 import { ProtectedPaths } from "./protected_paths.ts";
 import { SecretFiles } from "./secret_files.ts";
+import { Remade } from "./remade.ts";
 import { Superuser } from "./superuser.ts";
 import type { Workspace } from "./workspace.ts";
 
@@ -48,14 +52,14 @@ export class Run {
   readonly nested: boolean;
   readonly claims: Claims;
   readonly owners: Owners;
+  readonly lookahead: Lookahead;
   readonly protectedPaths: ProtectedPaths;
   readonly secretFiles: SecretFiles = new SecretFiles(this);
   /** The recipes' named locks. */
   readonly locks = new Locks();
   /** These keep two rules from deciding about one path at once. */
   readonly pathLocks = new Locks();
-  /** The files that this run has made anew. */
-  readonly remade = new Set<string>();
+  readonly remade: Remade;
   /** The programs that stay until the run ends, each with the rule that it last worked for. */
   readonly coprocesses = new Map<string, { started: Promise<Coprocess>; output: RuleOutput }>();
   /** Whether the user has answered "all" to a conflict. */
@@ -65,6 +69,7 @@ export class Run {
   /** Commits once every rule that is ready has staged its changes, so that they share a batch. */
   readonly commitSoon = oncePerTurn(() => this.system.commit());
   readonly #realHome: string;
+  #submodules: ReadonlySet<string> | undefined;
 
   /** Without the home's lock, a run can only preview. */
   constructor(workspace: Workspace, graph: Graph, options: RunOptions, lock?: RunLock) {
@@ -76,7 +81,7 @@ export class Run {
     this.env = environment(env, graph.exports);
     this.nested = lock?.nested ?? false;
     this.superuser = new Superuser(workspace);
-    this.system = !lock ? drySystem(files, state) : new RealSystem({
+    this.system = !lock ? drySystem(files, state, options.compare === undefined) : new RealSystem({
       files,
       state,
       env,
@@ -92,7 +97,17 @@ export class Run {
     this.#realHome = files.resolve(workspace.home);
     this.claims = new Claims(graph.policy.claims === "exclusive", this.show);
     this.owners = new Owners(graph, this.system, env);
+    this.remade = new Remade(
+      this.owners.reached,
+      (target) => this.system.records.setRecipe(this.physicalPath(target), UNFINISHED),
+    );
+    this.lookahead = new Lookahead(workspace, graph, this.claims, this.owners);
     this.protectedPaths = new ProtectedPaths(workspace, graph.root, this.show);
+  }
+
+  /** The repository's submodules, checked out or not. */
+  get submodules(): ReadonlySet<string> {
+    return this.#submodules ??= new Set(submodulesAround(this.system.files, this.graph.root));
   }
 
   /** A resolved path by the name that the user knows it by, if the home is a link. */

@@ -65,6 +65,19 @@ export class StepContextImpl implements LateContext {
     return (path) => this.#recipe.run.secretFiles.has(path);
   }
 
+  async withoutLeftovers(paths: readonly string[]): Promise<readonly string[]> {
+    const { owners, lookahead, system: { files } } = this.#recipe.run;
+    const kept: string[] = [];
+    for (const named of paths) {
+      const { path } = files.place(named);
+      const record = owners.record(path);
+      const isLeftover = record && await lookahead.isLeftover(path) &&
+        await owners.status(path) === "own";
+      if (!isLeftover) kept.push(named);
+    }
+    return kept;
+  }
+
   get warn(): LateContext["warn"] {
     const { status, span } = this.#recipe;
     return (message) => status.warn(message, span);

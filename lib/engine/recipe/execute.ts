@@ -1,7 +1,7 @@
 // Carries out the recipe of one rule, in a build or a preview.
 
 import type { Change } from "../../model/change.ts";
-import { Conflict, messageOf, Missing } from "../../model/problem.ts";
+import { Conflict, messageOf, Missing, Problem } from "../../model/problem.ts";
 import {
   type CoprocessStep,
   force,
@@ -22,7 +22,8 @@ import { type RecipeContext, RecipeStatus } from "../context/recipe_context.ts";
 import type { Run } from "../context/run.ts";
 import type { Slot } from "../scheduler.ts";
 import { contentFingerprint, recipeKey, staleness } from "./freshness.ts";
-import { clearLeftover, meetsLeftover } from "./script_target.ts";
+import type { Leftovers } from "./leftovers.ts";
+import { ScriptTarget } from "./script_target.ts";
 import { probeSkips, runScript } from "./scripts.ts";
 import { type ControlStep, type Flow, type StepHandler, walk, type Work } from "./walk.ts";
 
@@ -43,6 +44,7 @@ export class RecipeExecution extends RecipeStatus implements StepHandler {
 
   readonly #rule: Rule;
   readonly #slot: Slot;
+  readonly #leftovers: Leftovers;
   /** The groups that have begun and not ended, outermost first. */
   readonly #groups: Group[] = [];
   /** The messages so far, each with the step that it was last given for. */
@@ -50,17 +52,19 @@ export class RecipeExecution extends RecipeStatus implements StepHandler {
   /** Why its scripts ran, or why steps were skipped. */
   #reason: string | undefined;
   #stale = true;
-  #scriptsBegun = false;
+  /** Present once a file rule's scripts have begun. */
+  #target: ScriptTarget | undefined;
   #skipped = false;
   /** A failure other than a conflict, which ends the rule at once. */
   #broken = false;
   /** How many failures there have been, said or not. */
   #failures = 0;
 
-  constructor(run: Run, rule: Rule, output: RuleOutput, slot: Slot) {
+  constructor(run: Run, rule: Rule, output: RuleOutput, slot: Slot, leftovers: Leftovers) {
     super(run, output);
     this.#rule = rule;
     this.#slot = slot;
+    this.#leftovers = leftovers;
   }
 
   /** Runs the gate, and tells whether it lets the rule through. */
@@ -80,7 +84,7 @@ export class RecipeExecution extends RecipeStatus implements StepHandler {
         if (!this.failed && run.system.pending && this.#slot.leave()) await run.commitSoon();
         return flow;
       });
-      if (this.#scriptsBegun && !this.failed) {
+      if (this.#target && !this.failed) {
         run.system.recordRecipe(recipeKey(run, rule), await force(rule.recipe ?? ""));
       }
     } catch (error) {
@@ -176,8 +180,11 @@ export class RecipeExecution extends RecipeStatus implements StepHandler {
     const { target, steps } = this.#rule;
     if (target === undefined || !steps.some(mayRunCommands)) return true;
     this.#reason = await staleness(this.run, this.#rule, target);
+    if (this.#reason === undefined && await this.#leftovers.standsAt(target)) {
+      this.#reason = "its target was made by a step that is gone";
+    }
     this.#stale = this.#reason !== undefined;
-    return this.#stale || steps.some(mayChangeFiles) || meetsLeftover(this.run, this.#rule, target);
+    return this.#stale || steps.some(mayChangeFiles);
   }
 
   async #recover(error: unknown, context: RecipeContext, work: Work): Promise<Flow> {
@@ -210,21 +217,18 @@ export class RecipeExecution extends RecipeStatus implements StepHandler {
 
   async #script(context: RecipeContext, step: ScriptStep): Promise<void> {
     const [run, rule] = [this.run, this.#rule];
-    if (run.options.noScripts) return;
-    const { target } = rule;
-    if (target !== undefined && meetsLeftover(run, rule, target) && this.#mayRunCommand()) {
-      if (await clearLeftover(context, target)) {
-        this.#stale = true;
-        this.#reason ??= "its target was made by a step that is gone";
-      }
-    }
-    if (!this.#stale) return;
+    if (run.options.noScripts || !this.#stale) return;
     if (!this.#mayRunCommand()) return void (this.checkingOnly = true);
-    if (target !== undefined && !this.#scriptsBegun) {
-      run.system.recordRecipe(recipeKey(run, rule), UNFINISHED);
-      this.#scriptsBegun = true;
+    const { target } = rule;
+    if (!await this.#leftovers.clearLinks(target === undefined)) {
+      throw new Problem("the script did not run, since it could write through an old link");
     }
-    await runScript(context, rule, step);
+    if (target !== undefined && !this.#target) {
+      run.system.recordRecipe(recipeKey(run, rule), UNFINISHED);
+      this.#target = new ScriptTarget(rule, target, this.#leftovers);
+    }
+    const work = () => runScript(context, rule, step);
+    await (this.#target ? this.#target.writtenBy(context, work) : work());
   }
 
   async #probe(context: RecipeContext, step: ProbeStep): Promise<Flow> {

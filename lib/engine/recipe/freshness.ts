@@ -3,7 +3,8 @@
 import { fingerprint } from "../../base/fingerprint.ts";
 import { child } from "../../base/paths.ts";
 import { Missing } from "../../model/problem.ts";
-import { force, type Rule } from "../../model/rule.ts";
+import { force, mayChangeFiles, type Rule } from "../../model/rule.ts";
+import { IGNORED_NAMES } from "../../model/source_tree.ts";
 import { UNFINISHED } from "../../state/records.ts";
 import type { View } from "../../system/fs/view.ts";
 import type { Run } from "../context/run.ts";
@@ -27,12 +28,17 @@ export async function staleness(run: Run, rule: Rule, target: string): Promise<s
   const made = files.follow(target);
   if (!made) return "its target is missing";
   const recorded = records.recipe(recipeKey(run, rule));
+  const remade = rule.inputs?.find((input) => run.remade.has(input));
+  if (remade !== undefined) return `${run.show(remade)} was remade`;
   if (recorded === UNFINISHED) return "its last run did not finish, or was undone";
   for (const input of rule.inputs ?? []) {
-    if (run.remade.has(input)) return `${run.show(input)} was remade`;
     const modified = files.modified(input);
     if (modified === undefined) return `${run.show(input)} is missing`;
     if (modified > made.modified) return `${run.show(input)} is newer`;
+    // A run that did not reach this rule may have pointed the link at an older file.
+    const isRelinked = run.owners.record(input)?.made.kind === "link" &&
+      (files.look(input)?.modified ?? 0) > made.modified && !rule.steps.some(mayChangeFiles);
+    if (isRelinked) return `${run.show(input)} was remade`;
   }
   const isSame = recorded === undefined || recorded === await force(rule.recipe ?? "");
   return isSame ? undefined : "its recipe has changed";
@@ -53,7 +59,7 @@ async function describe(files: View, path: string, parts: string[]): Promise<voi
   const kind = files.look(path)?.kind;
   if (kind === "folder") {
     for (const name of files.list(path)) {
-      if (name === ".git") continue;
+      if (IGNORED_NAMES.includes(name)) continue;
       parts.push(name);
       await describe(files, child(path, name), parts);
     }

@@ -1,44 +1,72 @@
-// What has to be seen to before a file rule's scripts write to its target.
+// A file rule's target while its scripts write to it: its place is cleared and backed up first, and
+// if a script fails, what was there before the first of them comes back.
 
-import { within } from "../../base/paths.ts";
-import { mayChangeFiles, mayRunCommands, type Rule } from "../../model/rule.ts";
-import type { Ownership } from "../../state/ownership.ts";
-import { applyChange } from "../apply/apply.ts";
+import { dirname, within } from "../../base/paths.ts";
+import type { Rule } from "../../model/rule.ts";
+import { snapshot } from "../../system/fs/snapshots.ts";
+import { unfoldAbandoned } from "../apply/destination.ts";
+import { makeFolder } from "../apply/install.ts";
+import { stage, type Wanted } from "../apply/stage.ts";
 import type { RecipeContext } from "../context/recipe_context.ts";
 import type { Run } from "../context/run.ts";
+import type { Leftovers } from "./leftovers.ts";
 
-/** The record of a link or file that a step made at `target`, if no step has asked for it again. */
-function leftoverAt(run: Run, rule: string, target: string): Ownership | undefined {
-  const { graph, owners, claims, system } = run;
-  const { path } = system.files.place(target);
-  const record = owners.record(path);
-  if (record?.made.kind !== "link" && record?.made.kind !== "file") return undefined;
-  const isAbandoned = graph.pruning && !owners.belongsToAnother(record) && !claims.get(path) &&
-    (record.feeds ?? [record]).every((by) => by.rule === rule || owners.isFullyDeclared(by));
-  return isAbandoned ? record : undefined;
-}
+export class ScriptTarget {
+  readonly #rule: Rule;
+  readonly #named: string;
+  readonly #leftovers: Leftovers;
+  /** Present once a script has changed the file. Without `backup`, there was no file before. */
+  #lastGood: { readonly path: string; readonly backup?: string } | undefined;
 
-/** Whether a step that is gone made the target. A step after a script may yet ask for it. */
-export function meetsLeftover(run: Run, { name, steps }: Rule, target: string): boolean {
-  return leftoverAt(run, name, target) !== undefined &&
-    !steps.slice(steps.findIndex(mayRunCommands)).some(mayChangeFiles);
-}
+  constructor(rule: Rule, named: string, leftovers: Leftovers) {
+    this.#rule = rule;
+    this.#named = named;
+    this.#leftovers = leftovers;
+  }
 
-/**
- * Removes such a leftover unless it was changed since, and tells whether it did. A script would
- * write through a link into the repository, and pruning would then take the target away.
- */
-export async function clearLeftover(context: RecipeContext, target: string): Promise<boolean> {
-  const { run, output } = context;
-  const { path } = run.system.files.place(target);
-  const record = leftoverAt(run, output.rule, target);
-  if (!record || !await run.owners.isIntact(path, record)) return false;
-  await applyChange(context, { kind: "remove", path, sudo: record.sudo });
-  return true;
+  async writtenBy(context: RecipeContext, script: () => Promise<void>): Promise<void> {
+    const { run, output: { rule }, span, status } = context;
+    const { path: target } = await unfoldAbandoned(context, { path: this.#named });
+    run.claims.addScript(target, { rule, span });
+    await this.#leftovers.clearTarget(context, target);
+    if (!await makeFolder(context, dirname(target), {})) return;
+    run.remade.expect(this.#named);
+    run.system.commit();
+    if (status.failed) return; // An old link may still be in the way.
+
+    const path = writtenPath(run, target);
+    const settle = await run.system.protect(rule, path);
+    run.remade.add(this.#named);
+    run.secretFiles.noteScript(this.#rule, target);
+    try {
+      await script().finally(async () => {
+        const change = await settle();
+        this.#lastGood ??= change && { path, backup: change.backup };
+      });
+    } catch (error) {
+      await this.#takeBack(context).catch((fault) => status.fail(fault, span));
+      throw error;
+    }
+  }
+
+  /** What the scripts left goes to the backup store, like anything that is displaced. */
+  async #takeBack(context: RecipeContext): Promise<void> {
+    if (!this.#lastGood) return;
+    const { system, owners } = context.run;
+    const { path, backup } = this.#lastGood;
+    const [before, record] = [system.files.look(path), owners.record(path)];
+    if (backup === undefined && before?.kind !== "file") return;
+    const made = backup === undefined ? undefined : await snapshot(system.files, backup);
+    const wanted: Wanted = made
+      ? { put: { kind: "replica", from: backup }, record: { made }, action: "restore" }
+      : { put: { kind: "nothing" }, action: "remove" };
+    stage(context, path, { ...wanted, before, displaced: before && "own" }, { owned: false });
+    system.records.own(path, record);
+  }
 }
 
 /** The path to back up: `target`, or the user's own file that a link there leads to. */
-export function writtenPath({ system: { files }, workspace, graph }: Run, target: string): string {
+function writtenPath({ system: { files }, workspace, graph }: Run, target: string): string {
   const end = files.resolve(target);
   const isUsers = end !== target && files.look(end)?.kind === "file" &&
     [workspace.home, graph.root].some((folder) => within(files.resolve(folder), end));

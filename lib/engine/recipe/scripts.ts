@@ -1,13 +1,10 @@
 // Runs a recipe's scripts and probes.
 
-import { dirname } from "../../base/paths.ts";
 import { Problem } from "../../model/problem.ts";
 import { force, type ProbeStep, type Rule, type ScriptStep } from "../../model/rule.ts";
 import type { Sink } from "../../system/process/options.ts";
 import { runProcess } from "../../system/process/process.ts";
-import { makeFolder } from "../apply/install.ts";
 import { environmentAt, type RecipeContext } from "../context/recipe_context.ts";
-import { writtenPath } from "./script_target.ts";
 
 /** How programs say that they found no terminal, and how a question that got no answer ends. */
 const WANTED_TERMINAL = new RegExp(
@@ -28,16 +25,7 @@ export async function runScript(
   rule: Rule,
   step: ScriptStep,
 ): Promise<void> {
-  const { run: { system, workspace, remade, claims }, output, status } = context;
-  const target = rule.target && system.files.place(rule.target).path;
-  if (target) claims.addScript(target, { rule: rule.name, span: context.span });
-  if (target && !await makeFolder(context, dirname(target), {})) return;
-  const settle = target
-    ? await system.protect(rule.name, writtenPath(context.run, target))
-    : undefined;
-
-  if (target) context.run.secretFiles.noteScript(rule, target);
-
+  const { run: { system, workspace }, output, status } = context;
   const label = workspace.secrets.mask(step.label);
   const silent = step.silent ?? false;
   if (step.description !== undefined && !context.run.options.compare) {
@@ -46,11 +34,9 @@ export async function runScript(
   output.emit({ type: "script", rule: rule.name, command: label, silent, target: rule.target });
   status.changed = true;
   status.unsure ||= system.dry;
-  if (rule.target) remade.add(rule.target);
   let said = "";
   const hear = (text: string) => said = (said + text).slice(-LAST_CHARACTERS);
-  const code = await system.runScript(rule.name, label, () => start(context, rule, step, hear))
-    .finally(settle);
+  const code = await system.runScript(rule.name, label, () => start(context, rule, step, hear));
   workspace.signal.throwIfAborted();
   if (code === 0) return;
   const lackedTerminal = !step.interactive && !context.interactive &&

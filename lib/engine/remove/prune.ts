@@ -1,10 +1,11 @@
 // After a successful run: removes what dmk made and the rules no longer declare.
 
+import { dirname } from "../../base/paths.ts";
 import type { Feed, Ownership } from "../../state/ownership.ts";
 import type { Run } from "../context/run.ts";
 
-/** Tells whether it succeeded. */
-export async function prune(run: Run): Promise<boolean> {
+/** `removed` went earlier in the run, and may have left folders empty. Tells whether it succeeded. */
+export async function prune(run: Run, removed: Iterable<string>): Promise<boolean> {
   const { graph: { pruning }, owners, claims, system } = run;
   if (!pruning || run.options.noLinks || run.workspace.signal.aborted) return true;
   // A rule that did not run counts only when the whole machine was built.
@@ -40,6 +41,11 @@ export async function prune(run: Run): Promise<boolean> {
       else unwanted.set(path, record);
     }
   });
-  return unwanted.size === 0 ||
-    await (await import("./remove_owned.ts")).removeOwned(run, unwanted);
+  for (const folder of Array.from(removed, dirname)) {
+    const record = owners.record(folder);
+    if (record?.parent && !claims.get(folder)) unwanted.set(folder, record);
+  }
+  if (unwanted.size === 0) return true;
+  (await import("./still_needed.ts")).keepStillNeeded(run, unwanted);
+  return await (await import("./remove_owned.ts")).removeOwned(run, unwanted);
 }

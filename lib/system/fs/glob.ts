@@ -43,7 +43,10 @@ export async function glob(
       }
     } else {
       for (const name of files.list(path)) {
-        if (segment.test(name)) walk(child(path, name), index + 1);
+        if (!segment.test(name)) continue;
+        // A name that is not UTF-8 cannot be looked at. It is given, for the caller to report.
+        if (name.includes("\uFFFD") && !files.look(child(path, name))) found.add(child(path, name));
+        else walk(child(path, name), index + 1);
       }
     }
   }

@@ -59,9 +59,23 @@ export async function matches(
     case "tree":
       return entry !== undefined && fingerprint(describeTree(files, path)) === expected.stamp;
     case "clone":
-      return entry?.kind === "folder" && (head(path, env) ?? "") === expected.commit &&
-        !hasLocalWork(path, env);
+      return matchesClone(files, path, expected.commit, env);
   }
+}
+
+/** New files are no change to a clone if they are `spared`, or if their removal is staged. */
+export function matchesClone(
+  files: View,
+  path: string,
+  commit: string,
+  env: Readonly<Record<string, string>>,
+  spared: ReadonlySet<string> = new Set(),
+): boolean {
+  // A name that is not UTF-8 cannot be looked up, and is there all the same.
+  const counts = (path: string) =>
+    !spared.has(path) && (files.has(path) || path.includes("\uFFFD"));
+  return files.look(path)?.kind === "folder" && (head(path, env) ?? "") === commit &&
+    !hasLocalWork(path, env, counts);
 }
 
 function* describeTree(files: View, path: string): Generator<string> {

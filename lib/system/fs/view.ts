@@ -25,6 +25,8 @@ interface Folder extends Place, SpelledFolder {}
 const MOST_LINKS = 40;
 
 export class View implements Files {
+  /** Every path that `read` has been asked for, such as rule files and what templates include. */
+  readonly filesRead = new Set<string>();
   #staged = new StagedEntries();
   readonly #folders = new Map<string, Folder>();
   /** The resolved paths that `#folders` passes through. */
@@ -111,6 +113,7 @@ export class View implements Files {
   }
 
   read(path: string): Uint8Array {
+    this.filesRead.add(path);
     return this.#consume(path, join);
   }
 

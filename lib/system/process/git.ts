@@ -110,11 +110,23 @@ export function hasEdits(path: string, env: Env): boolean {
   return lines?.some((line) => !/^(#|1 \.M SC\.\. |$)/.test(line)) ?? true;
 }
 
-/** Anything that a new clone would not bring back: edits, new files, stashes, commits. */
-export function hasLocalWork(path: string, env: Env): boolean {
-  const status = ["status", "--porcelain", "--untracked-files=normal", "--ignore-submodules=none"];
+/**
+ * Anything that a new clone would not bring back: edits, stashes, commits, and the new files that
+ * `count`.
+ */
+export function hasLocalWork(path: string, env: Env, counts: (path: string) => boolean): boolean {
+  const status = [
+    "status",
+    "--porcelain",
+    "-z",
+    "--untracked-files=all",
+    "--ignore-submodules=none",
+  ];
   const unpushed = ["rev-list", "-1", "--branches", "--glob=refs/stash*", "--not", "--remotes"];
-  return query(path, status, env) !== "" || query(path, unpushed, env) !== "";
+  const isWork = (entry: string) =>
+    entry.startsWith("?? ") ? counts(absolute(path, entry.slice(3))) : entry !== "";
+  return (query(path, status, env)?.split("\0").some(isWork) ?? true) ||
+    query(path, unpushed, env) !== "";
 }
 
 /** Both commands stop rather than overwrite an edit or an untracked file. */

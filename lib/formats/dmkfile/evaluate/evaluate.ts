@@ -5,6 +5,7 @@ import { LIMITS } from "../../../base/limits.ts";
 import { absolute, dirname, shorten } from "../../../base/paths.ts";
 import { Missing, Problem } from "../../../model/problem.ts";
 import type { LoadRequest } from "../../../model/project.ts";
+import { absentUnderGlob, notCheckedOut } from "../../../model/source_tree.ts";
 import type { Span } from "../../../model/span.ts";
 import type { Guard, Macro, RuleLine, Statement, WordSyntax } from "../syntax/tree.ts";
 import { isPending, type Placed, refuseSecretName, settlePlaced } from "../syntax/word.ts";
@@ -217,6 +218,10 @@ class Evaluation {
     const named = absolute(dir, word.text);
     if (word.text !== "" && files.follow(named)) return [named];
     const matches = word.glob === undefined ? undefined : await files.glob(dir, word.glob);
+    const [absent] = matches && kind !== "-include"
+      ? await absentUnderGlob(files, matches.base, word.glob!)
+      : [];
+    if (absent !== undefined) throw notCheckedOut(absent, { span });
     // `include *.dmk` in a `.dmk` file means the others.
     const paths = matches?.paths
       .filter((path) => path !== span.source.path && files.follow(path)?.kind === "file") ?? [];

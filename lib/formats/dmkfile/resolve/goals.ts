@@ -55,6 +55,10 @@ export async function chooseGoals(
   const pruning: Pruning = {
     whole: buildsMain && !hostIsLost ? "machine" : buildsDefault ? "default" : undefined,
     defines: (rule) => catalog.find(catalog.keyOfName(rule)) !== undefined,
+    async find(rule) {
+      const plan = catalog.find(catalog.keyOfName(rule));
+      return plan && await resolver.resolve(plan);
+    },
     hosts: (rule) =>
       (hostedNames ??= new Set(Array.from(reachable(hosted), ({ name }) => name))).has(rule),
   };

@@ -4,6 +4,12 @@ import { absolute, below, within } from "../../../base/paths.ts";
 import { didYouMean } from "../../../base/suggest.ts";
 import { Problem } from "../../../model/problem.ts";
 import type { Machine } from "../../../model/project.ts";
+import {
+  absentUnderGlob,
+  globSources,
+  missingSource,
+  notCheckedOut,
+} from "../../../model/source_tree.ts";
 import type { Span } from "../../../model/span.ts";
 import type { SymbolTable } from "../compile/symbol_table.ts";
 import type { Header } from "../evaluate/evaluate.ts";
@@ -105,10 +111,12 @@ export class Prerequisites {
         matched.push({ word: { text }, span });
         continue;
       }
-      const { base, paths } = await this.#machine.files.glob(dir, glob);
-      if (!this.#machine.files.follow(base)) {
-        throw new Problem(`the folder of \`${text}\` does not exist`, { span });
-      }
+      const { files } = this.#machine;
+      const { base, paths } = await globSources(files, dir, { text, glob }, { span });
+      const [absent] = await absentUnderGlob(files, base, glob);
+      if (absent !== undefined) throw notCheckedOut(absent, { span });
+      const unreadable = paths.find((path) => path.includes("\uFFFD") && !files.look(path));
+      if (unreadable !== undefined) throw missingSource(unreadable, { span, hint: "rename it" });
       if (paths.length === 0) this.#symbols.warn(span, `\`${text}\` matches nothing`);
       // A glob often matches the rule's own target once that has been made.
       for (const path of paths.filter((path) => path !== owner.key.id)) {

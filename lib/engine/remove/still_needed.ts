@@ -1,0 +1,44 @@
+// Spares from pruning the paths that no step makes any more, but that the rules still depend on.
+
+import { absolute, dirname } from "../../base/paths.ts";
+import type { Ownership } from "../../state/ownership.ts";
+import { pathsPassed } from "../context/lookahead.ts";
+import type { Run } from "../context/run.ts";
+
+/** Takes them out of `unwanted`. Their records stay, so they go once nothing depends on them. */
+export function keepStillNeeded(run: Run, unwanted: Map<string, Ownership>): void {
+  const { system: { files, records }, workspace: { output }, lookahead, claims, show } = run;
+  const sources = [...files.filesRead];
+  for (const [path, record] of records.owned) {
+    const remaining = unwanted.get(path);
+    if (!remaining || remaining.feeds) sources.push(...sourcesOf(path, remaining ?? record));
+  }
+  const read = pathsPassed(files, sources);
+
+  for (const [path, { rule, made, feeds, parent }] of unwanted) {
+    const isRewritten = feeds?.some(({ shares }) => shares.length > 0);
+    if (isRewritten || parent || !files.look(path)) continue;
+    // A folder goes only once it is empty, and a clone goes whole.
+    const inner = made.kind === "clone" ? claims.firstInside(path) : undefined;
+    const isRead = (read.has(path) || lookahead.isRead(path)) &&
+      (made.kind !== "folder" || files.list(path).length === 0);
+    if (!inner && !isRead && !lookahead.isTarget(path)) continue;
+    unwanted.delete(path);
+    if (!inner && !isRead) continue;
+    const need = inner ? `${show(inner)} lies in it` : "the rules still read it";
+    output.emit({
+      type: "warning",
+      rule,
+      message: `no step makes ${show(path)} any more, but ${need}, so it stays`,
+      hint: "a new home will not have it: bring back its step, or stop using it",
+    });
+  }
+}
+
+function sourcesOf(path: string, { made, source, feeds = [] }: Ownership): string[] {
+  return [
+    ...made.kind === "link" ? [absolute(dirname(path), made.target)] : [],
+    ...source === undefined ? [] : [source],
+    ...feeds.flatMap(({ shares }) => shares.flatMap(({ sources }) => sources)),
+  ];
+}

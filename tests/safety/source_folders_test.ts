@@ -1,0 +1,145 @@
+// What real source folders hold, and what they lack.
+
+import assert from "node:assert/strict";
+import { buildIn, built } from "../support/in_process.ts";
+import { Sandbox } from "../support/sandbox.ts";
+
+const GITMODULES = '[submodule "s"]\n\tpath = top/sub\n\turl = ../s\n';
+
+Deno.test("a submodule that is not checked out is an error, and nothing is pruned", async () => {
+  const recipes = [
+    "a:\n  .link ~/x top/sub/*\n",
+    "a:\n  .link ~/x top/**\n",
+    "a:\n  .link ~/x top/*/*\n",
+    "a:\n  .copy ~/x top\n",
+    "a:\n  .copy ~/x top/*\n",
+    "a:\n  .concat ~/x top/sub\n",
+    "a:\n  .concat ~/x top/**/*.dmk\n",
+    "~/x: top/sub/*\n  cat /dev/null $^ > $@\n",
+    "a:\ninclude top/sub/*.dmk\n",
+  ];
+  for (const Dmkfile of recipes) {
+    using box = new Sandbox({
+      Dmkfile,
+      ".gitmodules": GITMODULES,
+      "top/own": "",
+      "top/sub/r.dmk": "a:\n  .mkdir ~/x\n",
+    });
+    if (Dmkfile.includes("include")) box.writeRepo({ Dmkfile: `z: a\n${Dmkfile.slice(3)}` });
+    await built(box);
+    const before = box.tree();
+    box.sh("rm top/sub/r.dmk; touch top/sub/.DS_Store");
+    for (const dryRun of [true, false]) {
+      const { errors } = await buildIn(box, { dryRun, rebuild: true });
+      assert.match(
+        errors.join(),
+        /submodule \S*top\/sub is not checked out \| run `git s/,
+        Dmkfile,
+      );
+    }
+    assert.deepEqual(box.tree(), before);
+  }
+});
+
+Deno.test("an absent submodule is no error where nothing is taken from it", async () => {
+  const steps = [".link ~/a top/** --exclude sub", ".link ~/b top/o*/**", ".link ~/c top/*"];
+  using box = new Sandbox({
+    "Dmkfile": `a:\n  ${steps.join("\n  ")}\n`,
+    ".gitmodules": GITMODULES,
+    "top/other/f": "",
+    "top/sub/": "",
+  });
+  const { warnings } = await built(box);
+  assert.deepEqual(warnings, ["Dmkfile:4:3: the submodule $BOX/repo/top/sub is not checked out"]);
+});
+
+Deno.test("another rule's fragment is left out only once that rule stops giving it", async () => {
+  const rules = (b) => `default: a b\na:\n  .concat ~/x 1\nb:\n  .concat ~/x ${b}\n`;
+  using box = new Sandbox({
+    "Dmkfile": rules("2 d/*"),
+    "1": "1",
+    "2": "2",
+    "d/3": "3",
+    "d/4": "4",
+  });
+  await built(box);
+  box.sh("mv 2 away");
+  const { errors } = await buildIn(box, { targets: ["a"] });
+  assert.match(errors[0], /repo\/2, which `b` joins into ~\/x, does not exist/);
+  assert.equal((await buildIn(box, { jobs: 1 })).exitCode, 1);
+  assert.deepEqual(box.tree(), { x: "1234" });
+
+  box.sh("mv away 2; rm d/3");
+  await built(box, { targets: ["a"] });
+  assert.deepEqual(box.tree(), { x: "124" });
+  box.sh("rm 2; printf one > 1");
+  box.writeRepo({ Dmkfile: `${rules("2 d/*").replace("b:", "b: ./2")}./2:\n  printf two > $@\n` });
+  await built(box, { jobs: 1 });
+  assert.deepEqual(box.tree(), { x: "onetwo4" });
+});
+
+Deno.test("git's and a file manager's files are sources only when they are named", async () => {
+  using box = new Sandbox({
+    "Dmkfile": "a: ~/read\n  .link ~/top d/*\n  .link ~/deep d/**\n  .copy ~/tree d\n" +
+      "  .concat ~/joined d\n  .copy ~/named */.git/*\n~/read: d/*\n  echo $^ > $@\n",
+    "d/f": "f",
+    "d/.DS_Store": "litter",
+    "d/.git/HEAD": "head",
+  });
+  await built(box);
+  assert.deepEqual(box.tree(), {
+    "top/f": "-> $BOX/repo/d/f",
+    "deep/f": "-> $BOX/repo/d/f",
+    "tree/f": "f",
+    "joined": "f",
+    "named/d/.git/HEAD": "head",
+    "read": "d/f\n",
+  });
+
+  box.writeHome({ "deep/.DS_Store": "" });
+  box.writeRepo({ Dmkfile: "a:\n  .link ~/deep d\n" });
+  await built(box);
+  assert.equal(box.tree().deep, "-> $BOX/repo/d");
+});
+
+Deno.test("an exclusion inside a folder that is linked whole is reported", async () => {
+  using box = new Sandbox({ "Dmkfile": "a:\n  .link ~/ c/* --exclude key\n", "c/mail/key": "" });
+  const { warnings } = await built(box);
+  assert.match(warnings[0], /`--exclude` cannot leave out c\/mail\/key, since c\/mail is linked/);
+});
+
+Deno.test({
+  name: "a name that is not UTF-8 is named in the error, and can be excluded",
+  ignore: Deno.build.os !== "linux", // Other systems' disks refuse such a name.
+  async fn() {
+    using box = new Sandbox({ "d/good": "" });
+    box.sh(String.raw`name=$(printf 'caf\351'); mkdir ~/own; touch "d/$name" ~/own/"$name"`);
+    for (const step of [".link ~/x d/*", ".link ~/x d/**", ".copy ~/x d", ".concat ~/y d"]) {
+      box.writeRepo({ Dmkfile: `a:\n  ${step}\n` });
+      assert.match(
+        (await buildIn(box)).errors[0],
+        /the name of \S*d\/caf\uFFFD is not UTF-8/,
+        step,
+      );
+      box.writeRepo({ Dmkfile: `a:\n  ${step} --exclude caf*\n` });
+      await built(box);
+    }
+    assert.match((await box.dmk("--adopt ~/own")).stderr, /caf\uFFFD has a name that is not UTF-8/);
+
+    box.writeRepo({ Dmkfile: "a:\n  .clean ~/ --recursive\n  .link ~/own d\n" });
+    await built(box, { force: true });
+    await box.ok("--undo");
+    assert.equal(box.sh("ls ~/own | od -An -c").replaceAll(" ", ""), "caf351\\n\n");
+  },
+});
+
+Deno.test("a diff shows bytes that are not UTF-8, and is never empty", async () => {
+  const latin = (last) => new Uint8Array([...new TextEncoder().encode("é Ren"), last, 10]);
+  using box = new Sandbox({ Dmkfile: "a:\n  .copy ~/x f\n  .link ~/y g --hard\n", g: "g" });
+  box.writeRepo({ f: latin(0xe9) });
+  await built(box);
+  box.writeRepo({ Dmkfile: "a:\n  .copy ~/x f\n  .copy ~/y g\n", f: latin(0xe8) });
+  const { stdout } = await box.dmk("--diff");
+  assert.match(stdout, /^-é Ren\\xE9\n\+é Ren\\xE8$/m);
+  assert.match(stdout, /^~\/y: replaced, with the same content$/m);
+});
