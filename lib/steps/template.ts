@@ -1,12 +1,20 @@
 // `.template DEST SOURCE`, where SOURCE may be a glob.
 
 import { fingerprint } from "../base/fingerprint.ts";
-import { basename } from "../base/paths.ts";
+import { basename, shorten } from "../base/paths.ts";
+import { isDenied } from "../model/os_error.ts";
 import { Problem } from "../model/problem.ts";
 import { encodingOf } from "../model/read_source.ts";
 import type { StepCall, StepDefinition } from "../model/step_definition.ts";
 import { GLOB_OPTIONS, pairsOf, templateOf } from "./operands.ts";
-import { type Input, isBlank, isSecretInput, versionOf } from "./template_inputs.ts";
+import {
+  fromMemo,
+  type Input,
+  isBlank,
+  isSecretInput,
+  toMemo,
+  versionOf,
+} from "./template_inputs.ts";
 
 /** Raise it when the same inputs give another result, so that earlier results are made again. */
 const RENDERER_VERSION = "2";
@@ -49,16 +57,26 @@ export const template: StepDefinition = {
       for (const input of inputs) versions.push(await versionOf(input, context));
       const secrets = [...inputs.keys()]
         .filter((at) => isSecretInput(inputs[at]!, versions[at]!, source, context));
+      const name = shorten(context.root, context.home, source);
       // Adding `--mode` can change the result even where the template has that very mode.
-      const settings = [RENDERER_VERSION, source, mode, inheritsMode, skipsEmpty].map(String);
-      const memo: Memo = [fingerprint([...settings, ...versions]), inputs, secrets];
+      const settings = [RENDERER_VERSION, name, mode, inheritsMode, skipsEmpty].map(String);
+      const memo: Memo = [
+        fingerprint([...settings, ...versions]),
+        toMemo(inputs, context),
+        secrets,
+      ];
       return { memo: JSON.stringify(memo), versions, secret: secrets.length > 0 };
     };
 
     const written = await context.memo(path);
     const last = written ?? (skipsEmpty ? context.absences?.memo(path) : undefined);
-    const [, read, secrets = []] = last?.startsWith("[") ? JSON.parse(last) as Memo : [];
-    if (read && (await examine(read)).memo === last) {
+    const [, noted, secrets = []] = last?.startsWith("[") ? JSON.parse(last) as Memo : [];
+    const read = noted && fromMemo(noted, context);
+    // A file that was read before a move may be closed to this user, and is then no input.
+    const now = read && await examine(read).catch((error) => {
+      if (!isDenied(error)) throw error;
+    });
+    if (now && now.memo === last) {
       return written === undefined ? [] : [{ kind: "keep", path }];
     }
 

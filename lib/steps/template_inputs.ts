@@ -1,12 +1,23 @@
 // What a template reads. A render notes each input, so that a later run can tell that the result
 // still stands without loading the template engine.
 
-import { child, delimiter, isAbsolute } from "../base/paths.ts";
+import { absolute, child, delimiter, isAbsolute, sep, shorten } from "../base/paths.ts";
 import type { StepContext } from "../model/step_definition.ts";
 import { isPrivateFile } from "./operands.ts";
 
 /** A top-level name, a tag, an environment variable, a file, or a program to find on PATH. */
 export type Input = readonly [kind: "name" | "tag" | "env" | "file" | "which", key: string];
+
+/** Files are noted from the repository or the home, so that a memo holds after either has moved. */
+export function toMemo(inputs: readonly Input[], { root, home }: StepContext): Input[] {
+  return inputs.map(([kind, key]) => [kind, kind === "file" ? shorten(root, home, key) : key]);
+}
+
+export function fromMemo(inputs: readonly Input[], { root, home }: StepContext): Input[] {
+  const expand = (key: string) =>
+    key.startsWith(`~${sep}`) ? child(home, key.slice(2)) : absolute(root, key);
+  return inputs.map(([kind, key]) => [kind, kind === "file" ? expand(key) : key]);
+}
 
 /** A text that changes whenever the input does. */
 export async function versionOf([kind, key]: Input, context: StepContext): Promise<string> {

@@ -3,6 +3,7 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { buildIn, built } from "../support/in_process.ts";
+import { withM4 } from "../support/needing.ts";
 import { exists, Sandbox, text, writeTree } from "../support/sandbox.ts";
 
 const REPOSITORY = {
@@ -241,4 +242,32 @@ Deno.test("links follow a repository even from behind `.onchange`", async () => 
   box.sh("mv repo moved", box.dir);
   await built(box, { cwd: join(box.dir, "moved") });
   assert.deepEqual(box.tree(), { a: "-> $BOX/moved/f", b: "-> $BOX/moved/f", log: "ran\n" });
+});
+
+Deno.test("a template follows what it includes to the new place", async () => {
+  using box = new Sandbox({ Dmkfile: "a:\n  .template ~/t t\n", t: '{% include "p" %}', p: "old" });
+  await built(box);
+  box.sh("mv repo moved", box.dir);
+  const cwd = join(box.dir, "moved");
+  assert.equal((await built(box, { cwd })).changed, 0);
+  writeTree(cwd, { p: "new" });
+  await built(box, { cwd });
+  assert.deepEqual(box.tree(), { t: "new" });
+});
+
+withM4.test("a ConMan repository keeps its files when it moves with the home", async () => {
+  using box = new Sandbox({}, {
+    "dot/config.m4": "DEFINE_COMPUTER(A)\n",
+    "dot/local_config.m4": "SET_COMPUTER(A)\n",
+    "dot/configs/rc.m4": "CONFIG_FILE(rc, ~/.rc)\none\n",
+    ".rc": "mine\n",
+  });
+  await built(box, { cwd: join(box.home, "dot"), force: true });
+  box.sh("mv home new; mv new/dot new/moved; echo two >> new/moved/configs/rc.m4", box.dir);
+  const there = { cwd: join(box.dir, "new/moved"), env: { HOME: join(box.dir, "new") } };
+  await built(box, there);
+  assert.equal(box.tree(there.env.HOME)[".rc"], "one\ntwo\n");
+  for (let run = 0; run < 2; run++) await box.ok("--undo", there);
+  assert.equal(box.tree(there.env.HOME)[".rc"], "mine\n");
+  assert.deepEqual([exists(box.home), exists(join(box.dir, "new/dot"))], [false, false]);
 });

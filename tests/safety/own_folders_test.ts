@@ -61,6 +61,7 @@ Deno.test("~/.local gets the mode that a new folder would", async () => {
     const rules of [
       { Dmkfile: "a:\n  .mkdir ~/.local --mode 710\n" },
       { Dmkfile: "a:\n  .link ~/.local/bin/f f --dir-mode 710\n" },
+      { "install.conf.yaml": "- create:\n    ~/.local: { mode: 0710 }\n" },
       { "homemaker.toml": '[tasks.default]\nlinks = [[".local/f", "f", "0710"]]\n' },
     ]
   ) {

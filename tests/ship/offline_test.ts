@@ -174,6 +174,20 @@ Deno.test("first runs at once unpack one whole copy, and a dry run writes no mor
   assert.equal(Deno.statSync(join(build, "dmk")).ino, ino, "it unpacked again");
 });
 
+Deno.test("a rule may link ~/.cache in a new home, and later steps still load", async () => {
+  const repository = {
+    Dmkfile: "all:\n\t.link ~/.cache cache\n\t.template ~/t cache/t\n",
+    "cache/t": "{{ 1 | plus: 1 }}",
+  };
+  using box = new Sandbox(repository);
+  const env = bare(box);
+  for (const args of [["-n"], [], []]) await ok(box, [DMK, ...args], { env });
+  assert.deepEqual(names(box.home), [".cache", ".dmk-cache", "t"]);
+  assert.deepEqual([box.sh("cat ~/t"), box.tree(box.repo)], ["2", repository]);
+  await ok(box, [DMK, "--undo"], { env });
+  assert.deepEqual(names(box.home), [".dmk-cache"]);
+});
+
 Deno.test("it mends a cache that lost a file, and drops builds unused for a month", async () => {
   using box = new Sandbox();
   const cache = join(box.dir, "it's a cache/dmk");

@@ -13,6 +13,7 @@ import {
 } from "../../base/paths.ts";
 import type { Change, LinkChange } from "../../model/change.ts";
 import type { Files } from "../../model/files.ts";
+import { soleOccupant } from "../../model/own_folders.ts";
 import { Missing, Problem } from "../../model/problem.ts";
 import type { Step } from "../../model/rule.ts";
 import type { StepContext } from "../../model/step_definition.ts";
@@ -184,7 +185,7 @@ function deservesBackup(path: string, source: string, context: StepContext): boo
   }
   const real = files.resolve(path);
   const isRepositorys = within(root, real) && !within(root, path) && !within(root, home);
-  return !isRepositorys &&
+  return !isRepositorys && !soleOccupant(context, real) &&
     ![source, home, root, state].some((vital) => within(real, files.resolve(vital)));
 }
 

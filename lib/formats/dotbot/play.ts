@@ -3,6 +3,7 @@
 
 import type { Change } from "../../model/change.ts";
 import type { Policy } from "../../model/graph.ts";
+import { soleOccupant } from "../../model/own_folders.ts";
 import { Problem } from "../../model/problem.ts";
 import type { Expansion, LateContext, Step } from "../../model/rule.ts";
 import type { Span } from "../../model/span.ts";
@@ -167,7 +168,9 @@ class Play {
         return this.#provided(action.options.test, context, () => this.#link(action, context));
       case "create": {
         const path = context.path(expand(action.path, context));
-        if (context.files.follow(path)) return [];
+        const { files } = context;
+        const wantsMode = action.mode !== undefined && soleOccupant(context, files.resolve(path));
+        if (files.follow(path) && !wantsMode) return [];
         // Dotbot sets this mode after it makes the folder, so the umask has no say.
         return making([{ kind: "folder", path, mode: action.mode ?? 0o777, displace: "nothing" }]);
       }
