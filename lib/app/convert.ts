@@ -6,7 +6,7 @@ import { findLinks, type Search } from "../engine/find_links.ts";
 import { configurationIn, formatOf } from "../formats/detect.ts";
 import { Problem } from "../model/problem.ts";
 import type { LoadRequest } from "../model/project.ts";
-import { dotbotFileIn } from "./dotbot_search.ts";
+import { dotbotFileIn, refuseUnchosen } from "./dotbot_search.ts";
 import { findRuleFile, type ProjectOptions, requestFor } from "./project.ts";
 
 const USUAL_SEARCH: Search = { settingsDepth: 6, otherDepth: 3, mostNames: Infinity };
@@ -50,6 +50,7 @@ async function fromLinks(workspace: Workspace, root: string, depth?: string): Pr
   }, and further where names match this folder's.`;
   const links = findLinks(workspace, root, search);
   if (!links.some(({ source }) => files.look(source))) {
+    refuseUnchosen(workspace, root);
     throw new Problem(
       `${
         tilde(home, root)

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { convertsFaithfully } from "../support/converting.ts";
 import { quote } from "../support/pty.ts";
 import { Sandbox, text } from "../support/sandbox.ts";
 
@@ -51,4 +52,16 @@ Deno.test("what cannot be converted is refused, with nothing on standard output"
     assert.deepEqual([code, stdout], [2, ""]);
     assert.match(stderr, error);
   }
+});
+
+Deno.test("of several Dotbot files, the one that was run is converted, from its base folder", async () => {
+  const configuration = "- link:\n    ~/: { glob: true, path: d/* }\n";
+  using box = new Sandbox({
+    "conf/a.yaml": configuration,
+    "conf/b.yaml": configuration,
+    "d/x": "",
+  });
+  assert.match(await box.fails(2, "--convert"), /cannot tell which[^]*conf\/a\.yaml/);
+  await box.ok("--as dotbot -d . -c conf/a.yaml");
+  assert.match(await convertsFaithfully(box), /\.link ~\/ d\/\* /);
 });

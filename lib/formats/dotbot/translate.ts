@@ -185,7 +185,7 @@ export class Translator {
     const prefix = options.prefix || undefined;
 
     const [folder, glob] = [context.path(expand(path, context)), expand(pattern, context)];
-    const made = await linksOfGlob(this.#request, folder, glob, { exclude, prefix });
+    const made = await linksOfGlob(this.#request, context.root, folder, glob, { exclude, prefix });
     const sources = new Map(made.map(({ path, source }) => [path, source]));
     const isSame = sources.size === wanted.length &&
       wanted.every(({ path, source }) => sources.get(path) === context.path(source));

@@ -72,10 +72,16 @@ async function globOf(
   const { folder, base, prefix } = mirror;
   const byPath = new Map(links.map((link) => [link.path, link]));
   const attempt = async (pattern: string, exclude: readonly string[]) => {
-    const made = await linksOfGlob(request, folder, `${escapeGlob(base)}/${pattern}`, {
-      prefix,
-      exclude,
-    });
+    const made = await linksOfGlob(
+      request,
+      dirname(request.file),
+      folder,
+      `${escapeGlob(base)}/${pattern}`,
+      {
+        prefix,
+        exclude,
+      },
+    );
     const { wanted = [], others = [] } = Object.groupBy(
       made,
       ({ path, source }) => byPath.get(path)?.source === source ? "wanted" : "others",

@@ -1,19 +1,20 @@
 // Asks the `.link` step what a glob would make, so that a converter never has to guess how it matches.
 
 import { unescapeGlob } from "../../../base/glob_text.ts";
-import { absolute, child, dirname } from "../../../base/paths.ts";
+import { absolute, child } from "../../../base/paths.ts";
 import { Problem } from "../../../model/problem.ts";
 import type { LoadRequest } from "../../../model/project.ts";
 import { EMPTY_SCOPE, type StepContext } from "../../../model/step_definition.ts";
 
-/** What `.link FOLDER PATTERN` would link today. It is nothing if the step would fail. */
+/** What `.link FOLDER PATTERN` would link today, in a Dmkfile in `root`. It is nothing if the step would fail. */
 export async function linksOfGlob(
   request: LoadRequest,
+  root: string,
   folder: string,
   pattern: string,
   options: { readonly exclude: readonly string[]; readonly prefix?: string },
 ): Promise<{ path: string; source: string }[]> {
-  const context = previewContext(request, dirname(request.file));
+  const context = previewContext(request, root);
   const call = { args: [folder, unescapeGlob(pattern)], globs: [undefined, pattern], options };
   try {
     const changes = await request.steps.get("link")!.plan(call, context);
