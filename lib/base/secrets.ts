@@ -20,10 +20,6 @@ export class Secrets {
   /** Longest first, so that a secret inside another leaves nothing of the outer one. */
   #values: string[] = [];
 
-  get any(): boolean {
-    return this.#values.length > 0;
-  }
-
   add(value: string): void {
     const lines = value.split("\n").map((line) => line.trim());
     const others = [...lines, ...encodingsOf(value.trim())];

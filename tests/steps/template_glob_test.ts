@@ -57,7 +57,7 @@ Deno.test("a broken template hides no other from a build, `--check` or `--edit`"
   using box = new Sandbox({
     "t/a.liquid": "{{ NOPE }}",
     "t/b.liquid": "b",
-    "t/c.liquid": "\n{% if %}",
+    "t/c.liquid": "\n{{ NOPE }}",
     "t/d.liquid": "",
     "editor": { text: '#!/bin/sh\necho mended > "$1"\n', mode: 0o755 },
     "Dmkfile": STEP,

@@ -105,7 +105,9 @@ export class RecipeExecution extends RecipeStatus implements StepHandler {
     this.#failures++;
     this.#broken ||= !(error instanceof Conflict);
     // One blocked folder, or one full disk, stops many changes and is worth saying once.
-    const [reported, message] = [this.#reported ??= new Map(), messageOf(error)];
+    // The same mistake in two templates is two errors.
+    const file = error instanceof Problem ? error.details.span?.source.path : undefined;
+    const [reported, message] = [this.#reported ??= new Map(), `${file} ${messageOf(error)}`];
     const repeats = reported.has(message) &&
       (this.run.graph.policy.onFailure !== "continue" || reported.get(message) === span);
     reported.set(message, span);
