@@ -45,7 +45,10 @@ export function killedRun(state: StampedFolder): PastRun | undefined {
   const id = runIds(state).at(-1);
   if (id === undefined) return undefined;
   const journal = new Journal(state, id);
-  const endings: JournalLine[] = [{ ended: "done" }, { ended: "failed" }, { undone: true }];
+  const endings: JournalLine[] = [{ ended: "done" }, { ended: "failed" }, { undone: true }, {
+    undone: true,
+    byPath: true,
+  }];
   return endings.some((line) => journal.endsWith(line)) ? undefined : readRun(state, journal);
 }
 

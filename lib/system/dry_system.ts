@@ -58,6 +58,7 @@ export function drySystem(files: View, state: HomeState, checksAccess: boolean):
     clone: () => Promise.resolve(undefined),
     revert: (_run, _index, operations) => operations.forEach(addStaged),
     markUndone() {},
+    markPartlyUndone() {},
     forget() {},
     close() {},
   };

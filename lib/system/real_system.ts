@@ -212,6 +212,15 @@ export class RealSystem implements System {
     journal.close();
   }
 
+  markPartlyUndone({ journal, status }: PastRun): void {
+    // Without its ending as the last line, each later run would take it for killed, and tidy up.
+    if (status !== "unfinished") {
+      journal.append([status === "undone" ? { undone: true } : { ended: status }]);
+    }
+    journal.sync();
+    journal.close();
+  }
+
   forget(run: PastRun): void {
     dropRun(run, () => this.#options.rootDisk());
   }

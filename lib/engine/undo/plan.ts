@@ -2,6 +2,7 @@
 // stopped anywhere, so this goes by what is on the disk and not by how far the journal got.
 
 import { child, dirname } from "../../base/paths.ts";
+import { isDenied } from "../../model/os_error.ts";
 import { type Intent, stopTimeFile } from "../../state/journal.ts";
 import type { PastRun } from "../../state/past_run.ts";
 import type { Snapshot } from "../../state/snapshot.ts";
@@ -52,7 +53,7 @@ async function planWhole(
   backup: string,
   force: boolean,
 ): Promise<UndoPlan> {
-  const { system: { files }, env, show, protectedPaths } = run;
+  const { system: { files }, show, protectedPaths } = run;
   const { past, intent } = change;
   const { path, before, after } = intent;
   const original = before && await snapshotEvenIfUnreadable(files, backup);
@@ -78,19 +79,30 @@ async function planWhole(
     return { left: "is not empty", conflict: original !== undefined };
   }
   if (!await isAsLeft(run, change)) {
-    if (original && await matches(files, path, original, env)) return NOTHING_TO_DO;
+    if (original && await isSeenToMatch(run, intent, original)) return NOTHING_TO_DO;
     if (!force) return after === "unknown" ? CHANGED_AFTER_STOP : CHANGED;
   }
   if (original) return by(run, intent, restore, original);
   return by(run, intent, { kind: madeFolder ? "no folder" : "nothing" });
 }
 
-async function isAsLeft({ system: { files }, env }: Run, change: PastChange): Promise<boolean> {
-  const { past, intent: { path, after } } = change;
-  if (after !== "unknown") return after !== undefined && await matches(files, path, after, env);
+async function isAsLeft(run: Run, { past, intent }: PastChange): Promise<boolean> {
+  const { files } = run.system;
+  const { path, after } = intent;
+  if (after !== "unknown") return after !== undefined && await isSeenToMatch(run, intent, after);
   // The run stopped while a script was at work here. What is newer than that may be a person's.
   const stopped = files.look(stopTimeFile(past.journal))?.modified;
   return stopped !== undefined && lastModified(files, path) <= stopped;
+}
+
+/** A file that cannot be read may have been changed. With sudo, the caller reads it as root. */
+async function isSeenToMatch(run: Run, intent: Intent, expected: Snapshot): Promise<boolean> {
+  try {
+    return await matches(run.system.files, intent.path, expected, run.env);
+  } catch (error) {
+    if (intent.sudo || !isDenied(error)) throw error;
+    return false;
+  }
 }
 
 function lastModified(files: View, path: string): number {

@@ -75,6 +75,7 @@ async function undoPart(
   }
   const isWhole = past.status !== "undone" && settled === changesInEffect(past).length;
   if (isWhole) system.markUndone(past, [], true);
+  else system.markPartlyUndone(past);
   return true;
 }
 

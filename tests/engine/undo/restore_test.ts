@@ -71,3 +71,12 @@ Deno.test("an adoption stays whole while its rule file or its folder has later e
     await built(box, { dryRun: true });
   }
 });
+
+Deno.test("a file that dmk made unreadable is taken back by --force", async () => {
+  using box = new Sandbox({ Dmkfile: "a:\n  .copy ~/f rc --mode 200\n", rc: "new" }, { f: "mine" });
+  giveToUser(box);
+  await box.ok("--force", USER);
+  assert.match(await box.fails(1, "--undo", USER), /`dmk --undo --force` takes it back/);
+  await box.ok("--undo --force", USER);
+  assert.deepEqual(box.tree(), { f: "mine" });
+});

@@ -67,6 +67,7 @@ Deno.test("a pruned file comes back alone, in its folder", async () => {
   await built(box);
   await box.ok("--undo ~/d/a");
   assert.deepEqual([box.tree(), box.mode("d")], [{ "d/a": "-> $BOX/repo/rc" }, 0o700]);
+  assert.match(box.tree(box.state)["runs/2/journal.jsonl"], /\{"ended":"done"\}\n$/);
   await box.ok("--undo");
   assert.deepEqual(Object.keys(box.tree()).sort(), ["d/a", "d/b"]);
 });
