@@ -22,7 +22,8 @@ import { isMissing, type Surroundings, withMove, withRepository } from "./reposi
 import type { Stamp, StampedFolder } from "./stamp.ts";
 import { makePrivateFolder } from "./store.ts";
 
-interface SpelledFiles extends Files {
+interface HomeFiles extends Files {
+  allowClosed(folder: string): void;
   ignoresCase(folder: string): boolean;
   place(path: string): { readonly path: string; readonly via: readonly string[] };
 }
@@ -38,12 +39,12 @@ export class HomeState implements StampedFolder {
   readonly #givenPath: string;
   #path: string | undefined;
   readonly #namedHome: string;
-  readonly #files: SpelledFiles;
+  readonly #files: HomeFiles;
   /** The rule files that have been `recognize`d. */
   readonly #met = new Set<string>();
   #cache: Loaded | undefined;
 
-  constructor(path: string, home: string, files: SpelledFiles) {
+  constructor(path: string, home: string, files: HomeFiles) {
     this.#givenPath = path;
     this.#namedHome = home;
     this.#files = files;
@@ -142,6 +143,12 @@ export class HomeState implements StampedFolder {
       .reduce((memory, to) => relocateMemory(to, memory), found.memory);
     const firstHome = moved.firstHome ??
       (found.memory.home === home ? this.#namedHome : found.memory.home);
+    // A copy's links still lead to the original, which may be another user's.
+    for (const old of [found.memory.home, firstHome]) {
+      if (old !== undefined && !within(old, home) && old !== this.#namedHome) {
+        files.allowClosed(old);
+      }
+    }
     loaded.current = { ...moved, home, firstHome, stateFolder: files.resolve(this.path) };
     for (const file of this.#met) this.#recognize(loaded, file);
     return loaded;

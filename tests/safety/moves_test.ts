@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { buildIn, built } from "../support/in_process.ts";
 import { withM4 } from "../support/needing.ts";
 import { exists, Sandbox, text, writeTree } from "../support/sandbox.ts";
+import { giveToUser, USER } from "../support/unprivileged.ts";
 
 const REPOSITORY = {
   Dmkfile: text`
@@ -270,4 +271,31 @@ withM4.test("a ConMan repository keeps its files when it moves with the home", a
   for (let run = 0; run < 2; run++) await box.ok("--undo", there);
   assert.equal(box.tree(there.env.HOME)[".rc"], "mine\n");
   assert.deepEqual([exists(box.home), exists(join(box.dir, "new/dot"))], [false, false]);
+});
+
+Deno.test("a copy of a home builds, unlinks and undoes while its original cannot be read", async () => {
+  using box = new Sandbox({}, {
+    "dot/Dmkfile": text`
+      a: ~/made
+        .link ~/file d/f
+        .link ~/folder d
+        .mkdir ~/folder/cache
+        .copy ~/copy d/f
+        .concat ~/joined d/f
+      ~/made: d/f
+        cp $< $@
+    `,
+    "dot/d/f": "f",
+  });
+  box.env.DMK_STATE_DIR = "";
+  await built(box, { cwd: join(box.home, "dot") });
+  box.sh("for name in a b c; do cp -a home $name; done; chmod 0 home", box.dir);
+  giveToUser(box);
+  const inCopy = (name) => ({ ...USER, cwd: box.dir, env: { HOME: join(box.dir, name) } });
+  await box.ok("", inCopy("a"));
+  assert.equal(box.tree(join(box.dir, "a")).folder, "-> $BOX/a/dot/d");
+  await box.ok("--unlink", inCopy("b"));
+  assert.deepEqual(dotfiles(box, join(box.dir, "b")), { made: "f" });
+  await box.ok("--undo", inCopy("c"));
+  assert.deepEqual(dotfiles(box, join(box.dir, "c")), {});
 });

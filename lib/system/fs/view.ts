@@ -4,7 +4,7 @@
 import { digest, join } from "../../base/digest.ts";
 import { absolute, basename, child, dirname, isAbsolute, sep, within } from "../../base/paths.ts";
 import type { Entry, Files, Matches } from "../../model/files.ts";
-import { cannot } from "../../model/os_error.ts";
+import { cannot, isDenied } from "../../model/os_error.ts";
 import { Missing } from "../../model/problem.ts";
 import { type Disk, localDisk } from "./disk.ts";
 import { glob } from "./glob.ts";
@@ -38,6 +38,7 @@ export class View implements Files {
   readonly #times = new Map<string, number | undefined>();
   #listings = new ListingCache();
   readonly #spellings = new Spellings();
+  readonly #mayBeClosed = new Set<string>();
   readonly #elevated: { top: string; rootDisk: Disk }[] = [];
 
   look(path: string): Entry | undefined {
@@ -174,6 +175,11 @@ export class View implements Files {
     this.#elevated.push({ top: path, rootDisk: disk });
   }
 
+  /** If `folder` is closed to this user, links into it count as dead, and not as errors. */
+  allowClosed(folder: string): void {
+    this.#mayBeClosed.add(folder);
+  }
+
   #stagedAt(folder: Folder, name: string): StagedEntry | undefined {
     return this.#staged.in(folder.path)?.get(this.#spellings.spell(folder, name));
   }
@@ -193,7 +199,7 @@ export class View implements Files {
     if (staged || folder.onDisk === undefined) return staged?.entry;
     const path = child(folder.onDisk, name);
     if (this.#absent.size > 0 && this.#absent.has(path)) return undefined;
-    return this.#ask(path, (disk) => disk.look(path));
+    return this.#peek(path, (disk) => disk.look(path));
   }
 
   #kind(folder: Folder, name: string): Entry["kind"] | undefined {
@@ -206,7 +212,7 @@ export class View implements Files {
     const staged = this.#stagedAt(folder, name);
     if (staged || folder.onDisk === undefined) return staged?.target;
     const path = child(folder.onDisk, name);
-    return this.#ask(path, (disk) => disk.linkTarget(path));
+    return this.#peek(path, (disk) => disk.linkTarget(path));
   }
 
   #consume<T>(path: string, use: (pieces: Iterable<Uint8Array>, size: number) => T): T {
@@ -268,6 +274,18 @@ export class View implements Files {
         name === ".." ? dirname(this.#folder(path, budget).path) : absolute(path, name),
       isAbsolute(target) ? "/" : folder,
     );
+  }
+
+  #peek<T>(path: string, question: (disk: Disk) => T): T | undefined {
+    try {
+      return this.#ask(path, question);
+    } catch (error) {
+      const isAllowed = this.#mayBeClosed.values().some((it) =>
+        within(it, path) || within(path, it)
+      );
+      if (isAllowed && isDenied(error)) return undefined;
+      throw error;
+    }
   }
 
   #ask<T>(path: string, question: (disk: Disk) => T): T {
