@@ -21,7 +21,7 @@ const WHEN = plugin(
     if subprocess.call(data["test"], shell=True): return True
     context = self._context
     nested = dotbot.dispatcher.Dispatcher(
-        context.base_directory(), options=context.options(), plugins=context.plugins())
+        context.base_directory(), options=context.options(), plugins=context.plugins() * 2)
     succeeded = nested.dispatch(data["tasks"])
     print("nested:", succeeded)
     return succeeded

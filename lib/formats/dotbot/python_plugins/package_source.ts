@@ -132,7 +132,9 @@ class Dispatcher:
         self._log = Messenger()
         self._only, self._skip, self._exit = only, skip, exit_on_failure
         self._context = Context(base, options, plugins)
-        self._plugins = [make(self._context) for make in (_all_plugins if plugins is None else plugins)]
+        # The "if" plugins list each built-in one twice, which would run every command twice.
+        classes = dict.fromkeys(_all_plugins if plugins is None else plugins)
+        self._plugins = [make(self._context) for make in classes]
 
     def dispatch(self, tasks):
         succeeded = True
