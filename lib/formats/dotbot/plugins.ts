@@ -60,7 +60,8 @@ export class Plugins {
       : didYouMean(name, [...DIRECTIVES, ...this.steps.keys()]) ??
         (this.#emptyFolder
           ? `the plugin folder ${this.#emptyFolder} is empty; if it is a submodule, ${SUBMODULES}`
-          : "if a plugin handles it, list that under `plugins` first: `- plugins: [PATH]`");
+          : "if a plugin handles it, list that under `plugins` first; if that is in a submodule, " +
+            SUBMODULES);
     return new Problem(`nothing handles the directive \`${name}\``, { hint });
   }
 }

@@ -45,7 +45,7 @@ Deno.test("the install script gives the file, base folder and plugins, and is no
       BASEDIR="$(cd "$(dirname "\${BASH_SOURCE[0]}")" && pwd)"
       cd "\${BASEDIR}"
       echo "dotbot -c other.yaml"
-      "\${BASEDIR}/dotbot/bin/dotbot" -d "\${BASEDIR}/files" --plugin-dir plugins \
+      "\${BASEDIR}/dotbot/bin/dotbot" -d "\${BASEDIR}/files" --plugin-dir plugins -p unfetched/x.py \
         --except shell -c "\${CONFIG}" "\${@}"
     `.replaceAll("\n", "\r\n"),
     "conf/home.conf": "# mine\n- link: { ~/.rc: rc }\n- motd: hi\n- shell: [touch ~/ran]\n",

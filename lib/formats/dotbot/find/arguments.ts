@@ -13,23 +13,18 @@ const SCRIPT_DEPTH = 2;
 
 /** Those that `--as dotbot` was given last, or else those of the `install` script. */
 export function argumentsFor({ file, machine, remembered }: LoadRequest): Arguments {
-  const scripted = scriptCallFor(machine, file);
-  const saved = remembered?.dotbot && withPaths(
-    remembered.dotbot,
-    (path) => absolute(dirname(file), path),
-  );
   const exists = (path: string) => machine.files.follow(path) !== undefined;
-  if (!saved || !exists(saved.base)) {
-    return scripted ?? { files: [file], base: dirname(file), plugins: [], pluginDirs: [] };
-  }
-  // The repository may have gained or lost a plugin or a file since.
-  const joined = (kind: "plugins" | "pluginDirs") => [
-    ...new Set([...saved[kind].filter(exists), ...scripted?.[kind] ?? []]),
-  ];
+  const saved = remembered?.dotbot &&
+    withPaths(remembered.dotbot, (path) => absolute(dirname(file), path));
+  const sources: Arguments[] = [scriptCallFor(machine, file) ?? [], saved ?? []].flat()
+    .filter(({ base }) => exists(base));
+  // The repository may have gained a plugin since, or lack a submodule that nothing needs.
+  const joined = (kind: "plugins" | "pluginDirs") =>
+    [...new Set(sources.flatMap((source) => source[kind]))].filter(exists);
+  const latest: Arguments = Object.assign({ files: [file], base: dirname(file) }, ...sources);
   return {
-    ...scripted,
-    ...saved,
-    files: saved.files.filter(exists),
+    ...latest,
+    files: latest.files.filter((path) => path === file || exists(path)),
     plugins: joined("plugins"),
     pluginDirs: joined("pluginDirs"),
   };
@@ -54,9 +49,11 @@ function withPaths(given: DotbotArguments, map: (path: string) => string): Dotbo
 
 /** Of several calls with the file, none counts unless it is the one that always runs. */
 function scriptCallFor(machine: Machine, file: string): ScriptCall | undefined {
+  const real = machine.files.resolve(file);
+  const isTheFile = (path: string) => machine.files.resolve(path) === real;
   let folder = dirname(file);
   for (let depth = 0; depth <= SCRIPT_DEPTH; depth++, folder = dirname(folder)) {
-    const calls = scriptCalls(machine, folder).filter(({ files }) => files.includes(file));
+    const calls = scriptCalls(machine, folder).filter(({ files }) => files.some(isTheFile));
     const chosen = calls.length === 1 ? calls : calls.filter(({ isPlain }) => isPlain);
     if (chosen.length === 1) return chosen[0];
     // Together, several calls that each pick some directives run the whole file.
