@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { needing } from "../../support/needing.ts";
+import { Pty } from "../../support/pty.ts";
 import { exists, Sandbox, text, until } from "../../support/sandbox.ts";
 import { dotbotBox, install } from "./support.ts";
 
@@ -219,6 +220,25 @@ withPython.test("a plugin's commands read dmk's input, and an interrupt ends the
   const { code, stderr } = await box.finish(child);
   assert.deepEqual([code, box.tree()], [130, { in: "typed", waiting: "1\n", ended: "" }]);
   assert.doesNotMatch(stderr, /Traceback/);
+});
+
+needing("python3", "tmux").test("a plugin and its commands have the terminal", async () => {
+  using box = dotbotBox("- plugins: [a.py]\n- ask:", {
+    "a.py": plugin(
+      "ask",
+      text`
+        name = input("Name? ")
+        self._log.action("Hello, " + name)
+        return subprocess.call("test -t 1 && read x </dev/tty && mkdir ~/$x", shell=True) == 0
+      `,
+    ),
+  });
+  using pty = Pty.dmk(box);
+  await pty.waitFor("Name?");
+  pty.type("Ann\n");
+  await pty.waitFor("Hello, Ann");
+  pty.type("typed\n");
+  assert.deepEqual([(await pty.exit()).code, box.tree()], [0, { "typed/": "" }]);
 });
 
 withPython.test("each config of the parts layout has its own plugins, in one process", async () => {
