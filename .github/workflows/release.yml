@@ -53,6 +53,15 @@ jobs:
           mkdir home
           DMK_RELEASE_URL="file://$folder/dist" DMK_INSTALL_DIR=bin \
             sh dist/install.sh -n --home "$PWD/home" -C examples/laptop vim
+      - name: Install with install.ps1 too
+        if: runner.os == 'Windows'
+        shell: powershell
+        run: |
+          $server = Start-Process python '-m http.server 8000 -b 127.0.0.1 -d dist' -PassThru
+          Start-Sleep 3
+          $env:DMK_RELEASE_URL = 'http://127.0.0.1:8000'
+          $env:DMK_INSTALL_DIR = 'bin'
+          try { ./dist/install.ps1 --version } finally { Stop-Process $server }
 
   publish:
     needs: [test, try]
