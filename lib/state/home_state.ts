@@ -42,6 +42,7 @@ export class HomeState implements StampedFolder {
   readonly #files: HomeFiles;
   /** The rule files that have been `recognize`d. */
   readonly #met = new Set<string>();
+  #startsAside = false;
   #cache: Loaded | undefined;
 
   constructor(path: string, home: string, files: HomeFiles) {
@@ -54,9 +55,9 @@ export class HomeState implements StampedFolder {
   get path(): string {
     if (this.#path !== undefined) return this.#path;
     const { usual, spare } = ownFolders(this.#namedHome).state;
-    const hasMovedAside = this.#givenPath === usual &&
-      orElse(false, () => this.#files.look(spare)?.kind === "folder");
-    return this.#path = hasMovedAside ? spare : this.#givenPath;
+    const isAside = this.#givenPath === usual &&
+      (this.#startsAside || orElse(false, () => this.#files.look(spare)?.kind === "folder"));
+    return this.#path = isAside ? spare : this.#givenPath;
   }
 
   get isInUsualPlace(): boolean {
@@ -100,6 +101,10 @@ export class HomeState implements StampedFolder {
   /** Takes the rule file `file` for the repository that it was before a move, if it was one. */
   recognize(file: string): void {
     if (this.#met.has(file)) return;
+    if (this.#wouldStartIn(dirname(file))) {
+      this.#startsAside = true;
+      this.reload();
+    }
     this.#recognize(this.#loaded, file);
     this.#met.add(file);
   }
@@ -152,6 +157,13 @@ export class HomeState implements StampedFolder {
     loaded.current = { ...moved, home, firstHome, stateFolder: files.resolve(this.path) };
     for (const file of this.#met) this.#recognize(loaded, file);
     return loaded;
+  }
+
+  /** Whether a new state folder would land in `repository`, as when `~/.local` is a link into it. */
+  #wouldStartIn(repository: string): boolean {
+    const files = this.#files;
+    return this.isInUsualPlace && within(repository, files.resolve(this.path)) &&
+      !within(repository, files.resolve(this.#namedHome)) && isGone(files, this.path);
   }
 
   #recognize(loaded: Loaded, file: string): void {

@@ -34,6 +34,17 @@ for (const [name, rules] of Object.entries(LINKING)) {
   });
 }
 
+Deno.test("a ~/.local that another tool linked gets no state, and follows the repository", async () => {
+  using box = newHome({ Dmkfile: "a:\n  .link ~/.local local\n" });
+  box.sh('ln -s "$PWD/local" ~/.local');
+  const repository = box.tree(box.repo);
+  await built(box);
+  assert.deepEqual(box.tree(box.repo), repository);
+  box.sh("mv repo moved", box.dir);
+  await built(box, { cwd: `${box.dir}/moved` });
+  assert.deepEqual(outsideState(box), { ".local": "-> $BOX/moved/local" });
+});
+
 Deno.test("a ~/.local that holds anything else is not taken for dmk's own", async () => {
   using box = newHome({ Dmkfile: LINKING.Dmkfile }, { ".local/state/notes": "mine" });
   assert.match((await buildIn(box, { force: true })).errors[0], /it holds dmk's state/);
