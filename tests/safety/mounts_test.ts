@@ -113,3 +113,13 @@ withMounts.test("a backup that holds a mount is neither dropped nor restored", (
   assert.equal(mentions(said, "$BOX/state/runs/1/0-d/v"), 3, said);
   assert.deepEqual(box.tree(), { "d/v/": "" });
 });
+
+withMounts.test("a mounted file or folder that is already right is accepted", () => {
+  using box = new Sandbox({
+    Dmkfile: "a:\n  .copy ~/f rc\n  .concat ~/g rc\n  .mkdir ~/d\n  .copy ~/d/single rc\n",
+    rc: VOLUME.single,
+  }, { "f": "", "g": "", "d/": "" });
+  const script = "for f in f g; do mount --bind ../volume/single ~/$f; done\n" +
+    "mount --bind ../volume ~/d; dmk";
+  assert.equal(mounting(box, script), "Nothing to do.\n= 0\n");
+});

@@ -29,6 +29,7 @@ export async function install(
   const source = wanted.source && isAbsolute(wanted.source) ? wanted.source : undefined;
   if (!before && wanted.put.kind === "folder") protectedPaths.checkNewFolder(path);
   else protectedPaths.check(path, source, before !== undefined);
+  if (before) protectedPaths.checkMounts(path, wanted.record ? "replace" : "remove");
 
   const displaced = before && await mayDisplace(context, destination, before, wanted, isEquivalent);
   if (displaced === "kept") return;

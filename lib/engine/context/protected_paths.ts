@@ -53,7 +53,6 @@ export class ProtectedPaths {
         hint: "name the file itself, or use a glob such as `home/**` to fill a folder",
       });
     }
-    if (occupied) this.checkMounts(path, "replace");
     if (source === undefined || !occupied) return;
     const origin = this.#files.trace(source);
     if ([origin.path, ...origin.via].some((step) => within(path, step))) {
