@@ -2,7 +2,8 @@
 
 import { shorten, within } from "../base/paths.ts";
 import type { Change } from "../model/change.ts";
-import { Problem } from "../model/problem.ts";
+import { Missing, Problem } from "../model/problem.ts";
+import { globSources } from "../model/source_tree.ts";
 import type { StepCall, StepContext, StepDefinition } from "../model/step_definition.ts";
 import {
   DESTINATION_FIRST,
@@ -35,9 +36,9 @@ export const link: StepDefinition = {
     const pattern = call.globs?.[1];
     const isThere = () => context.files.follow(context.path(call.args[1]!)) !== undefined;
     if (pattern !== undefined) {
+      const mayLack = call.options.optional && !isThere();
       return (async () => {
-        const isSkipped = call.options.optional && !isThere() &&
-          (await context.files.glob(context.dir, pattern)).paths.length === 0;
+        const isSkipped = mayLack && await matchesNothing(pattern, context);
         return isSkipped ? [] : (await globbed(call, context)).map(change);
       })();
     }
@@ -47,6 +48,15 @@ export const link: StepDefinition = {
     return call.options.optional && !isThere() ? [] : [change(pairOf(call, context))];
   },
 };
+
+async function matchesNothing(glob: string, { files, dir }: StepContext): Promise<boolean> {
+  try {
+    return (await globSources(files, dir, { text: glob, glob })).paths.length === 0;
+  } catch (error) {
+    if (error instanceof Missing) return true;
+    throw error;
+  }
+}
 
 async function globbed(call: StepCall, context: StepContext): Promise<Pair[]> {
   const pairs = await pairsOf(call, context);

@@ -181,16 +181,32 @@ export class Translator {
     const context = this.#context;
     const pattern = written.replace(/\*\*\/\*$/, "**").replaceAll("\\", "\\\\");
     const wild = pattern.slice(pattern.lastIndexOf("/", pattern.search(/[*?[]/)) + 1);
-    const exclude = [.../(^|\/)\./.test(wild) ? [] : [".*"], ...options.exclude, ...leftOut];
+    const hidden = /(^|\/)\./.test(wild) ? [] : [".*"];
     const prefix = options.prefix || undefined;
-
     const [folder, glob] = [context.path(expand(path, context)), expand(pattern, context)];
-    const made = await linksOfGlob(this.#request, context.root, folder, glob, { exclude, prefix });
-    const sources = new Map(made.map(({ path, source }) => [path, source]));
-    const isSame = sources.size === wanted.length &&
-      wanted.every(({ path, source }) => sources.get(path) === context.path(source));
-    const all = { exclude: { each: exclude }, prefix, optional: wanted.length === 0 };
-    return isSame ? { source: withWildcards(this.#text(pattern)), options: all } : undefined;
+
+    // A name or pattern may also match inside a folder that is linked whole, which dmk warns of.
+    const kept = new Set(wanted.map(({ source }) => source));
+    const unwanted = globMatches(context.files, context.dir, expand(written, context), {
+      ...options,
+      exclude: [],
+    })
+      .map(({ source }) => source).filter((source) => !kept.has(source));
+    const asWritten = [...hidden, ...options.exclude, ...leftOut];
+    const byPath = [...hidden.map((name) => pattern.replace(/[^/]*$/, name)), ...unwanted];
+    for (const exclude of pattern.includes("**") ? [asWritten] : [asWritten, byPath]) {
+      const made = await linksOfGlob(this.#request, context.root, folder, glob, {
+        exclude,
+        prefix,
+      });
+      const sources = new Map(made.map(({ path, source }) => [path, source]));
+      const isSame = sources.size === wanted.length &&
+        wanted.every(({ path, source }) => sources.get(path) === context.path(source));
+      if (!isSame) continue;
+      const all = { exclude: { each: exclude }, prefix, optional: wanted.length === 0 };
+      return { source: withWildcards(this.#text(pattern)), options: all };
+    }
+    return undefined;
   }
 
   /** `.concat` orders all of its fragments by name, where the directive goes source by source. */

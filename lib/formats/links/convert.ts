@@ -4,12 +4,13 @@ import { count } from "../../base/format.ts";
 import { below, child, dirname, isAbsolute, sep, tilde } from "../../base/paths.ts";
 import type { FoundLink } from "../../model/found_link.ts";
 import type { LoadRequest } from "../../model/project.ts";
+import { IGNORED_NAMES } from "../../model/source_tree.ts";
 import * as write from "../dmkfile/write/write.ts";
 import { type Glob, globsFor } from "./globs.ts";
 import { type Task, tasksOf } from "./tasks.ts";
 
 /** Nobody wonders why these are not linked. */
-const UNREMARKABLE = [".git", ".DS_Store", "Dmkfile"];
+const UNREMARKABLE = [...IGNORED_NAMES, "Dmkfile"];
 const MOST_LISTED_PER_FOLDER = 20;
 
 /** Their programs refuse a folder that others can read, so a new home must get its mode too. */

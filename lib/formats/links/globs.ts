@@ -100,7 +100,14 @@ async function globOf(
     let { glob, others } = await attempt(pattern, []);
     const unused = new Set(others.map((source) => outermostUnused(source, base, isUsed)));
     if (others.length > 0 && unused.size <= MOST_EXCLUSIONS && !others.some(isUsed)) {
-      ({ glob, others } = await attempt(pattern, [...unused].map((path) => below(base, path))));
+      // A short name may match too much, since it matches at any depth.
+      for (const from of [base, dirname(request.file)]) {
+        const wanted = glob.links.length;
+        const next = await attempt(pattern, Array.from(unused, (path) => below(from, path)));
+        if (next.glob.links.length < wanted) continue;
+        ({ glob, others } = next);
+        break;
+      }
     }
     if (others.length === 0 && linesSaved(glob) > (best ? linesSaved(best) : 0)) best = glob;
   }

@@ -45,7 +45,7 @@ Deno.test("a link is made again if its rule changes, or if the way to its source
 
 Deno.test("`--optional` passes over a missing source, and `--dangling` links it all the same", async () => {
   using box = new Sandbox({
-    "empty/": "",
+    "empty/.DS_Store": "",
     Dmkfile: text`
       all:
           .link ~/a a --optional

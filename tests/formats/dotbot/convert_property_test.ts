@@ -9,7 +9,8 @@ const REPO = {
       .map((name) => [name, name]),
   ),
   "d/.git/HEAD": "",
-  "empty/": "",
+  "d/in/.gitignore": "",
+  "empty/.DS_Store": "",
 };
 
 const OPENING = [{ defaults: { link: { create: true } } }, { env: { IN: "d/in" } }];

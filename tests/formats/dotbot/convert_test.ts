@@ -130,3 +130,11 @@ Deno.test("what cannot carry over is a comment and a warning with its line", asy
   assert.match(dmkfile, /\.link ~\/all\/in\/z d\/in\/z/);
   assert.match(warnings, /:1:3: .*`brew`[^]*:3:5: .*`force`[^]*:4:5: .*the glob d\/\*\*/);
 });
+
+Deno.test("a glob stays one, though its exclusions match inside a linked folder", async () => {
+  const { dmkfile, warnings } = await convert(
+    "- link: { ~/: { glob: true, path: d/*, exclude: [d/x, d/in/*] } }",
+  );
+  assert.match(dmkfile, /\.link ~\/ d\/\* --exclude "d\/\.\*" --exclude d\/x\n/);
+  assert.equal(warnings, "");
+});

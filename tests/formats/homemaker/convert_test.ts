@@ -329,3 +329,21 @@ Deno.test("a line for a system's variant gives way to a variant that is asked fo
   );
   assert.deepEqual(Object.keys(homes[0]), ["one"]);
 });
+
+Deno.test("a system's variant gives way even to a variant that only another task has", async () => {
+  const { homes } = await sameHome(
+    text`
+    [tasks.default__work]
+    deps = ["rc"]
+    [tasks.rc]
+    links = [["plain", "a"]]
+    [tasks.rc__linux]
+    links = [["linux", "a"]]
+    [tasks.rc__macos]
+    links = [["macos", "a"]]
+  `,
+    {},
+    [{ variants: ["work"] }],
+  );
+  assert.deepEqual(Object.keys(homes[0]), ["plain"]);
+});

@@ -145,6 +145,12 @@ Deno.test("a linked ~/.local stays folded, also in a new home, where dmk's state
   assert.equal(box.sh("cat ~/.local/bin/x ~/.local/state/y"), "bin/.local/bin/xbin/.local/state/y");
 });
 
+Deno.test("an exclusion is written by its path if its name would match too much", async () => {
+  using box = new Sandbox(files("p/README", "p/a", "p/b", "p/c", "p/d/README", "p/.DS_Store"));
+  box.sh('ln -s "$PWD"/p/[a-d] ~');
+  assert.match(await convertsFaithfully(box), /\.link ~\/ p\/\* --exclude p\/README\n/);
+});
+
 Deno.test("the search goes to a stated depth, and further where the names match", async () => {
   using box = new Sandbox(files("a", "deep/w/x/y/z/mirrored"));
   const links = {

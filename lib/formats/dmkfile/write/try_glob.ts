@@ -6,7 +6,7 @@ import { Problem } from "../../../model/problem.ts";
 import type { LoadRequest } from "../../../model/project.ts";
 import { EMPTY_SCOPE, type StepContext } from "../../../model/step_definition.ts";
 
-/** What `.link FOLDER PATTERN` would link today, in a Dmkfile in `root`. It is nothing if the step would fail. */
+/** What `.link FOLDER PATTERN` would link today, in a Dmkfile in `root`. It is nothing if the step would fail or warn. */
 export async function linksOfGlob(
   request: LoadRequest,
   root: string,
@@ -14,11 +14,12 @@ export async function linksOfGlob(
   pattern: string,
   options: { readonly exclude: readonly string[]; readonly prefix?: string },
 ): Promise<{ path: string; source: string }[]> {
-  const context = previewContext(request, root);
+  let hasWarned = false;
+  const context = { ...previewContext(request, root), warn: () => void (hasWarned = true) };
   const call = { args: [folder, unescapeGlob(pattern)], globs: [undefined, pattern], options };
   try {
     const changes = await request.steps.get("link")!.plan(call, context);
-    return changes.flatMap((change) => change.kind === "link" ? [change] : []);
+    return hasWarned ? [] : changes.flatMap((change) => change.kind === "link" ? [change] : []);
   } catch (error) {
     if (error instanceof Problem) return [];
     throw error;

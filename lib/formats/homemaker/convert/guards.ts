@@ -10,13 +10,18 @@ export function variantGuard(
   chosen: readonly string[],
   all: readonly string[],
 ): string | undefined {
-  if (chosen.includes("") || all.every((name) => chosen.includes(name))) {
-    return oneOf(chosen, all, "");
+  const others = all.filter((name) => !chosen.includes(name));
+  if (others.length === 0) return undefined;
+  if (!chosen.includes("")) {
+    return chosen.map((variant) => yieldingGuard(variant, others.filter(isAskedFor))).join(" | ");
   }
-  const askedFor = all.filter((name) =>
-    name !== "" && !chosen.includes(name) && !WELL_KNOWN_TAGS.includes(name)
-  );
-  return chosen.map((variant) => yieldingGuard(variant, askedFor)).join(" | ");
+  const mayBeOverruled = others.some((name) => WELL_KNOWN_TAGS.includes(name));
+  return [...mayBeOverruled ? chosen.filter(isAskedFor) : [], oneOf(chosen, all, "")].join(" | ");
+}
+
+/** Whether a variant holds only when `--variant` names it. */
+export function isAskedFor(variant: string): boolean {
+  return variant !== "" && !WELL_KNOWN_TAGS.includes(variant);
 }
 
 /** A system's own tag holds unasked, so it has to give way to the `stronger` variants by name. */

@@ -4,7 +4,7 @@ import * as write from "../../dmkfile/write/write.ts";
 import type { Config, Task } from "../config.ts";
 import { families, notFound, split } from "../variants.ts";
 import { namesIn } from "./environment.ts";
-import { variantGuard, yieldingGuard } from "./guards.ts";
+import { isAskedFor, variantGuard, yieldingGuard } from "./guards.ts";
 import type { Recipes } from "./recipes.ts";
 import type { Edge, Simulation } from "./simulation.ts";
 
@@ -62,10 +62,11 @@ export class Rules {
       const active = own ? [own] : all.filter((variant) => !variants.includes(variant));
       const stronger = members.slice(0, index).flatMap(({ name }) => split(name).variant || []);
       // Recipes exclude each other by their order; bare prerequisites only by their guards.
-      const guard = filler.length > 0
-        ? own
-        : own
-        ? yieldingGuard(own, stronger)
+      const elsewhere = all.filter((name) => isAskedFor(name) && !variants.includes(name));
+      const guard = own
+        ? yieldingGuard(own, [...filler.length > 0 ? [] : stronger, ...elsewhere])
+        : filler.length > 0
+        ? undefined
         : variantGuard(active, all);
       const recipe = hasRecipe(task) ? [] : filler;
       const description = isByName && index === 0 ? BY_NAME : undefined;
