@@ -69,6 +69,15 @@ withCurl.test("it picks the file by what uname says", async () => {
   }
 });
 
+withCurl.test("in Git Bash, it leaves a release with no .exe to install.ps1", async () => {
+  using box = new Sandbox({ uname: { text: "#!/bin/sh\necho MINGW64_NT x86_64\n", mode: 0o755 } });
+  await using server = release({ "dmk-x86_64-pc-windows-msvc.zip": "" });
+  const env = { DMK_RELEASE_URL: server.url, PATH: `${box.repo}:${box.env.PATH}` };
+  const { code, stderr } = await run(box, ["sh", SCRIPT], { env });
+  assert.match(stderr, /this release has no dmk-\S+\.exe\n.*install\.ps1/);
+  assert.equal(code, 1);
+});
+
 withCurl.test("whatever goes wrong, it says what, and the installed dmk stays", async () => {
   using box = new Sandbox({}, { ".local/bin/dmk": "the old one" });
   writeTree(box.repo, { uname: { text: "#!/bin/sh\necho FreeBSD amd64\n", mode: 0o755 } });
