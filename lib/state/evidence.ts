@@ -44,6 +44,14 @@ export function identityOf(path: string): string | undefined {
   });
 }
 
+/** A copy that keeps times was born after it was last written. */
+export function isCopy(path: string): boolean {
+  return orElse(false, () => {
+    const { birthtime, mtime } = Deno.statSync(path);
+    return birthtime !== null && mtime !== null && birthtime > mtime;
+  });
+}
+
 /** The folders that hold `path`, nearest first, without the root. */
 export function* foldersAbove(path: string): Generator<string> {
   for (let at = dirname(path); dirname(at) !== at; at = dirname(at)) yield at;

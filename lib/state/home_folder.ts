@@ -4,7 +4,7 @@
 import { fingerprint } from "../base/fingerprint.ts";
 import { child, relative, within } from "../base/paths.ts";
 import type { Files } from "../model/files.ts";
-import { isGone, isSameEntry, orElse, resembles } from "./evidence.ts";
+import { isCopy, isGone, isSameEntry, orElse, resembles } from "./evidence.ts";
 import { type Memory, NO_MEMORY, readMemory } from "./memory.ts";
 import { rebase } from "./moves.ts";
 import { Records } from "./records.ts";
@@ -81,7 +81,12 @@ function hasMovedTo(
   state: string,
   files: Files,
 ): boolean {
-  if (old === undefined || ((stateFolder ?? state) === state && !isGone(files, old))) return false;
+  if (old === undefined) return false;
+  // Version 1 did not say where its folder was.
+  const hasTravelled = stateFolder === undefined
+    ? isCopy(child(folder, "state.json"))
+    : stateFolder !== state;
+  if (!hasTravelled && !isGone(files, old)) return false;
   const records = orElse(undefined, () => new Records(asWritten(folder)));
   const isInOld = (path: string) => within(old, path);
   const made = [...records?.owned ?? []]

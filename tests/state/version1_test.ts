@@ -73,6 +73,16 @@ Deno.test("a version 1 state folder stays with its home when another uses it fir
   await undoesAll(box, box.home, 2);
 });
 
+Deno.test("a version 1 state folder that was copied beside its home goes with the copy", async () => {
+  using box = version1();
+  box.sh("mv home/.local/state/dmk state; touch -t 202001010000 state/state.json", box.dir);
+  box.sh("cp -a home new; cp -a state new-state", box.dir);
+  box.env.DMK_STATE_DIR = join(box.dir, "new-state");
+  const before = box.tree();
+  await undoesAll(box, join(box.dir, "new"), 2);
+  assert.deepEqual(box.tree(), before);
+});
+
 Deno.test("a kill at any write of the upgrade, in a moved home, loses nothing", async () => {
   const preload = join(CHECKOUT, "tests/support/kill_at.ts");
   for (let at = 0;; at++) {
