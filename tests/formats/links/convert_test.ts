@@ -134,12 +134,15 @@ Deno.test("a linked ~/.local stays folded, also in a new home, where dmk's state
   delete box.env.DMK_STATE_DIR;
   const before = box.tree();
   await converted(box);
+  const repository = box.tree(box.repo);
   assert.equal((await built(box)).changed, 0);
-  assert.deepEqual(box.tree(), before);
+  assert.equal(box.sh("ls -A ~"), ".dmk-state\n.local\n");
+  assert.equal(box.tree()[".local"], before[".local"]);
+  assert.deepEqual(box.tree(box.repo), repository);
   await box.ok("--check");
   await box.ok("--status");
 
-  box.sh("rm ~/.local");
+  box.sh("rm -r ~/.local ~/.dmk-state");
   await built(box);
   assert.equal(box.tree()[".local"], before[".local"]);
   assert.equal(box.sh("cat ~/.local/bin/x ~/.local/state/y"), "bin/.local/bin/xbin/.local/state/y");
