@@ -7,7 +7,17 @@ import { parse } from "../../lib/formats/dmkfile/syntax/parse.ts";
 import { needing } from "../support/needing.ts";
 import { CHECKOUT, Sandbox } from "../support/sandbox.ts";
 
-const PAGES = ["dmkfile", "steps", "machines", "templates", "secrets", "plugins", "api", "safety"];
+const PAGES = [
+  "dmkfile",
+  "steps",
+  "machines",
+  "templates",
+  "secrets",
+  "plugins",
+  "api",
+  "safety",
+  "changing-rules",
+];
 
 const quoted = (words) => words.map((word) => `'${word}'`).join(" ");
 

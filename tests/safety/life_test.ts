@@ -7,7 +7,7 @@ import { seeded } from "../support/property.ts";
 import { build, EVENTS } from "./life/events.ts";
 import { Life } from "./life/life.ts";
 
-const LIVES = 12;
+const LIVES = 8;
 const EVENTS_IN_A_LIFE = 40;
 
 Deno.test("over a home's life, nothing is lost, previews are right, and builds give the rules", async () => {

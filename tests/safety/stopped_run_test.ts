@@ -60,9 +60,9 @@ Deno.test("a failed script leaves the last good target, and is tried again", asy
   }
 });
 
-Deno.test("what a failed script left of a new target moves to the backup store", async () => {
-  using box = new Sandbox({ Dmkfile: "~/out:\n  echo half > $@; false\n" });
-  await buildIn(box);
-  assert.deepEqual(box.tree(), {});
-  assert.equal(box.sh("cat runs/*/*-out", box.state), "half\n");
+Deno.test("what a failed script left in place of a good target moves to the backup store", async () => {
+  using box = new Sandbox({ Dmkfile: "~/out:\n  echo half > $@; false\n" }, { out: "good\n" });
+  await buildIn(box, { rebuild: true });
+  assert.deepEqual(box.tree(), { out: "good\n" });
+  assert.equal(box.sh("cat runs/*/*-out", box.state), "good\nhalf\n");
 });

@@ -4,12 +4,14 @@
 import { dirname } from "../../base/paths.ts";
 import { CLAIMED_AS, Claims } from "../../engine/context/claims.ts";
 import type { Workspace } from "../../engine/context/workspace.ts";
+import { orderNested } from "../../engine/nesting.ts";
 import { type Declaration, declarationsOf, operandPaths } from "../../engine/recipe/inspect.ts";
 import { nearbyFile } from "../../formats/dmkfile/evaluate/nearby.ts";
 import { sourcesOf } from "../../model/change.ts";
 import { type Graph, prerequisitesFirst } from "../../model/graph.ts";
 import { messageOf, Missing, Problem } from "../../model/problem.ts";
 import { type Rule, someStep } from "../../model/rule.ts";
+import { missingSource } from "../../model/source_tree.ts";
 import { isInRepository, namer } from "../inventory.ts";
 
 export interface Finding {
@@ -30,6 +32,12 @@ export async function checkPaths(
   const followsScript = scriptedRules(graph, declarations);
   const claims = new Claims(together && graph.policy.claims === "exclusive", show);
   const findings: Finding[] = [];
+  try {
+    if (together) orderNested(workspace, graph);
+  } catch (problem) {
+    if (!(problem instanceof Problem)) throw problem;
+    findings.push({ severity: "error", problem });
+  }
 
   for (const declaration of declarations) {
     const { rule, span, changes, error, warnings, conditional } = declaration;
@@ -48,7 +56,7 @@ export async function checkPaths(
     for (const source of missing) {
       const hint = nearbyFile(files, graph.root, show(source)) ??
         (unsure ? "if a script makes it, give it a file rule" : undefined);
-      const problem = new Problem(`the source ${show(source)} does not exist`, { hint });
+      const problem = missingSource(show(source), hint === undefined ? {} : { hint });
       report(unsure ? "warning" : "error", problem);
     }
     if (absent.length === 0) {

@@ -223,7 +223,8 @@ export class RecipeExecution extends RecipeStatus implements StepHandler {
     if (!this.#mayRunCommand()) return void (this.checkingOnly = true);
     const { target } = rule;
     if (!await this.#leftovers.clearLinks(target === undefined)) {
-      throw new Problem("the script did not run, since it could write through an old link");
+      // The script could write through the link that is left. Why it is left has been reported.
+      return void (this.failed = this.#broken = true);
     }
     if (target !== undefined && !this.#target) {
       run.system.recordRecipe(recipeKey(run, rule), UNFINISHED);

@@ -23,8 +23,8 @@ export class Leftovers {
     this.#run = run;
   }
 
-  get removed(): Iterable<string> {
-    return this.#removed.keys();
+  get removed(): ReadonlySet<string> {
+    return new Set(this.#removed.keys());
   }
 
   /** Whether what seems to be a script's `target` is only what a step that is gone has left. */
@@ -72,7 +72,8 @@ export class Leftovers {
     const items: BatchItem[] = [];
     for (const [path, record] of [...system.records.owned]) {
       const asLink = record.made.kind === "link";
-      if (claims.get(path) || !(asLink || record.source)) continue;
+      // Root's paths may be unreadable without sudo, and are left to pruning.
+      if (claims.get(path) || record.sudo || !(asLink || record.source)) continue;
       if (!await lookahead.isLeftover(path, { asLink: asLink && evenIfReplaced })) continue;
       if (!(asLink || owners.isHardLink(path, record)) || lookahead.isRead(path)) continue;
       if (!evenIfReplaced && await lookahead.isInTheWay(path)) continue;

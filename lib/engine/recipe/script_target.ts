@@ -55,7 +55,9 @@ export class ScriptTarget {
     const { system, owners } = context.run;
     const { path, backup } = this.#lastGood;
     const [before, record] = [system.files.look(path), owners.record(path)];
-    if (backup === undefined && before?.kind !== "file") return;
+    // With no earlier file to put back, the new one goes only to make room for a cleared leftover.
+    const makesRoom = before?.kind === "file" && this.#leftovers.removed.has(path);
+    if (backup === undefined && !makesRoom) return;
     const made = backup === undefined ? undefined : await snapshot(system.files, backup);
     const wanted: Wanted = made
       ? { put: { kind: "replica", from: backup }, record: { made }, action: "restore" }

@@ -15,13 +15,13 @@ export function keepStillNeeded(run: Run, unwanted: Map<string, Ownership>): voi
   }
   const read = pathsPassed(files, sources);
 
-  for (const [path, { rule, made, feeds, parent }] of unwanted) {
+  for (const [path, { rule, made, feeds, parent, sudo }] of unwanted) {
     const isRewritten = feeds?.some(({ shares }) => shares.length > 0);
-    if (isRewritten || parent || !files.look(path)) continue;
+    if (isRewritten || parent || (!sudo && !files.look(path))) continue;
     // A folder goes only once it is empty, and a clone goes whole.
     const inner = made.kind === "clone" ? claims.firstInside(path) : undefined;
     const isRead = (read.has(path) || lookahead.isRead(path)) &&
-      (made.kind !== "folder" || files.list(path).length === 0);
+      (made.kind !== "folder" || sudo || files.list(path).length === 0);
     if (!inner && !isRead && !lookahead.isTarget(path)) continue;
     unwanted.delete(path);
     if (!inner && !isRead) continue;
