@@ -20,8 +20,15 @@ export interface Timing {
 
 const GNU_TIME = "/usr/bin/time";
 
+/** dmk trusts no file's times in the second after it was written. */
+const SETTLING_MILLISECONDS = 1100;
+
 /** `env` is added to each scratch environment. */
-export function race(runners: Runner[], rounds: number, env: Record<string, string>): Timing[] {
+export async function race(
+  runners: Runner[],
+  rounds: number,
+  env: Record<string, string>,
+): Promise<Timing[]> {
   using boxes = new DisposableStack();
   const lanes = runners.map(({ tool, command, work }) => {
     const box = boxes.use(new Sandbox());
@@ -37,21 +44,26 @@ export function race(runners: Runner[], rounds: number, env: Record<string, stri
       assert.ok(success, `${argv.join(" ")} failed: ${new TextDecoder().decode(stderr)}`);
       return time;
     };
-    // The first run does the work, and the second fills the caches.
-    run();
-    work.verify(box);
-    const report = join(box.dir, "memory");
-    const measures = Deno.build.os === "linux" && exists(GNU_TIME);
-    run(measures ? [GNU_TIME, "-f", "%M", "-o", report] : []);
-    const megabytes = measures ? Number(Deno.readTextFileSync(report)) * 1024 / 1e6 : undefined;
-    return { run, verify: () => work.verify(box), times: [], megabytes };
+    const measureMemory = () => {
+      if (Deno.build.os !== "linux" || !exists(GNU_TIME)) return undefined;
+      const report = join(box.dir, "memory");
+      run([GNU_TIME, "-f", "%M", "-o", report]);
+      return Number(Deno.readTextFileSync(report)) * 1024 / 1e6;
+    };
+    return { run, measureMemory, verify: () => work.verify(box), times: [] };
   });
+
+  // The first run does the work, and the second fills the caches.
+  for (const lane of lanes) lane.run();
+  for (const lane of lanes) lane.verify();
+  await new Promise((resolve) => setTimeout(resolve, SETTLING_MILLISECONDS));
+  for (const lane of lanes) lane.run();
 
   for (let round = 0; round < rounds; round++) {
     for (const lane of round % 2 ? lanes.toReversed() : lanes) lane.times.push(lane.run());
   }
   for (const lane of lanes) lane.verify();
-  return lanes;
+  return lanes.map(({ times, measureMemory }) => ({ times, megabytes: measureMemory() }));
 }
 
 export function median(values: number[]): number {

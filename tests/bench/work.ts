@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { writeTree } from "../support/sandbox.ts";
 
-export type Tool = "dmk" | "dotbot" | "homemaker" | "stow" | "make";
+export type Tool = "dmk" | "chezmoi" | "mise" | "dotbot" | "homemaker" | "stow" | "make" | "curl";
 
 export interface Place {
   repo: string;
@@ -81,6 +81,91 @@ export function testedLinks(count: number, { fromEmpty = false } = {}): Work {
       writeSources(repo, paths);
       writeTree(repo, { "install.conf.yaml": `- link:\n${paths.map(entry).join("")}` });
       return tool === "dmk" ? [] : ["-c", "install.conf.yaml"];
+    },
+  };
+}
+
+/** A tree of 1 KB files to copy, and a tenth as many templates. */
+export function copies(count: number, { fromEmpty = false } = {}): Work {
+  const paths = names(count);
+  const templates = Array.from({ length: count / 10 }, (_, at) => `t${at}`);
+  const copy = (path: string) => path.padEnd(1023, ".") + "\n";
+  const template = (name: string, value: string) => `# ${name}\n[user]\n\tname = ${value}\n`;
+  const sources = (tree: string, pathOf: (name: string) => string, value: string) =>
+    Object.fromEntries([
+      ...paths.map((path) => [`${tree}/${path}`, copy(path)]),
+      ...templates.map((name) => [pathOf(name), template(name, value)]),
+    ]);
+  return {
+    fromEmpty,
+    write(tool, { repo }) {
+      const files = {
+        dmk: () => ({
+          ...sources("files", (name) => `templates/${name}`, "{{ NAME }}"),
+          Dmkfile: "NAME = Ada\nall:\n\t.copy ~/tree files\n" +
+            lines(templates, (name) => `\t.template ~/${name} templates/${name}`),
+        }),
+        chezmoi: () => ({
+          ...sources("tree", (name) => `${name}.tmpl`, "{{ .name }}"),
+          ".chezmoidata.toml": 'name = "Ada"\n',
+        }),
+        mise: () => ({
+          ...sources("files", (name) => `templates/${name}`, "{{ vars.name }}"),
+          "mise.toml": '[vars]\nname = "Ada"\n[dotfiles]\n' +
+            '"~/tree" = { source = "files", mode = "copy" }\n' +
+            lines(templates, (t) => `"~/${t}" = { source = "templates/${t}", mode = "template" }`),
+        }),
+      };
+      writeTree(repo, files[tool]());
+      return {
+        dmk: [],
+        chezmoi: ["apply", "--source", repo],
+        mise: ["dotfiles", "apply", "--yes"],
+      }[tool];
+    },
+    verify({ home }) {
+      const read = (path: string) => Deno.readTextFileSync(join(home, path));
+      for (const path of paths) assert.equal(read(`tree/${path}`), copy(path));
+      for (const name of templates) assert.equal(read(name), template(name, "Ada"));
+    },
+  };
+}
+
+/** Each rule gives one fragment of the same file. */
+export function fragments(count: number, { fromEmpty = false } = {}): Work {
+  const parts = Array.from({ length: count }, (_, at) => `part${String(at).padStart(5, "0")}`);
+  return {
+    fromEmpty,
+    write(_, { repo }) {
+      writeTree(repo, {
+        ...Object.fromEntries(parts.map((part) => [`files/${part}`, `${part}\n`])),
+        Dmkfile: `all: ${parts.join(" ")}\n` +
+          lines(parts, (part) => `${part}:\n\t.concat ~/joined files/${part}`),
+      });
+      return [];
+    },
+    verify: ({ home }) =>
+      assert.equal(Deno.readTextFileSync(join(home, "joined")), lines(parts, String)),
+  };
+}
+
+/** One rule fetches from `origin`, a `server.js`. curl fetches in turn, so it takes the sum. */
+export function downloads(
+  origin: string,
+  count: number,
+  { seconds = 0, bytes = 1024, fromEmpty = false },
+): Work {
+  const files = Array.from({ length: count }, (_, at) => `f${at}`);
+  const url = (name: string) => `${origin}/${seconds}/${bytes}/${name}`;
+  return {
+    fromEmpty,
+    write(tool, { repo, home }) {
+      if (tool === "curl") return files.flatMap((name) => ["-so", join(home, name), url(name)]);
+      writeTree(repo, { Dmkfile: `all:\n${lines(files, (f) => `\t.download ~/${f} ${url(f)}`)}` });
+      return [];
+    },
+    verify({ home }) {
+      for (const name of files) assert.equal(Deno.statSync(join(home, name)).size, bytes);
     },
   };
 }
