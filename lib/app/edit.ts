@@ -6,7 +6,7 @@ import { ownedPaths } from "../engine/context/saved_state.ts";
 import type { Workspace } from "../engine/context/workspace.ts";
 import { fileNamedBy } from "../engine/recipe/inspect.ts";
 import { sourcesOf } from "../model/change.ts";
-import { type Graph, reachable } from "../model/graph.ts";
+import { type Graph, narrowed } from "../model/graph.ts";
 import { Problem } from "../model/problem.ts";
 import type { Rule } from "../model/rule.ts";
 import type { BuildOptions } from "./build.ts";
@@ -79,14 +79,6 @@ export async function rebuild(
   const goals = rules.length > 0 && targets ? targets : options.targets;
   const graph = await (await loadProject(workspace, { ...options, file, targets: goals })).graph();
   await buildGraph(workspace, narrowed(graph, rules), options);
-}
-
-/** In a format whose rules lean on those listed before them, none can be built alone. */
-function narrowed(graph: Graph, names: readonly string[]): Graph {
-  const goals = [...reachable(graph.goals)].filter(({ name }) => names.includes(name));
-  if (goals.length === 0 || graph.policy.environment === "carried") return graph;
-  const pruning = graph.pruning && { ...graph.pruning, whole: undefined };
-  return { ...graph, goals, pruning, remember: undefined };
 }
 
 function sourcesToEdit(

@@ -77,6 +77,10 @@ export class Inventory {
     return new Inventory(workspace, graph, await declarationsOf(scratch, graph));
   }
 
+  all(): Managed[] {
+    return [...this.#byPath.values()].flat();
+  }
+
   at(path: string): Managed | undefined {
     return this.allAt(path).at(-1);
   }

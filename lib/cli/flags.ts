@@ -32,8 +32,11 @@ export const OPTIONS = {
 
 /** Each has a file of its own in `modes/`. */
 export const MODES = {
-  "status": { help: "list managed files that differ; exit 1 if any do" },
+  "status": { help: "list managed files that differ, all or at PATH; exit 1 if any do" },
   "diff": { help: "show those differences" },
+  "managed": { help: "list each managed path, with its step and source" },
+  "show": { help: "with PATH, print the bytes that a build would write there" },
+  "root": { help: "print the repository's folder" },
   "undo": { help: "take back the last run; with PATH, the last change to that path" },
   "history": { help: "list past runs and the size of their backups" },
   "drop-history": { value: "DAYS", help: "delete runs this old or older, with their backups" },

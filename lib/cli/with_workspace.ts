@@ -11,7 +11,10 @@ import type { Invocation } from "./invocation.ts";
 export interface WithWorkspaceOptions {
   /** `errors` is for a mode that prints an answer of its own. */
   readonly style?: ReportOptions["style"];
-  /** Sees each event before the reporter, and may replace it or, with nothing, drop it. */
+  /**
+   * Sees each event before the reporter, and may replace it or, with nothing, drop it.
+   * The summary that it gives is the one that is returned.
+   */
   readonly filter?: (event: BuildEvent) => BuildEvent | undefined;
 }
 
@@ -35,10 +38,12 @@ export async function withWorkspace(
   const reporter = await openReporter({ style, home, quiet, verbose, json, signal });
   const { report, terminal, close } = reporter;
   let crashed = false;
+  let reported: Summary | undefined;
   const judged = <T extends Summary>(summary: T): T =>
     crashed ? { ...summary, exitCode: 1, failed: summary.failed + 1 } : summary;
   const onEvent = (event: BuildEvent) => {
     const kept = filter(event.type === "summary" ? judged(event) : event);
+    if (kept?.type === "summary") reported = kept;
     if (kept) report(kept);
   };
   // As from a plugin's timer. Left to Deno, it would end the process and leave its scripts running.
@@ -67,9 +72,8 @@ export async function withWorkspace(
   addEventListener("unload", close, listening);
   addEventListener("error", crash, listening);
   addEventListener("unhandledrejection", crash, listening);
-  const summary = judged(
-    await inWorkspace({ ...invocation, env, signal, terminal, onEvent }, work),
-  );
+  const counted = await inWorkspace({ ...invocation, env, signal, terminal, onEvent }, work);
+  const summary = reported ?? judged(counted);
   listening.abort();
   for (const name of SIGNALS) Deno.removeSignalListener(name, abort);
   return close() ? summary : { ...summary, exitCode: summary.exitCode || 1 };

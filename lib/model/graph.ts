@@ -98,6 +98,17 @@ export function reachable(goals: readonly Rule[]): Set<Rule> {
   return rules;
 }
 
+/**
+ * The part of `graph` that builds the named rules. In a format whose rules lean on those listed
+ * before them, none can be built alone.
+ */
+export function narrowed(graph: Graph, names: readonly string[]): Graph {
+  const goals = [...reachable(graph.goals)].filter(({ name }) => names.includes(name));
+  if (goals.length === 0 || graph.policy.environment === "carried") return graph;
+  const pruning = graph.pruning && { ...graph.pruning, whole: undefined };
+  return { ...graph, goals, pruning, remember: undefined };
+}
+
 /** The order of a build with one job. The stack is explicit, since a chain may be deep. */
 export function prerequisitesFirst(goals: readonly Rule[]): Rule[] {
   const unvisited = reachable(goals);

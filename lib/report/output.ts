@@ -14,8 +14,13 @@ const UNSAFE = /[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g;
 const NAMED: Readonly<Record<string, string>> = { "\n": "\\n", "\t": "\\t", "\r": "\\r" };
 
 /** For a mode's own answer. While a build is being reported, emit a `message` event instead. */
-export function print(text: string): void {
+export function print(text: string | Uint8Array): void {
   write("stdout", text);
+}
+
+/** Whether what is printed goes to a terminal. */
+export function isOnScreen(): boolean {
+  return Deno.stdout.isTerminal();
 }
 
 export function printError(text: string): void {
@@ -53,8 +58,8 @@ function escaped(mark: string): string {
 }
 
 /** Throws a Problem if the text is lost though someone still wants it, as on a full disk. */
-export function write(stream: Stream, text: string): void {
-  const bytes = encoder.encode(text);
+export function write(stream: Stream, text: string | Uint8Array): void {
+  const bytes = typeof text === "string" ? encoder.encode(text) : text;
   using blocking = stream === "stdout" ? blockingOutput() : undefined;
   for (let done = 0; done < bytes.length;) {
     try {

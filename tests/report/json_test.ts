@@ -71,7 +71,8 @@ Deno.test("every field that is printed is in the manual with its type, and the r
 
   const modes = ["--diff", "--explain", "", "--force", "--list", "--graph", "--facts", "--history"];
   const others = ["-f twice", "-f install.conf.yaml", "-f install.conf.yaml --convert"];
-  for (const args of [...modes, "--check", "--undo", ...others]) {
+  const questions = ["--managed", "--show ~/copy", "--root"];
+  for (const args of [...modes, ...questions, "--check", "--undo", ...others]) {
     for (const { type, ...fields } of await events(box, args)) check(fields, type, type);
   }
   for (const [kind, fields] of schema) assert.deepEqual([...unseen.get(fields)], [], kind);
