@@ -3,7 +3,7 @@
 // This goes by the steps' words, before any work starts.
 
 import { hasWildcard } from "../base/glob_text.ts";
-import { below, child, dirname, sep, tilde } from "../base/paths.ts";
+import { below, child, dirname, isAbsolute, isTidy, sep, tilde } from "../base/paths.ts";
 import { type Graph, prerequisitesFirst, reachable } from "../model/graph.ts";
 import { Problem } from "../model/problem.ts";
 import { type Rule, someStep, type Step } from "../model/rule.ts";
@@ -31,10 +31,7 @@ const ENCLOSING_STEPS = ["git", "link", "copy"];
 /** The graph with the order that nested destinations need. It throws if a clone can have none. */
 export function orderNested({ files, home }: Workspace, graph: Graph): Graph {
   if (graph.policy.claims !== "exclusive") return graph;
-  const rules = reachable(graph.goals);
-  // Links cannot lie in links, and the largest builds have nothing else.
-  if (rules.values().every(({ steps }) => steps.every(isLink))) return graph;
-  const pairs = nestedPairs(files, [...rules].flatMap(sitesOf));
+  const pairs = nestedPairs(files, sitesOf(reachable(graph.goals)));
   if (pairs.length === 0) return graph;
 
   const order = new Order();
@@ -49,18 +46,54 @@ export function orderNested({ files, home }: Workspace, graph: Graph): Graph {
   return order.applyTo(graph);
 }
 
-function isLink(step: Step): boolean {
-  return step.kind === "call" && step.name === "link";
-}
+/**
+ * Links cannot lie in links, and the largest builds have little else. So a single link is a site
+ * only if it holds, or lies in, the site of something else.
+ */
+function sitesOf(rules: ReadonlySet<Rule>): Site[] {
+  const sites: Site[] = [];
+  for (const rule of rules) {
+    const { target, steps } = rule;
+    if (steps.every(singleLink)) continue;
+    if (target && someStep(steps, "script")) sites.push({ path: target, rule });
+    for (const call of callsOf(rule, steps.filter((step) => !singleLink(step)))) {
+      if (call.step.name === "clean") continue;
+      for (const path of destinationsOf(call)) sites.push({ path, rule, call });
+    }
+  }
+  if (sites.length === 0) return sites;
 
-function sitesOf(rule: Rule): Site[] {
-  const { target, steps } = rule;
-  const sites: Site[] = target && someStep(steps, "script") ? [{ path: target, rule }] : [];
-  for (const call of callsOf(rule)) {
-    if (call.step.name === "clean") continue;
-    for (const path of destinationsOf(call)) sites.push({ path, rule, call });
+  const isNear = nearness(sites.map(({ path }) => path));
+  for (const rule of rules) {
+    for (const step of rule.steps) {
+      const named = singleLink(step);
+      if (named === undefined || !isNear(named)) continue;
+      const [call] = callsOf(rule, [step]);
+      sites.push({ path: destinationsOf(call!)[0]!, rule, call });
+    }
   }
   return sites;
+}
+
+/** The destination of a `.link` without a glob, as it is written, if that is absolute. */
+function singleLink(step: Step): string | undefined {
+  if (step.kind !== "call" || step.name !== "link" || typeof step.call === "function") return;
+  const named = step.call.args[0];
+  return !step.call.globs && named !== undefined && isAbsolute(named) ? named : undefined;
+}
+
+/** Tells whether a path holds one of `paths`, or lies in one. */
+function nearness(paths: readonly string[]): (path: string) => boolean {
+  const above = new Set<string>();
+  for (let at of paths) for (; !above.has(at); at = dirname(at)) above.add(at);
+  const inside = new Map(paths.map((path) => [path, true]));
+  const isInside = (folder: string): boolean => {
+    let found = inside.get(folder);
+    if (found !== undefined) return found;
+    inside.set(folder, found = folder !== dirname(folder) && isInside(dirname(folder)));
+    return found;
+  };
+  return (path) => !isTidy(path) || above.has(path) || isInside(dirname(path));
 }
 
 function nestedPairs(files: View, sites: readonly Site[]): [outer: Site, inner: Site][] {
