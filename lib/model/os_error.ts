@@ -33,6 +33,13 @@ export function isDenied(error: unknown): boolean {
 export function cannot(attempt: string, error: unknown): Problem {
   if (error instanceof Problem) return error;
   const message = messageOf(error);
+  // A listing has this character in place of each byte that is not UTF-8, so the name finds nothing.
+  const garbled = errorCode(error) === "ENOENT" && /'([^']*\uFFFD[^']*)'/.exec(message)?.[1];
+  if (garbled) {
+    return new Problem(`cannot ${attempt}: the name of ${garbled} is not UTF-8`, {
+      hint: "rename it",
+    });
+  }
   const [cause, hint] = message.includes(NO_SYMLINK_RIGHT)
     ? [
       "Windows does not let this account make symbolic links",

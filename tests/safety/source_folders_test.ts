@@ -1,6 +1,7 @@
 // What real source folders hold, and what they lack.
 
 import assert from "node:assert/strict";
+import { separateDisk } from "../support/faults.ts";
 import { buildIn, built } from "../support/in_process.ts";
 import { Sandbox } from "../support/sandbox.ts";
 
@@ -127,10 +128,25 @@ Deno.test({
     assert.match((await box.dmk("--adopt ~/own")).stderr, /caf\uFFFD has a name that is not UTF-8/);
 
     box.writeRepo({ Dmkfile: "a:\n  .clean ~/ --recursive\n  .link ~/own d\n" });
+    {
+      using _ = separateDisk(box.state);
+      assert.match((await buildIn(box, { force: true })).errors[0], /own\/caf\uFFFD is not UTF-8/);
+    }
     await built(box, { force: true });
     await box.ok("--undo");
     assert.equal(box.sh("ls ~/own | od -An -c").replaceAll(" ", ""), "caf351\\n\n");
+
+    box.writeRepo({ "install.conf.yaml": "- link:\n    ~/: { glob: true, path: d/* }\n" });
+    assert.match((await buildIn(box, { file: "install.conf.yaml" })).errors.join(), /caf\uFFFD/);
   },
+});
+
+Deno.test("a command's output that is not UTF-8 gets a warning", async () => {
+  using box = new Sandbox({
+    Dmkfile: "X != cat latin\na:\n  echo $(X)\n",
+    latin: new Uint8Array([0xe9]),
+  });
+  assert.match((await built(box)).warnings.join(), /the output of `X` is not UTF-8/);
 });
 
 Deno.test("a diff shows bytes that are not UTF-8, and is never empty", async () => {

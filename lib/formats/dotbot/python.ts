@@ -59,6 +59,8 @@ export function glob(files: Files, base: string, pattern: string, recursive: boo
   const segments = pattern.split(sep === "/" ? "/" : /[\\/]/);
   const found = new Set<string>();
   const isFolder = (path: string) => files.follow(absolute(base, path))?.kind === "folder";
+  // A name that is not UTF-8 cannot be looked up. It is given, for its link to report.
+  const isThere = (path: string) => path.includes("\uFFFD") || files.look(absolute(base, path));
   const names = (folder: string) => files.list(absolute(base, folder));
 
   /** `prefix` is empty or ends in a separator. `above` holds the folders that `**` came through. */
@@ -67,7 +69,7 @@ export function glob(files: Files, base: string, pattern: string, recursive: boo
     const isLast = index === segments.length - 1;
     const reach = (name: string) => {
       if (!isLast) walk(prefix + name + sep, index + 1);
-      else if (name === "" ? isFolder(prefix) : files.look(absolute(base, prefix + name))) {
+      else if (name === "" ? isFolder(prefix) : isThere(prefix + name)) {
         found.add(tidy(prefix + name));
       }
     };

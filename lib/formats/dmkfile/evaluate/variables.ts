@@ -4,7 +4,7 @@ import { EnvMap } from "../../../base/environment.ts";
 import { count } from "../../../base/format.ts";
 import { LIMITS } from "../../../base/limits.ts";
 import { dirname } from "../../../base/paths.ts";
-import { Missing } from "../../../model/problem.ts";
+import { Missing, Problem } from "../../../model/problem.ts";
 import type { LoadRequest } from "../../../model/project.ts";
 import type { Span } from "../../../model/span.ts";
 import type { Assignment } from "../syntax/tree.ts";
@@ -148,7 +148,16 @@ export class Variables implements Bindings {
         command = { ...command, script: withPipefail(command.shell, command.script) };
       }
       const { code, stdout, stderr } = await machine.capture(command, { secret });
-      if (code === 0) return new TextDecoder().decode(stdout).replace(/(\r?\n)+$/, "");
+      if (code === 0) {
+        const text = new TextDecoder().decode(stdout);
+        if (text.includes("\uFFFD")) {
+          const message = `the output of \`${name}\` is not UTF-8, so some of its bytes are lost`;
+          machine.warn(
+            new Problem(message, { span, hint: "convert it, as with `iconv -t UTF-8`" }),
+          );
+        }
+        return text.replace(/(\r?\n)+$/, "");
+      }
       const said = stderr.trim() && `: ${stderr.trim().slice(-2000)}`;
       throw new Missing(`the command of \`${name}\` failed with status ${code}${said}`, { span });
     };
