@@ -16,6 +16,7 @@ export interface ProjectOptions {
   readonly variables?: Readonly<Record<string, string>>;
   readonly variants?: readonly string[];
   readonly jobs?: number;
+  readonly askAgain?: boolean;
 }
 
 export async function loadProject(workspace: Workspace, options: ProjectOptions): Promise<Project> {
@@ -32,7 +33,7 @@ export function requestFor(
   file: string,
   options: ProjectOptions,
 ): LoadRequest {
-  const { targets = [], variables = {}, variants, jobs } = options;
+  const { targets = [], variables = {}, variants, jobs, askAgain } = options;
   const remembered = rememberedFor(workspace, file);
   return {
     file,
@@ -41,6 +42,7 @@ export function requestFor(
     variants,
     jobs,
     remembered,
+    askAgain,
     firstHome: workspace.state.memory.firstHome,
     steps: BUILT_IN_STEPS,
     machine: workspace,

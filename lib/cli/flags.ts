@@ -22,6 +22,7 @@ export const OPTIONS = {
   "home": { value: "DIR", help: "make ~ and $HOME mean this folder" },
   "force": { help: "replace what is in the way, keeping a backup" },
   "variant": { value: "NAME", repeats: true, help: "give the machine this tag" },
+  "ask": { help: "ask the Dmkfile's questions again" },
   "refresh": { help: "update clones and downloads" },
   "no-scripts": { help: "leave out scripts" },
   "no-links": { help: "leave out links" },

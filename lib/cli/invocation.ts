@@ -10,6 +10,7 @@ import { misfit, tokensOf } from "./tokens.ts";
 export interface Invocation extends BuildOptions {
   readonly mode?: ModeName;
   readonly targets: readonly string[];
+  readonly askAgain?: boolean;
   readonly quiet?: boolean;
   readonly verbose?: boolean;
   readonly json?: boolean;
@@ -57,6 +58,7 @@ export function parseInvocation(args: readonly string[]): Invocation {
     rebuild: has("always-make"),
     force: has("force"),
     refresh: has("refresh"),
+    askAgain: has("ask"),
     noScripts: has("no-scripts"),
     noLinks: has("no-links"),
     quiet: has("quiet"),

@@ -1,7 +1,7 @@
 // Builds a graph: remembers the machine, runs the rules, then prunes.
 
 import { environment } from "../base/environment.ts";
-import type { Graph } from "../model/graph.ts";
+import type { Graph, Remembered } from "../model/graph.ts";
 import { diagnose, Problem } from "../model/problem.ts";
 import type { Rule } from "../model/rule.ts";
 import { isSudoOnOthers } from "../system/facts.ts";
@@ -38,9 +38,11 @@ export async function buildGraph(
     });
   }
 
+  // Before the lock, which must not be held while a person thinks.
+  const answers = dryRun ? undefined : await graph.ask?.();
   await inRun(workspace, orderNested(workspace, graph), options, async (run) => {
     run.emitStart(graph.goals.map(({ name }) => name), run.owners.reached.size);
-    if (!dryRun) remember(run);
+    if (!dryRun) remember(run, answers);
     const keepGoing = policy.keepGoing || options.keepGoing || options.compare !== undefined;
     const settings = { jobs, keepGoing, loops: policy.loops, signal };
     const leftovers = new Leftovers(run);
@@ -50,12 +52,20 @@ export async function buildGraph(
   });
 }
 
-function remember({ workspace, graph, nested }: Run): void {
-  workspace.state.update(({ file, machines, ...rest }) => ({
-    ...rest,
-    file: nested || graph.transient ? file : graph.file,
-    machines: graph.remember ? { ...machines, [graph.file]: graph.remember } : machines,
-  }));
+function remember({ workspace, graph, nested }: Run, given: Remembered["answers"]): void {
+  workspace.state.update(({ file, machines, ...rest }) => {
+    const before = machines[graph.file];
+    const answers = { ...before?.answers, ...given };
+    const chosen = graph.remember ?? before;
+    const machine = Object.keys(answers).length > 0
+      ? { variants: [], added: [], removed: [], ...chosen, answers }
+      : chosen;
+    return {
+      ...rest,
+      file: nested || graph.transient ? file : graph.file,
+      machines: machine ? { ...machines, [graph.file]: machine } : machines,
+    };
+  });
 }
 
 /** With `alone`, one rule runs at a time. */

@@ -15,6 +15,8 @@ export interface Graph {
   readonly exports?: Readonly<Record<string, string>>;
   /** What to remember about this machine once the build starts. */
   readonly remember?: Remembered;
+  /** Asks the rule file's open questions, and gives the answers to remember, by variable. */
+  readonly ask?: () => Promise<Readonly<Record<string, string>>>;
   /** Do not make this the repository that a plain `dmk` builds from any folder. */
   readonly transient?: boolean;
   /** Present if the format removes what is no longer declared. */
@@ -58,6 +60,8 @@ export interface Remembered {
   readonly added: readonly string[];
   /** Targets of the host that this machine leaves out. */
   readonly removed: readonly string[];
+  /** To the Dmkfile's `ask` lines, by variable. */
+  readonly answers?: Readonly<Record<string, string>>;
   /** What `--as dotbot` was given. Paths start in the rule file's folder, and so move with it. */
   readonly dotbot?: DotbotArguments;
 }

@@ -22,6 +22,8 @@ export interface LoadRequest {
   /** `-j`; absent if it was not given. */
   readonly jobs?: number;
   readonly remembered?: Remembered;
+  /** `--ask`: a remembered answer is only the default. */
+  readonly askAgain?: boolean;
   /** The home's name when dmk first ran in it. Fingerprints use it, so that a move changes none. */
   readonly firstHome?: string;
   /** `--add` and `--remove`. A format that keeps no set for the machine refuses them. */
@@ -48,6 +50,8 @@ export interface Machine {
    * and what it prints is masked from then on.
    */
   capture(command: Command, options?: { secret?: boolean }): Promise<Captured>;
+  /** What a person answers for the variable `name`, or nothing if nobody is asked. */
+  ask(name: string, question: string, fallback?: string): Promise<string | undefined>;
   /** Masks `value` in all output from now on. */
   conceal(value: string): void;
   warn(problem: Problem): void;

@@ -3,6 +3,20 @@
 import { escapeControls, print } from "./output.ts";
 import { paintFor } from "./palette.ts";
 
+export async function ask(
+  question: string,
+  fallback: string | undefined,
+  signal?: AbortSignal,
+): Promise<string | undefined> {
+  const paint = paintFor("stdout");
+  const offer = fallback ? ` [${paint("note", escapeControls(fallback))}]` : "";
+  const colon = /[?:]$/.test(question) ? "" : ":";
+  print(`${paint("strong", escapeControls(question))}${offer}${colon} `);
+  const answer = await readLine(signal);
+  if (answer === undefined) return void print("\n");
+  return answer.trim() || (fallback ?? "");
+}
+
 /** A choice is picked by its name, or by any start of it that no other choice has. */
 export async function choose<T extends string>(
   question: string,

@@ -8,6 +8,7 @@ import type { LiveView } from "./live.ts";
 import { windowSize } from "./output.ts";
 import { paintFor, takesEscapes } from "./palette.ts";
 import { firstLine } from "./plain.ts";
+import type * as Prompts from "./prompt.ts";
 import type { Streams } from "./streams.ts";
 import { truncatedAfterInterrupt } from "./truncate.ts";
 
@@ -77,21 +78,29 @@ export class Screen implements Terminal {
     this.#streams.flush();
   }
 
-  /** Once the input has ended there is nobody to ask, and later questions are not put. */
+  ask(question: string, fallback?: string): Promise<string | undefined> {
+    return this.#prompt(({ ask }) => ask(question, fallback, this.#signal));
+  }
+
   choose<T extends string>(question: string, choices: readonly T[]): Promise<T | undefined> {
-    return this.#aside(async () => {
-      const { choose } = await import("./prompt.ts");
-      if (this.#inputHasEnded || this.#signal?.aborted) return undefined;
-      const answer = await choose(question, choices, this.#signal);
-      this.#inputHasEnded = answer === undefined;
-      return answer;
-    });
+    return this.#prompt(({ choose }) => choose(question, choices, this.#signal));
   }
 
   close(): void {
     this.#activity = undefined;
     this.#view?.close();
     this.#view = undefined;
+  }
+
+  /** Once the input has ended there is nobody to ask, and later questions are not put. */
+  #prompt<T>(put: (prompts: typeof Prompts) => Promise<T | undefined>): Promise<T | undefined> {
+    return this.#aside(async () => {
+      const prompts = await import("./prompt.ts");
+      if (this.#inputHasEnded || this.#signal?.aborted) return undefined;
+      const answer = await put(prompts);
+      this.#inputHasEnded = answer === undefined;
+      return answer;
+    });
   }
 
   #begin(total: number): void {

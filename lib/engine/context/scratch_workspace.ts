@@ -5,10 +5,10 @@ import type { Put } from "../../system/fs/operation.ts";
 import { View } from "../../system/fs/view.ts";
 import type { Workspace } from "./workspace.ts";
 
-/** Stands for the output of a command that was not run. */
+/** Stands for the output of a command that was not run, or an answer that was not asked for. */
 export const UNKNOWN = "dmk-unknown-output";
 
-/** It gives no warnings and asks for no secret. Without `commands`, it runs nothing at all. */
+/** It gives no warnings and asks for no secret or answer. Without `commands`, it runs nothing at all. */
 export function scratchWorkspace(
   workspace: Workspace,
   { commands } = { commands: true },
@@ -18,6 +18,7 @@ export function scratchWorkspace(
     ...workspace,
     files: new View(),
     warn() {},
+    ask: (_name, _question, fallback) => Promise.resolve(fallback ?? UNKNOWN),
     capture: (command, options) =>
       commands && !options?.secret
         ? workspace.capture(command, { env: options?.env })

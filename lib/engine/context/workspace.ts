@@ -89,6 +89,8 @@ function openWorkspace(
   const files = new View();
   const output = new OutputQueue(emit, secrets, terminal);
   let facts: Facts | undefined;
+  // A rule file may be read several times, and each question is still put once.
+  const answers = new Map<string, Promise<string | undefined>>();
   return {
     home,
     cwd,
@@ -105,6 +107,16 @@ function openWorkspace(
     defaultShell: () => defaultShell(env),
     conceal: (value) => secrets.add(value),
     warn: (problem) => emit({ type: "warning", ...diagnose(problem) }),
+    async ask(name, question, fallback) {
+      // A preview remembers nothing, so it asks only what it cannot do without.
+      if (!terminal || (dryRun && fallback !== undefined)) return undefined;
+      if (!answers.has(name)) {
+        answers.set(name, output.exclusively(undefined, () => terminal.ask(question, fallback)));
+      }
+      const answer = await answers.get(name);
+      signal.throwIfAborted();
+      return answer;
+    },
     async capture(command, { secret, holder, ...options } = {}) {
       const foreground = options.interactive ?? (secret && terminal !== undefined);
       const prompts = foreground && terminal ? { stderr: "inherit" } as const : {};

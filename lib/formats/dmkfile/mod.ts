@@ -59,6 +59,7 @@ async function graphOf(evaluated: EvaluatedFile, catalog: Catalog): Promise<Grap
     ...await chooseGoals(evaluated, catalog, resolver),
     scope: await scopeOf(evaluated),
     exports: Object.fromEntries(exports),
+    ask: () => definitions.variables.questions.askAll(),
   };
 }
 

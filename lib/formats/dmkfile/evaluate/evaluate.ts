@@ -146,6 +146,8 @@ class Evaluation {
     switch (statement.kind) {
       case "assignment":
         return variables.assign(statement);
+      case "ask":
+        return variables.ask(statement);
       case "export":
         return statement.names.forEach((name) => variables.export(name, statement.span));
       case "group":

@@ -7,9 +7,10 @@ import { dirname } from "../../../base/paths.ts";
 import { Missing, Problem } from "../../../model/problem.ts";
 import type { LoadRequest } from "../../../model/project.ts";
 import type { Span } from "../../../model/span.ts";
-import type { Assignment } from "../syntax/tree.ts";
+import type { Ask, Assignment } from "../syntax/tree.ts";
 import { joined, settle, tooLarge, type Word } from "../syntax/word.ts";
 import { type Bindings, expandAll } from "./expand.ts";
+import { Questions } from "./questions.ts";
 import { bind, display, type Script, toCommand, usesSecret } from "./script.ts";
 
 /** The results of `!=`. They outlive one evaluation, so that no command runs twice. */
@@ -17,6 +18,7 @@ export type Outputs = Map<string, Promise<string>>;
 
 export class Variables implements Bindings {
   readonly home: string;
+  readonly questions: Questions;
   readonly #request: LoadRequest;
   readonly #outputs: Outputs;
   readonly #values = new Map<string, Word[]>();
@@ -28,6 +30,7 @@ export class Variables implements Bindings {
 
   constructor(request: LoadRequest, facts: Readonly<Record<string, string>>, outputs: Outputs) {
     this.home = request.machine.home;
+    this.questions = new Questions(request);
     this.#request = request;
     this.#outputs = outputs;
     for (const [name, text] of Object.entries(facts)) this.#values.set(name, [{ text }]);
@@ -84,6 +87,15 @@ export class Variables implements Bindings {
     if (this.#secret.has(name)) {
       this.#values.set(name, this.variable(name)!.map((word) => this.#hidden(name, word)));
     }
+  }
+
+  ask(statement: Ask & { span: Span }): void {
+    const { name, words, span } = statement;
+    const fallback = words && joined(expandAll(words, this).map(({ word }) => word), span);
+    this.#values.set(name, [this.questions.add(statement, fallback)]);
+    this.#private.add(name);
+    // Scripts must see the same whether the answer is on the command line or remembered.
+    if (!this.#exported.get(name)?.span) this.#exported.delete(name);
   }
 
   /** Whether the Dmkfile or the command line sets the name, or it is a fact. */

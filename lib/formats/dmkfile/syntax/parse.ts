@@ -1,7 +1,8 @@
 // Reads a Dmkfile's text into statements.
 
 import { didYouMean } from "../../../base/suggest.ts";
-import type { Source } from "../../../model/span.ts";
+import { Problem } from "../../../model/problem.ts";
+import type { Source, Span } from "../../../model/span.ts";
 import { Cursor } from "./cursor.ts";
 import { parseExpression, parseGuard } from "./guard.ts";
 import { lacks, refuseDirective } from "./make_features.ts";
@@ -18,6 +19,8 @@ const KEYWORD =
   /((?:-?include|data|plugin)(?![^\n"'#$]*:\s)|group|host|macro|export|secret)[ \t]+(?![:\s]|\[[^\]\n]*\][ \t]*:)/y;
 /** With a `:` or anything but names after it, `variant` is a target. */
 const VARIANT = /variant((?:[ \t]+\w[\w.+-]*)+)(?=[ \t]*(?:\n|$)|[ \t]+#)/y;
+/** With a `:` or a second name after its first, `ask` is a target. */
+const ASK = /ask[ \t]+(?=[\w.-]+[ \t]*(?:\[[^\]\n]*\][ \t]*)?(?:=|(?<=[ \t])#|\n|$))/y;
 /** The commonest line, which can be nothing else. */
 const ONE_TARGET = /[\w~][\w./~-]*:\s/y;
 const SUFFIX_RULE = /^\.(?:c|cc|cpp|s|y|l)\.[oc]$/;
@@ -58,6 +61,7 @@ function parseStatement(cursor: Cursor, description: string | undefined): Statem
   if (cursor.sees(/\[[^\]\n]*\][ \t]+[^\s:]/y)) return parseGuarded(cursor);
   const names = cursor.match(VARIANT)?.[1]?.trim().split(/\s+/);
   if (names) return { kind: "variant", names, span: cursor.span(start) };
+  if (cursor.skip(ASK)) return parseAsk(cursor, description);
   const keyword = cursor.sees(ASSIGNMENT) ? "=" : cursor.match(KEYWORD)?.[1];
   if (keyword === undefined) return parseRule(cursor, "rule", description);
   const span = cursor.span(start);
@@ -111,15 +115,7 @@ function parseAssignment(cursor: Cursor): Statement {
   const start = cursor.offset;
   const [, modifiers = "", name = ""] = cursor.match(ASSIGNMENT)!;
   const span = { source: cursor.source, offset: start + modifiers.length, length: name.length };
-  if (!/^[A-Z_][A-Z0-9_]*$/.test(name)) {
-    cursor.offset = span.offset + name.length;
-    const hint = `write \`${upperCase(name).replace(/^\d/, "_$&")}\``;
-    throw cursor.problem(
-      `variable names are upper-case, and \`${name}\` is not`,
-      hint,
-      span.offset,
-    );
-  }
+  checkVariableName(name, span);
   const guard = optionalGuard(cursor);
   const operator = cursor.take(/[^=]*=/y)!.replace(/^:+/, "") as "=" | "?=" | "+=" | "!=";
   const [exported, secret] = [modifiers.includes("export"), modifiers.includes("secret")];
@@ -129,6 +125,24 @@ function parseAssignment(cursor: Cursor): Statement {
   const words = parseWords(cursor, "value");
   endLine(cursor);
   return { ...common, operator, words };
+}
+
+function parseAsk(cursor: Cursor, above: string | undefined): Statement {
+  const start = cursor.offset;
+  const name = cursor.take(/[\w.-]+/y)!;
+  const span = cursor.span(start);
+  checkVariableName(name, span);
+  const guard = optionalGuard(cursor);
+  const words = cursor.skip(/=/y) ? parseWords(cursor, "value") : undefined;
+  const description = cursor.match(/##[ \t]+(\S.*)/y)?.[1]?.trim() ?? above;
+  endLine(cursor);
+  return { kind: "ask", name, guard, words, description, span };
+}
+
+function checkVariableName(name: string, span: Span): void {
+  if (/^[A-Z_][A-Z0-9_]*$/.test(name)) return;
+  const hint = `write \`${upperCase(name).replace(/^\d/, "_$&")}\``;
+  throw new Problem(`variable names are upper-case, and \`${name}\` is not`, { span, hint });
 }
 
 function parseMacro(cursor: Cursor): Statement {
@@ -156,6 +170,8 @@ function parseRule(cursor: Cursor, kind: "rule" | "host", description?: string):
     cursor.offset = start + (first?.length ?? 0);
     const hint = /^\.[a-z]+$/.test(written ?? "")
       ? "a step must be indented under its rule"
+      : written === "ask" && targets.length > 1
+      ? "write `ask NAME = default  ## Question`; the default and the question may be left out"
       : (targets.length > 1 && didYouMean(written!, KEYWORDS)) ||
         "a rule is `target: prerequisites`, with its recipe indented; a variable is `NAME = value`";
     throw cursor.problem("this line is not a rule, an assignment or a directive", hint, start);

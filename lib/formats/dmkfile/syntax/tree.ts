@@ -6,6 +6,7 @@ export type Statement =
   & { readonly span: Span; readonly guard?: Guard }
   & (
     | Assignment
+    | Ask
     | RuleLine
     | Macro
     | { readonly kind: "export"; readonly names: readonly string[] }
@@ -29,6 +30,15 @@ export type Assignment =
     | { readonly operator: "=" | "?=" | "+="; readonly words: readonly WordSyntax[] }
     | { readonly operator: "!="; readonly command: readonly ScriptPiece[] }
   );
+
+export interface Ask {
+  readonly kind: "ask";
+  readonly name: string;
+  /** The default. An empty list is an empty default. */
+  readonly words?: readonly WordSyntax[];
+  /** The question. */
+  readonly description?: string;
+}
 
 export interface Prerequisites {
   readonly needs: readonly WordSyntax[];
