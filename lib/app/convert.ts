@@ -6,7 +6,7 @@ import { findLinks, type Search } from "../engine/find_links.ts";
 import { configurationIn, formatOf } from "../formats/detect.ts";
 import { Problem } from "../model/problem.ts";
 import type { LoadRequest } from "../model/project.ts";
-import { dotbotFileIn, refuseUnchosen } from "./dotbot_search.ts";
+import { dotbotFileIn, unchosenProblem } from "./dotbot_search.ts";
 import { findRuleFile, type ProjectOptions, requestFor } from "./project.ts";
 
 const USUAL_SEARCH: Search = { settingsDepth: 6, otherDepth: 3, mostNames: Infinity };
@@ -49,9 +49,9 @@ async function fromLinks(workspace: Workspace, root: string, depth?: string): Pr
     settingsDepth === otherDepth ? "" : ` in dot folders, ${otherDepth} in others`
   }, and further where names match this folder's.`;
   const links = findLinks(workspace, root, search);
+  const unchosen = unchosenProblem(workspace, root);
   if (!links.some(({ source }) => files.look(source))) {
-    refuseUnchosen(workspace, root);
-    throw new Problem(
+    throw unchosen ?? new Problem(
       `${
         tilde(home, root)
       } has no Dotbot or Homemaker configuration, and no link in the home leads into it`,
@@ -60,6 +60,13 @@ async function fromLinks(workspace: Workspace, root: string, depth?: string): Pr
           `for links more than ${otherDepth} levels deep, add \`DEPTH=${settingsDepth + 4}\``,
       },
     );
+  }
+  if (unchosen) {
+    const message =
+      `${unchosen.message}, so only the links in your home are converted, and none of its commands`;
+    const hint = "to convert a configuration whole, name it: `dmk --convert FILE`; " +
+      "or run one of these in that folder, and convert again";
+    workspace.warn(new Problem(message, { ...unchosen.details, hint }));
   }
   const { convertLinks } = await import("../formats/links/convert.ts");
   const request = requestFor(workspace, child(root, "Dmkfile"), {});

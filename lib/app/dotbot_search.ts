@@ -30,16 +30,26 @@ export function dotbotFileIn(workspace: Workspace, folder: string): string | und
  * from any folder, it takes a script that calls Dotbot to prefer them.
  */
 export function refuseUnchosen(workspace: Workspace, folder: string, fallback?: string): void {
+  const problem = unchosenProblem(workspace, folder, fallback);
+  if (problem) throw problem;
+}
+
+/** What `refuseUnchosen` throws. Its notes are the commands to choose from. */
+export function unchosenProblem(
+  workspace: Workspace,
+  folder: string,
+  fallback?: string,
+): Problem | undefined {
   const { files, home } = workspace;
   const real = files.resolve(folder);
-  if (within(real, files.resolve(home)) || (fallback && within(real, fallback))) return;
+  if (within(real, files.resolve(home)) || (fallback && within(real, fallback))) return undefined;
   const calls = installerCalls(workspace, real);
-  if (fallback && calls.length === 0) return;
+  if (fallback && calls.length === 0) return undefined;
   const commands = likelyCommands(workspace, real, calls);
-  if (commands.length === 0) return;
+  if (commands.length === 0) return undefined;
   const more = commands.length - MOST_COMMANDS;
   const there = real === files.resolve(workspace.cwd) ? "" : " there";
-  throw new Problem(`cannot tell which Dotbot configuration in ${tilde(home, folder)} to run`, {
+  return new Problem(`cannot tell which Dotbot configuration in ${tilde(home, folder)} to run`, {
     notes: [
       ...commands.slice(0, MOST_COMMANDS),
       ...more > 0 ? [`and likewise for ${more} more`] : [],

@@ -1,6 +1,7 @@
 // Finds the files to edit for a path in the home, and afterwards rebuilds what comes from them.
 
 import { below, child, dirname, tilde } from "../base/paths.ts";
+import { shellPath } from "../base/shell_text.ts";
 import { buildGraph } from "../engine/build.ts";
 import { ownedPaths } from "../engine/context/saved_state.ts";
 import type { Workspace } from "../engine/context/workspace.ts";
@@ -103,12 +104,12 @@ function unmanaged(workspace: Workspace, file: string, path: string): Problem {
   const owner = ownedPaths(workspace).get(files.place(path).path)?.file;
   if (owner !== undefined && owner !== file) {
     return new Problem(`${name} belongs to another repository, ${tilde(home, owner)}`, {
-      hint: `name it: \`dmk -f ${tilde(home, owner)} --edit ${name}\``,
+      hint: `name it: \`dmk -f ${shellPath(tilde(home, owner))} --edit ${shellPath(name)}\``,
     });
   }
   return files.look(path)
     ? new Problem(`no rule for this machine makes ${name}`, {
-      hint: `\`dmk --adopt ${name}\` moves it into the repository`,
+      hint: `\`dmk --adopt ${shellPath(name)}\` moves it into the repository`,
     })
     : new Problem(`${name} does not exist, and no rule for this machine makes it`);
 }

@@ -8,7 +8,7 @@ import { Problem } from "../model/problem.ts";
 import type { LoadRequest, Project } from "../model/project.ts";
 import { BUILT_IN_STEPS } from "../steps/mod.ts";
 import { dotbotFileIn, refuseUnchosen } from "./dotbot_search.ts";
-import { refuseUnconverted } from "./unconverted.ts";
+import { refuseUnconverted, warnIfElsewhere } from "./unconverted.ts";
 
 export interface ProjectOptions {
   readonly file?: string;
@@ -20,7 +20,9 @@ export interface ProjectOptions {
 }
 
 export async function loadProject(workspace: Workspace, options: ProjectOptions): Promise<Project> {
-  return await load(requestFor(workspace, findRuleFile(workspace, options.file), options));
+  const file = findRuleFile(workspace, options.file);
+  if (options.file === undefined) warnIfElsewhere(workspace, file);
+  return await load(requestFor(workspace, file, options));
 }
 
 export async function load(request: LoadRequest): Promise<Project> {

@@ -2,6 +2,7 @@
 
 import type { BuildOptions } from "../app/build.ts";
 import { absolute } from "../base/paths.ts";
+import { shellWord } from "../base/shell_text.ts";
 import { didYouMean } from "../base/suggest.ts";
 import { Problem } from "../model/problem.ts";
 import { type Flag, type FlagName, FLAGS, type ModeName, MODES } from "./flags.ts";
@@ -37,7 +38,7 @@ export function parseInvocation(args: readonly string[]): Invocation {
     else if (name === name.toUpperCase()) variables[name] = value!;
     else {
       throw new Problem(`variable names are upper-case, and \`${name}\` is not`, {
-        hint: `did you mean \`${name.toUpperCase()}=${value}\`?`,
+        hint: `did you mean \`${name.toUpperCase()}=${value && shellWord(value)}\`?`,
       });
     }
   }

@@ -84,7 +84,7 @@ function submodulesOf(files: Files, top: string): string[] {
 
 export function notCheckedOut(submodule: string, details?: ProblemDetails): Missing {
   return new Missing(`the submodule ${submodule} is not checked out`, {
-    hint: "run `git submodule update --init --recursive`",
+    hint: "run `git submodule update --init --recursive` in the repository",
     ...details,
   });
 }

@@ -5,6 +5,7 @@ import { nextTurn } from "../../base/event_loop.ts";
 import { dirname } from "../../base/paths.ts";
 import { didYouMean } from "../../base/suggest.ts";
 import type { Workspace } from "../../engine/context/workspace.ts";
+import { daxRefusals } from "../../engine/recipe/dax_check.ts";
 import { type CheckedMachine, type Lint, lint } from "../../formats/dmkfile/lint/lint.ts";
 import { emptyGraph } from "../../model/graph.ts";
 import { Problem } from "../../model/problem.ts";
@@ -70,6 +71,7 @@ async function findingsOf(
   const policy = { ...empty.policy, claims: "exclusive" } as const;
   const graph = { ...empty, policy, goals, exports, scope: { ...scope, tag } };
   const found = await checkPaths(workspace, graph, built && !machine.speculative);
+  for (const problem of await daxRefusals(graph)) findings.push({ severity: "error", problem });
   return [...findings, ...found];
 }
 

@@ -2,6 +2,7 @@
 
 import { isMoreReadable, octal } from "../../base/modes.ts";
 import { child } from "../../base/paths.ts";
+import { shellPath } from "../../base/shell_text.ts";
 import type { Entry } from "../../model/files.ts";
 import { Conflict } from "../../model/problem.ts";
 import type { Terminal } from "../../model/terminal.ts";
@@ -112,7 +113,7 @@ function exposureBy(
   if ((put.kind !== "link" && put.kind !== "hard link") || source === undefined) return undefined;
   const origin = run.system.files.follow(source);
   if (origin?.kind !== before.kind || !isMoreReadable(origin.mode, before.mode)) return undefined;
-  const cure = `chmod ${octal(before.mode)} ${run.show(source)}`;
+  const cure = `chmod ${octal(before.mode)} ${shellPath(run.show(source))}`;
   return `as a link it has its source's mode, ${octal(origin.mode)}, unless you run \`${cure}\``;
 }
 

@@ -1,7 +1,7 @@
 // `--undo PATH`: takes back the last change to a file, or to a folder and what is in it.
 
 import { dirname, tilde, within } from "../../base/paths.ts";
-import { shellWord } from "../../base/shell_text.ts";
+import { shellPath } from "../../base/shell_text.ts";
 import { emptyGraph } from "../../model/graph.ts";
 import { Problem } from "../../model/problem.ts";
 import type { Intent } from "../../state/journal.ts";
@@ -25,7 +25,7 @@ export async function undoPaths(
   await inRun(workspace, emptyGraph("", home), {}, async (run) => {
     const runs = [...pastRuns(state)];
     const chosen = new Set<Intent>(paths.flatMap((path) => lastChangeTo(run, runs, path)));
-    const command = ["dmk --undo", ...paths.map((path) => asArgument(run.show(path)))].join(" ");
+    const command = ["dmk --undo", ...paths.map((path) => shellPath(run.show(path)))].join(" ");
     const request = { force, command };
 
     const parts = runs
@@ -102,7 +102,7 @@ function lastChangeTo(run: Run, runs: readonly PastRun[], path: string): Intent[
         const folder = show(around.path);
         throw new Problem(
           `${show(path)} was last changed with all of ${folder}, by run ${past.journal.id}`,
-          { hint: `\`dmk --undo ${asArgument(folder)}\` takes that back` },
+          { hint: `\`dmk --undo ${shellPath(folder)}\` takes that back` },
         );
       }
       const inside = intents.filter((intent) => within(top, intent.path));
@@ -157,13 +157,4 @@ function neverChanged({ home }: Workspace, path: string): Problem {
   return new Problem(`there is no change to ${tilde(home, path)} to take back`, {
     hint: "`dmk --history` lists the runs; to remove what a target made, use `dmk --unlink TARGET`",
   });
-}
-
-/** A shown path as a shell takes it. */
-function asArgument(path: string): string {
-  return path.startsWith("~/")
-    ? `~/${shellWord(path.slice(2))}`
-    : path === "~"
-    ? path
-    : shellWord(path);
 }

@@ -2,6 +2,8 @@
 // of one rule (play, link, files).
 
 import type { Graph } from "../../model/graph.ts";
+import { dirname } from "../../base/paths.ts";
+import { shellWord } from "../../base/shell_text.ts";
 import { Problem } from "../../model/problem.ts";
 import type { Format, LoadRequest } from "../../model/project.ts";
 import { readSource } from "../../model/read_source.ts";
@@ -24,10 +26,11 @@ export const dotbot: Format = async (request) => {
       const stranger = request.targets.find((target) => target !== RULE);
       if (stranger === undefined && !request.amendment) return Promise.resolve(graph);
       const lack = stranger === undefined ? "targets to add or remove" : `target \`${stranger}\``;
+      const named = dirname(request.file) === machine.cwd ? "" : ` ${shellWord(request.file)}`;
       return Promise.reject(
         new Problem(`a Dotbot configuration has no ${lack}`, {
           hint:
-            "plain `dmk` runs all of it; `dmk --convert` prints it as a Dmkfile, which has targets",
+            `plain \`dmk\` runs all of it; \`dmk --convert${named}\` prints it as a Dmkfile, which has targets`,
         }),
       );
     },

@@ -1,6 +1,7 @@
 // Dotbot arranged as parts, configs and hosts. Hosts and configs are the targets.
 
 import { dirname } from "../../base/paths.ts";
+import { shellWord } from "../../base/shell_text.ts";
 import { didYouMean } from "../../base/suggest.ts";
 import { Problem } from "../../model/problem.ts";
 import type { Format, LoadRequest, Target } from "../../model/project.ts";
@@ -66,7 +67,7 @@ function namesakeHost(layout: Layout, hostname: string): string {
   const hosts = layout.names("host");
   throw new Problem("this machine has no configs yet", {
     hint: hosts.length > 0
-      ? `name its host, as in \`dmk ${hosts[0]}\`; the hosts are ${hosts.join(", ")}`
+      ? `name its host, as in \`dmk ${shellWord(hosts[0]!)}\`; the hosts are ${hosts.join(", ")}`
       : "add one with `dmk --add CONFIG`",
   });
 }

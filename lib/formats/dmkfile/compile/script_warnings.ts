@@ -1,5 +1,6 @@
 // Script lines that are sound shell, but hardly what their writer meant.
 
+import { basename } from "../../../base/paths.ts";
 import { isPosix } from "../evaluate/script.ts";
 import { MAKE_VARIABLES } from "../syntax/make_features.ts";
 import type { RecipeLine } from "../syntax/tree.ts";
@@ -14,6 +15,8 @@ const INDENTED_STEP = /\.([A-Za-z][\w-]*)[ \t]+[^\s|)]/y;
 const STRAY_GUARD =
   /(?:[@-][ \t]*)*\[(?: [\w!(][^\]\n"'$]*\][ \t]+[A-Za-z.]|[\w!(][\w:!&|() \t.-]*\][ \t]*(?:[A-Za-z.][^)\n]*)?(?:\n|$))/y;
 
+const SHEBANG = /^([ \t]+)#![ \t]*(?=\/)(?:\S*\/env[ \t]+(?:-S[ \t]+)?)?(\S.*?)\s*$/;
+
 /** `next` is the step that ends the script, if one does. */
 export function lintScript(
   lines: readonly ShellLine[],
@@ -21,6 +24,7 @@ export function lintScript(
   scope: RecipeScope,
   symbols: SymbolTable,
 ): void {
+  lintShebang(lines[0]!, symbols);
   for (const line of lines) {
     const { command, span } = line;
     INDENTED_STEP.lastIndex = span.offset;
@@ -57,6 +61,28 @@ export function lintScript(
       next.span,
       "this step ends the script above it, in the middle of a block",
       "a step cannot be part of a shell's `if` or loop; use a guard or `.accept`",
+    );
+  }
+}
+
+/** The parser drops a `#!` line as a comment, so it is looked for in the text above the script. */
+function lintShebang({ span: { source, offset } }: ShellLine, symbols: SymbolTable): void {
+  const { text } = source;
+  for (let end = text.lastIndexOf("\n", offset); end > 0;) {
+    const start = text.lastIndexOf("\n", end - 1) + 1;
+    const line = text.slice(start, end);
+    if (!/^\s*(?:#|$)/.test(line)) return;
+    end = start - 1;
+    const [, indent, command] = SHEBANG.exec(line) ?? [];
+    if (indent === undefined || command === undefined) continue;
+    const shell = symbols.runner.shell.map((word) => basename(word.text)).join(" ");
+    const wanted = command.replace(/^\S*\//, "");
+    if (`${shell} `.startsWith(`${wanted.replace(/ -e$/, "")} `)) return;
+    return symbols.warn(
+      { source, offset: start + indent.length, length: line.trim().length },
+      `this \`#!\` line is only a comment, and the script runs in \`${shell}\``,
+      `for every script, set \`SHELL = ${command}\`; for this one, ` +
+        `put it between the lines \`${command} <<'END'\` and \`END\``,
     );
   }
 }

@@ -1,6 +1,7 @@
 // Chooses what to build, and what that means for pruning and for the machine's memory.
 
 import { absolute, basename, below, child, dirname, within } from "../../../base/paths.ts";
+import { shellWord } from "../../../base/shell_text.ts";
 import { type Graph, type Pruning, reachable } from "../../../model/graph.ts";
 import { Problem } from "../../../model/problem.ts";
 import type { Rule } from "../../../model/rule.ts";
@@ -84,8 +85,11 @@ function defaultPlan({ definitions, hosts }: EvaluatedFile, catalog: Catalog): P
 
 function noGoal({ hosts, request: { file, remembered, machine } }: EvaluatedFile): never {
   if (hosts.length === 0) {
+    const operands = dirname(file) === machine.cwd && basename(file) === "Dmkfile"
+      ? "> Dmkfile"
+      : `${shellWord(dirname(file))} > ${shellWord(file)}`;
     const ifEmpty = machine.files.follow(file)?.size === 0
-      ? "; `dmk --convert > Dmkfile` writes rules for another tool's configuration or links"
+      ? `; \`dmk --convert ${operands}\` writes rules for another tool's configuration or links`
       : "";
     throw new Problem(`${file} has no rule to build`, {
       hint: "a rule is `target:` with an indented recipe" + ifEmpty,
@@ -93,7 +97,7 @@ function noGoal({ hosts, request: { file, remembered, machine } }: EvaluatedFile
   }
   const gone = remembered?.host ? `this machine was \`${remembered.host}\`, which is gone; ` : "";
   throw new Problem(`${gone}which host is this machine? The hosts are: ${hosts.join(", ")}`, {
-    hint: `name it once, as in \`dmk ${hosts[0]}\`; dmk then remembers it`,
+    hint: `name it once, as in \`dmk ${shellWord(hosts[0]!)}\`; dmk then remembers it`,
   });
 }
 
@@ -126,7 +130,7 @@ function checkAmendment(
   for (const name of amendment.add) {
     if (hosts.includes(planOf(name).key.id)) {
       throw new Problem(`\`${name}\` is a host, and cannot be added`, {
-        hint: `switch to it with \`dmk ${name}\``,
+        hint: `switch to it with \`dmk ${shellWord(name)}\``,
       });
     }
   }
@@ -137,7 +141,7 @@ function checkAmendment(
   for (const name of amendment.remove.filter((name) => !own.includes(name))) {
     planOf(name);
     throw new Problem(`this machine does not list \`${name}\`, so it cannot be removed`, {
-      hint: `to take out what it made, use \`dmk --unlink ${name}\``,
+      hint: `to take out what it made, use \`dmk --unlink ${shellWord(name)}\``,
     });
   }
 }
