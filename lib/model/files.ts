@@ -10,6 +10,8 @@ export interface Entry {
   readonly size: number;
   /** When it was last written, in milliseconds since 1970. */
   readonly modified: number;
+  /** When anything about it last changed, likewise, if that is known. It cannot be set back. */
+  readonly changed?: number;
   /** The file system that holds it. */
   readonly device: number;
   /** Its number on that file system; hard links share one. */
@@ -45,6 +47,8 @@ export interface Files {
   list(path: string): string[];
   /** A file's bytes. */
   read(path: string): Uint8Array;
+  /** The SHA-256 of what `read` would give. A file that has not changed need not be read for it. */
+  readDigest(path: string): Promise<string>;
   /**
    * Matches `pattern` from `folder`. `\` escapes a wildcard. `**` never enters a link, and at
    * the end of a pattern it yields everything but folders. Dot files match unless `dot` is false.

@@ -42,8 +42,8 @@ export function readIfPresent(path: string): string | undefined {
   }
 }
 
-/** After a crash the file holds the old text or the new, never a mix. */
-export function replaceFile(path: string, text: string): void {
+/** After a crash the file holds the old text or the new. After a power cut too, if `durable`. */
+export function replaceFile(path: string, text: string, { durable = true } = {}): void {
   const temporary = `${path}.new`;
   try {
     using file = Deno.openSync(temporary, {
@@ -53,7 +53,7 @@ export function replaceFile(path: string, text: string): void {
       mode: 0o600,
     });
     writeAll(file, new TextEncoder().encode(text));
-    file.syncDataSync();
+    if (durable) file.syncDataSync();
   } catch (error) {
     throw cannot(`write ${path}`, error);
   }

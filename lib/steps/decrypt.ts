@@ -12,9 +12,13 @@ export const decrypt: StepDefinition = {
   async plan(call, context) {
     const { path, source } = pairOf(call, context);
     const mode = modeOf(call) ?? 0o600;
+    const memo = fingerprint([await context.files.readDigest(source), String(mode)]);
+    const written = await context.memo(path);
+    if (written === memo) return [{ kind: "keep", path }];
+
     const sealed = context.files.read(source);
-    const memo = fingerprint([sealed.toBase64(), String(mode)]);
-    if (await context.memo(path) === memo) return [{ kind: "keep", path }];
+    // State version 1 has this form of memo, and an upgrade must not need the key.
+    if (written === fingerprint([sealed.toBase64(), String(mode)])) return [{ kind: "keep", path }];
 
     const identity = await identityFile(context);
     const { unseal } = await import("./age.ts");

@@ -26,7 +26,7 @@ export async function versionOf([kind, key]: Input, context: StepContext): Promi
     case "env":
       return env(key) === undefined ? "" : `=${env(key)}`;
     case "file":
-      return files.follow(key)?.kind === "file" ? `=${files.read(key).toBase64()}` : "";
+      return files.follow(key)?.kind === "file" ? await files.readDigest(key) : "";
     case "tag":
       return String(scope.tag(key));
     case "which":

@@ -231,6 +231,8 @@ export class RealSystem implements System {
       this.records.save();
       this.#note({ ended: succeeded ? "done" : "failed" });
       this.#journal?.sync();
+      const idle = !this.#journal && !this.#waiting.some((line) => "script" in line);
+      this.files.digests?.save(localDisk.look, { idle });
       if (this.#options.nested) return;
       this.#options.state.reload(); // A dmk that a recipe called may have noticed a move.
       this.records.compact();

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { buildIn, built } from "../support/in_process.ts";
+import { openedBy } from "../support/opened.ts";
 import { Sandbox } from "../support/sandbox.ts";
 
 const FRAGMENTS = { "a/10": "a10\r\n", "a/30": "a30", "b/20": "b20\n", "c/05": "c05\n" };
@@ -76,4 +77,44 @@ Deno.test("a default source that leaves out other prerequisites is warned of", a
     "Dmkfile:3:3: this takes only the first prerequisite, `$<` | for all of them, write `.concat $@ $^`",
   ]);
   assert.deepEqual(box.tree(), { x: "1", y: "12" });
+});
+
+Deno.test("rules that are ready together share one join, and each finds its part there", async () => {
+  const names = Array.from({ length: 40 }, (_, at) => `p${at + 10}`);
+  const rule = (name) =>
+    `${name}:\n  .concat ~/rc parts/${name}\n  .link ~/${name} parts/${name}\n`;
+  using box = new Sandbox({
+    ...Object.fromEntries(names.map((name) => [`parts/${name}`, `${name}\n`])),
+    "last": "last\n",
+    "Dmkfile": `all: ${names.join(" ")} check\n${names.map(rule).join("")}` +
+      "check:\n  .concat ~/rc last\n  grep last ~/rc\n",
+  });
+  const { events, output } = await built(box);
+  assert.equal(output, "last\n");
+  assert.equal(events.filter(({ action }) => action === "write").length, 1);
+  assert.equal(box.tree().rc, ["last", ...names, ""].join("\n"));
+
+  for (const jobs of [1, 8]) {
+    const opened = await openedBy(box, () => built(box, { jobs }));
+    assert.ok(opened.filter((path) => path === "repo/parts/p10").length <= 2, `-j${jobs}`);
+  }
+});
+
+Deno.test("a shared join that fails stops every rule that gave to it", async () => {
+  const rule = (name) => `${name}:\n  .concat ~/rc ${name}/*\n  echo ran\n`;
+  const Dmkfile = `all: a b c\n${["a", "b", "c"].map(rule).join("")}`;
+  using box = new Sandbox({ ...FRAGMENTS, Dmkfile }, { rc: "mine" });
+  const { errors, output } = await buildIn(box, { keepGoing: true });
+  assert.deepEqual([errors.length, output, box.tree()], [3, "", { rc: "mine" }]);
+});
+
+Deno.test("a fragment that a script changes during the run is joined again", async () => {
+  using box = new Sandbox({
+    one: "1",
+    two: "2",
+    Dmkfile: "b: a\n  printf x >> one\n  .concat ~/rc two\na:\n  .concat ~/rc one\n",
+  });
+  await built(box);
+  await built(box);
+  assert.deepEqual(box.tree(), { rc: "1xx2" });
 });

@@ -2,6 +2,7 @@
 
 import type { Change, PathChange } from "../../model/change.ts";
 import type { RecipeContext } from "../context/recipe_context.ts";
+import { applyFragments } from "./concat.ts";
 import { claimDestination } from "./destination.ts";
 import { applyFile, applyReplica } from "./file.ts";
 import { applyFolder } from "./folder.ts";
@@ -42,7 +43,7 @@ async function dispatch(context: RecipeContext, change: Change): Promise<void> {
     case "keep":
       return applyKeep(context, change);
     case "fragments":
-      return (await import("./concat.ts")).applyFragments(context, change);
+      return applyFragments(context, change);
     case "download":
       return (await import("./download.ts")).applyDownload(context, change);
     case "clone":

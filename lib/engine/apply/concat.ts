@@ -1,11 +1,14 @@
 // Joined files. The record lists each rule's fragments, so one rule can be built without the rest.
 
 import { join } from "../../base/digest.ts";
+import { nextTurn } from "../../base/event_loop.ts";
+import { fingerprint } from "../../base/fingerprint.ts";
 import { basename } from "../../base/paths.ts";
 import type { FragmentsChange } from "../../model/change.ts";
 import { Missing } from "../../model/problem.ts";
 import { missingSource } from "../../model/source_tree.ts";
 import type { Feed } from "../../state/ownership.ts";
+import type { Offer } from "../context/joins.ts";
 import type { RecipeContext } from "../context/recipe_context.ts";
 import { claimDestination, type Destination } from "./destination.ts";
 import { hashOf, inheritedMode, putFile } from "./file.ts";
@@ -14,48 +17,99 @@ export async function applyFragments(
   context: RecipeContext,
   change: FragmentsChange,
 ): Promise<void> {
-  const { run, output: { rule } } = context;
+  const { run, status, output: { rule } } = context;
   const missing = change.sources.find((source) => !run.system.files.follow(source));
   if (missing) throw missingSource(run.show(missing));
   const destination = await claimDestination(context, change);
   const { path } = destination;
-  const slot = run.claims.count(path, rule) - 1;
+  const { system, owners, joins } = run;
+  const { files } = system;
+  const feeds = () => {
+    const record = owners.record(path);
+    return record && !owners.belongsToAnother(record) ? record.feeds ?? [] : [];
+  };
+  const offer: Offer = {
+    rule,
+    hosted: run.graph.pruning?.hosts(rule),
+    slot: run.claims.count(path, rule) - 1,
+    share: { sources: change.sources, mode: change.mode },
+  };
+
+  // A new share waits a turn, so that all the rules which are ready share one join.
+  const waits = !hasShare(feeds(), offer) && !status.checkingOnly && !change.sudo;
+  const before = JSON.stringify(owners.record(path)?.made);
+  if (waits) {
+    for (const source of change.sources) run.protectedPaths.check(path, source, true);
+    joins.offer(path, offer);
+    await status.idle(nextTurn());
+  }
 
   await run.pathLocks.holding(path, async () => {
-    const record = run.owners.record(path);
-    const feeds = record && !run.owners.belongsToAnother(record) ? record.feeds ?? [] : [];
-    const previous = feeds.find((feed) => feed.rule === rule);
-    const shares = [...previous?.shares ?? []];
-    shares[Math.min(slot, shares.length)] = { sources: change.sources, mode: change.mode };
-    const hosted = run.graph.pruning?.hosts(rule) || previous?.hosted || undefined;
-    const others = feeds.filter((feed) => feed !== previous);
-    await joinFeeds(context, destination, [...others, { rule, hosted, shares }]);
+    const wasTaken = waits && !joins.withdraw(path, offer);
+    if (hasShare(feeds(), offer)) {
+      if (wasTaken) status.changed ||= JSON.stringify(owners.record(path)!.made) !== before;
+      if (wasTaken || joins.isJoined(path, owners.record(path), files.revision)) return;
+    }
+    const others = (waits ? joins.takeOffers(path) : [])
+      .filter(({ share }) => share.sources.every((source) => files.follow(source)));
+    const { revision } = files;
+    const stood = await joinFeeds(context, destination, withShares(feeds(), [offer, ...others]));
+    // If the write fails, the record goes back, and each of the others tries and fails for itself.
+    if (others.length > 0) system.commit();
+    if (stood) joins.noteJoined(path, owners.record(path), revision);
   });
 }
 
+function hasShare(feeds: readonly Feed[], { rule, hosted, slot, share }: Offer): boolean {
+  const feed = feeds.find((feed) => feed.rule === rule);
+  return feed !== undefined && (feed.hosted || !hosted) &&
+    JSON.stringify(feed.shares[slot]) === JSON.stringify(share);
+}
+
+function withShares(feeds: readonly Feed[], offers: readonly Offer[]): Feed[] {
+  const byRule = new Map(feeds.map((feed) => [feed.rule, feed]));
+  for (const { rule, hosted, slot, share } of offers) {
+    const previous = byRule.get(rule);
+    const shares = [...previous?.shares ?? []];
+    shares[Math.min(slot, shares.length)] = share;
+    byRule.set(rule, { rule, hosted: hosted || previous?.hosted || undefined, shares });
+  }
+  return [...byRule.values()];
+}
+
+/** Tells whether the file had the joined bytes already. */
 export async function joinFeeds(
   context: RecipeContext,
   destination: Destination,
   unsorted: readonly Feed[],
-): Promise<void> {
-  const { system: { files }, secretFiles, protectedPaths } = context.run;
+): Promise<boolean> {
+  const { system: { files }, owners, secretFiles, protectedPaths } = context.run;
   const feeds = unsorted.toSorted((a, b) => compare(a.rule, b.rule));
   const shares = feeds.flatMap((feed) => feed.shares);
-  if (!await hasAllFragments(context, destination.path, feeds)) return;
+  if (!await hasAllFragments(context, destination.path, feeds)) return false;
   const sources = [...new Set(shares.flatMap((share) => share.sources))]
     .filter((source) => files.follow(source))
     .sort((a, b) => compare(basename(a), basename(b)) || compare(a, b));
   for (const source of sources) protectedPaths.check(destination.path, source, true);
 
-  const content = join(sources.map((source) => files.read(source)));
+  const digests: string[] = [];
+  for (const source of sources) digests.push(await files.readDigest(source));
+  const memo = fingerprint(digests);
+  const { path } = destination;
+  const record = owners.record(path);
+  const written = record?.memo === memo && record.made.kind === "file" ? record.made.hash : "";
+  const stands = written !== "" && files.look(path)?.kind === "file" &&
+    await files.digest(path) === written;
+  const content = stands ? { copyOf: path } : join(sources.map((source) => files.read(source)));
   const asked = shares.flatMap(({ mode }) => mode ?? []);
   const modes = asked.length > 0 ? asked : sources.map((source) => files.follow(source)!.mode);
   // The first decides, but the file is never more open to others than any of its parts.
   let mode = modes.length === 0 ? undefined : modes.reduce((all, one) => all & (one | 0o7711));
   if (mode !== undefined && asked.length === 0) mode = inheritedMode(files, destination.path, mode);
   const secret = sources.some((source) => secretFiles.taints(source)) || undefined;
-  const hash = await hashOf(context, content);
-  await putFile(context, destination, { content, hash, mode }, { feeds, secret });
+  const hash = stands ? written : await hashOf(context, content);
+  await putFile(context, destination, { content, hash, mode }, { feeds, secret, memo });
+  return stands;
 }
 
 /**

@@ -90,8 +90,9 @@ export async function putFile(
   const present = entry?.kind === "file" ? entry : undefined;
   const mode = wantedMode ?? present?.mode ?? usualFileMode();
   const record = { ...notes, made: { kind: "file", hash, mode } } as const;
+  const isItself = typeof content === "object" && "copyOf" in content && content.copyOf === path;
   const sameBytes = present !== undefined && hash !== "" &&
-    await hashOf(context, { copyOf: path }) === hash;
+    (isItself || await hashOf(context, { copyOf: path }) === hash);
   const known = run.owners.record(path);
   // A hard link has the right bytes too, but an edit to it would change the source.
   const isShared = sameBytes && run.owners.isHardLink(path, { source: known?.source ?? source });

@@ -46,6 +46,11 @@ export class RecipeStatus {
     this.output.emit({ type: "warning", rule: this.output.rule, ...diagnose(message, span) });
   }
 
+  /** Waits for `event`. A rule lets another have its place among the jobs meanwhile. */
+  idle<T>(event: Promise<T>): Promise<T> {
+    return event;
+  }
+
   /** The context that the recipe starts with. */
   context(env: Overlay): RecipeContext {
     return { run: this.run, output: this.output, status: this, env, interactive: false };

@@ -5,6 +5,7 @@ import { oncePerTurn, yielder } from "../../base/event_loop.ts";
 import { below, child, tilde, within } from "../../base/paths.ts";
 import type { Graph } from "../../model/graph.ts";
 import { submodulesAround } from "../../model/source_tree.ts";
+import { DigestCache } from "../../state/digest_cache.ts";
 import { INSIDE_RUN, lockHome, type RunLock } from "../../state/lock.ts";
 import { rebase } from "../../state/moves.ts";
 import { UNFINISHED } from "../../state/records.ts";
@@ -13,6 +14,7 @@ import type { Coprocess } from "../../system/process/coprocess.ts";
 import { RealSystem } from "../../system/real_system.ts";
 import type { System } from "../../system/system.ts";
 import { Claims } from "./claims.ts";
+import { Joins } from "./joins.ts";
 import { Locks } from "./locks.ts";
 import type { RuleOutput } from "./output_queue.ts";
 import { Lookahead } from "./lookahead.ts";
@@ -59,6 +61,7 @@ export class Run {
   readonly locks = new Locks();
   /** These keep two rules from deciding about one path at once. */
   readonly pathLocks = new Locks();
+  readonly joins = new Joins();
   readonly remade: Remade;
   /** The programs that stay until the run ends, each with the rule that it last worked for. */
   readonly coprocesses = new Map<string, { started: Promise<Coprocess>; output: RuleOutput }>();
@@ -80,6 +83,7 @@ export class Run {
     this.options = options;
     this.env = environment(env, graph.exports);
     this.nested = lock?.nested ?? false;
+    files.digests = new DigestCache(state, { afresh: options.rebuild });
     this.superuser = new Superuser(workspace);
     this.system = !lock ? drySystem(files, state, options.compare === undefined) : new RealSystem({
       files,

@@ -114,6 +114,10 @@ export class RecipeExecution extends RecipeStatus implements StepHandler {
     if (!repeats) super.fail(error, span);
   }
 
+  override idle<T>(event: Promise<T>): Promise<T> {
+    return this.#slot.idle(event);
+  }
+
   /** Follows the format's policy for failures. */
   async attempt(context: RecipeContext, work: Work): Promise<Flow> {
     const { graph: { policy }, workspace: { signal }, yieldIfDue } = this.run;

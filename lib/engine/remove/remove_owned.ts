@@ -74,7 +74,7 @@ async function removeOne(
 
   const feeds = record.feeds?.filter(({ shares }) => shares.length > 0) ?? [];
   if (feeds.length > 0) {
-    return await joinFeeds(context, { path, via: [], change: { path, sudo } }, feeds);
+    return void await joinFeeds(context, { path, via: [], change: { path, sudo } }, feeds);
   }
   if (record.found && !isFolder) return forget();
   if (isFolder && (record.found || files.list(path).length > 0)) {

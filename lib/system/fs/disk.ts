@@ -52,6 +52,7 @@ export const localDisk: Disk = {
         mode: (info.mode ?? 0o666) & 0o7777,
         size: info.size,
         modified: info.mtime?.getTime() ?? 0,
+        changed: info.ctime?.getTime(),
         device: info.dev,
         inode: info.ino ?? 0,
         uid: info.uid ?? undefined,

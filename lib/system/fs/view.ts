@@ -6,6 +6,7 @@ import { absolute, basename, child, dirname, isAbsolute, sep, within } from "../
 import type { Entry, Files, Matches } from "../../model/files.ts";
 import { cannot, isDenied } from "../../model/os_error.ts";
 import { Missing } from "../../model/problem.ts";
+import type { DigestCache } from "../../state/digest_cache.ts";
 import { type Disk, localDisk } from "./disk.ts";
 import { glob } from "./glob.ts";
 import { ListingCache } from "./listing_cache.ts";
@@ -22,11 +23,18 @@ export interface Place {
 
 interface Folder extends Place, SpelledFolder {}
 
+type PlainFile =
+  | { readonly entry: Entry; readonly bytes: Uint8Array; readonly onDisk?: undefined }
+  | { readonly entry: Entry; readonly bytes?: undefined; readonly onDisk: string };
+
 const MOST_LINKS = 40;
 
 export class View implements Files {
   /** Every path that `read` has been asked for, such as rule files and what templates include. */
   readonly filesRead = new Set<string>();
+  /** A run sets it, once it knows its state folder. */
+  digests: DigestCache | undefined;
+  #revision = 0;
   #staged = new StagedEntries();
   readonly #folders = new Map<string, Folder>();
   /** The resolved paths that `#folders` passes through. */
@@ -40,6 +48,11 @@ export class View implements Files {
   readonly #spellings = new Spellings();
   readonly #mayBeClosed = new Set<string>();
   readonly #elevated: { top: string; rootDisk: Disk }[] = [];
+
+  /** Goes up whenever dmk, or a process that it waited for, may have changed a file. */
+  get revision(): number {
+    return this.#revision;
+  }
 
   look(path: string): Entry | undefined {
     return this.#look(this.#folder(dirname(path)), basename(path));
@@ -115,13 +128,27 @@ export class View implements Files {
 
   read(path: string): Uint8Array {
     this.filesRead.add(path);
-    return this.#consume(path, join);
+    return this.#consume(this.#file(path), join);
+  }
+
+  readDigest(path: string): Promise<string> {
+    this.filesRead.add(path);
+    return this.digest(path);
   }
 
   /** The SHA-256 of a file. */
   async digest(path: string): Promise<string> {
     try {
-      return await this.#consume(path, digest);
+      const file = this.#file(path);
+      const { entry, onDisk } = file;
+      // What only root can read must not seem readable to a later run.
+      const isCacheable = onDisk !== undefined && this.#diskFor(onDisk) === localDisk;
+      const known = isCacheable && this.digests?.get(onDisk, entry);
+      if (known) return known;
+      const readAt = Date.now();
+      const hash = await this.#consume(file, digest);
+      if (isCacheable) this.digests?.add(onDisk, entry, hash, readAt);
+      return hash;
     } catch (error) {
       throw cannot(`read ${path}`, error);
     }
@@ -139,6 +166,7 @@ export class View implements Files {
       (path, options) => this.#find(options?.follow ? this.resolve(path) : path),
     );
     if (next === undefined) return;
+    this.#revision++;
     if (this.#times.size > 0) this.#times.clear();
     if (put.kind !== "mode") this.#staged.forgetBelow(path);
     // A new folder where nothing was resolves as before, and that is the common case.
@@ -156,6 +184,7 @@ export class View implements Files {
 
   /** A process may have changed the disk. */
   refresh(): void {
+    this.#revision++;
     this.#times.clear();
     this.retrace();
   }
@@ -215,12 +244,24 @@ export class View implements Files {
     return this.#peek(path, (disk) => disk.linkTarget(path));
   }
 
-  #consume<T>(path: string, use: (pieces: Iterable<Uint8Array>, size: number) => T): T {
-    const { entry, bytes, onDisk } = this.#find(this.resolve(path));
+  /** The plain file that `path` leads to. */
+  #file(path: string): PlainFile {
+    const found = this.#find(path);
+    const { entry, bytes, onDisk } = found.entry?.kind === "link"
+      ? this.#find(this.resolve(path))
+      : found;
     if (entry === undefined) throw new Missing(`${path} does not exist`);
     if (entry.kind !== "file") throw cannot(`read ${path}`, "it is not a plain file");
-    if (bytes) return use([bytes], bytes.length);
+    if (bytes) return { entry, bytes };
     if (onDisk === undefined) throw new Missing(`the content of ${path} is not known yet`);
+    return { entry, onDisk };
+  }
+
+  #consume<T>(
+    { entry, bytes, onDisk }: PlainFile,
+    use: (pieces: Iterable<Uint8Array>, size: number) => T,
+  ): T {
+    if (bytes) return use([bytes], bytes.length);
     return this.#ask(onDisk, (disk) => use(disk.pieces(onDisk), entry.size));
   }
 
@@ -288,13 +329,17 @@ export class View implements Files {
     }
   }
 
-  #ask<T>(path: string, question: (disk: Disk) => T): T {
+  #diskFor(path: string): Disk {
     let disk = localDisk;
     for (const { top, rootDisk } of this.#elevated) {
       if (within(top, path) || within(path, top)) disk = rootDisk;
     }
+    return disk;
+  }
+
+  #ask<T>(path: string, question: (disk: Disk) => T): T {
     try {
-      return question(disk);
+      return question(this.#diskFor(path));
     } catch (error) {
       throw cannot(`read ${path}`, error);
     }
