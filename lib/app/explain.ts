@@ -109,7 +109,11 @@ function difference({ action, displaced }: Event<"change">): string {
   if (action === "remove") return "is to be removed";
   if (action === "chmod") return "has another mode";
   if (displaced === undefined) return "is missing";
-  return { own: "is out of date", edited: "was edited", foreign: "is not dmk's yet" }[displaced];
+  return {
+    own: "is out of date",
+    edited: "was edited",
+    foreign: "exists, but dmk did not make it",
+  }[displaced];
 }
 
 function whyScriptsRun(rule: Rule | undefined): string {
@@ -117,7 +121,9 @@ function whyScriptsRun(rule: Rule | undefined): string {
   if (someStep(steps, "onchange")) {
     return "it has not yet succeeded with this recipe and these inputs";
   }
-  return someStep(steps, "probe") ? "no probe stops its scripts" : "a task's scripts always run";
+  return someStep(steps, "probe")
+    ? "no `.accept` or `.reject` skips its scripts"
+    : "a task's scripts always run";
 }
 
 function listed(items: readonly string[]): string {

@@ -88,7 +88,7 @@ function search(workspace: Workspace): string {
       : within(files.resolve(cwd), files.resolve(home))
       ? "go to your dotfiles folder, or start one with `dmk --init`"
       : "go to your dotfiles folder, or start one with `dmk --init`; " +
-        "if links in your home lead here, `dmk --convert > Dmkfile` takes them over",
+        "if links in your home point here, `dmk --convert > Dmkfile` writes rules for them",
   });
 }
 

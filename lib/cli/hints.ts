@@ -1,9 +1,10 @@
 // Makes the commands that dmk suggests work when they are pasted into the shell that started it.
 // The rest of the program writes them as if no option had chosen a home or a repository.
 
-import { child } from "../base/paths.ts";
+import { absolute, child } from "../base/paths.ts";
 import { shellWord } from "../base/shell_text.ts";
 import type { BuildEvent } from "../model/events.ts";
+import type { Invocation } from "./invocation.ts";
 
 /** The options of this call that say where dmk works. The paths are absolute. */
 export interface Place {
@@ -22,6 +23,11 @@ const COMMAND_AS_NOTE = /(?<=^|: )dmk --as .*/g;
 const ASKS_FOR_HELP = / -{0,2}h(?:elp)?$/;
 /** These name their own rule file, or read none. */
 const TAKES_NO_FILE = / (?:(?:-f|--as|--init|--undo|--history|--drop-history)\b|--convert )/;
+
+/** `home` is the one in use, whether or not an option named it. */
+export function placeOf({ cwd, file, home: named }: Invocation, home: string): Place {
+  return { directory: cwd, file: file && absolute(cwd ?? Deno.cwd(), file), home: named && home };
+}
 
 export function withPlace(event: BuildEvent, place: Place): BuildEvent {
   if (!(place.directory ?? place.file ?? place.home)) return event;

@@ -1,13 +1,12 @@
 // Connects a workspace to this process: its signals, its terminal and its output.
 
 import { environment } from "../base/environment.ts";
-import { absolute } from "../base/paths.ts";
 import { homeOf, inWorkspace, type Workspace } from "../engine/context/workspace.ts";
 import type { BuildEvent, Summary } from "../model/events.ts";
 import { type Diagnostic, messageOf } from "../model/problem.ts";
 import { openReporter } from "../report/mod.ts";
 import type { ReportOptions } from "../report/plain.ts";
-import { withPlace } from "./hints.ts";
+import { placeOf, withPlace } from "./hints.ts";
 import type { Invocation } from "./invocation.ts";
 
 export interface WithWorkspaceOptions {
@@ -35,13 +34,8 @@ export async function withWorkspace(
   const interrupt = new AbortController();
   const { signal } = interrupt;
   const env = environment(invocation.env ?? Deno.env.toObject());
-  const cwd = invocation.cwd ?? Deno.cwd();
-  const home = homeOf(invocation.home, env, cwd);
-  const place = {
-    directory: invocation.cwd,
-    file: invocation.file && absolute(cwd, invocation.file),
-    home: invocation.home && home,
-  };
+  const home = homeOf(invocation.home, env, invocation.cwd ?? Deno.cwd());
+  const place = placeOf(invocation, home);
   const { quiet, verbose, json } = invocation;
   const reporter = await openReporter({ style, home, quiet, verbose, json, signal });
   const { report, terminal, close } = reporter;

@@ -198,11 +198,14 @@ class Order {
 
 function cannotOrder(home: string, outer: Site, inner: Site): Problem {
   const [folder, path] = [tilde(home, outer.path), tilde(home, inner.path)];
-  return new Problem(`${path} would be made before the clone at ${folder}, which is to hold it`, {
-    span: inner.call?.step.span ?? inner.rule.span,
-    notes: [{ message: `the clone, in \`${outer.rule.name}\``, span: outer.call?.step.span }],
-    hint: outer.rule === inner.rule
-      ? "put the `.git` step first"
-      : `give the \`.git\` step a rule of its own, which does not need \`${inner.rule.name}\``,
-  });
+  return new Problem(
+    `${path} would be made before the clone at ${folder}, which would contain it`,
+    {
+      span: inner.call?.step.span ?? inner.rule.span,
+      notes: [{ message: `the clone, in \`${outer.rule.name}\``, span: outer.call?.step.span }],
+      hint: outer.rule === inner.rule
+        ? "put the `.git` step first"
+        : `give the \`.git\` step a rule of its own, which does not need \`${inner.rule.name}\``,
+    },
+  );
 }

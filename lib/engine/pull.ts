@@ -54,7 +54,7 @@ export async function pullRepository(workspace: Workspace, file: string): Promis
   const upstream = await output.exclusively(undefined, fetch);
   const from = head(path, env);
   if (from === undefined) {
-    throw new Problem(`${name} has no commit checked out, so there is nothing to move forward`, {
+    throw new Problem(`${name} has no commit checked out, so it cannot be pulled`, {
       hint: "make its first commit, or check out a branch there",
     });
   }
@@ -76,7 +76,7 @@ export async function pullRepository(workspace: Workspace, file: string): Promis
   }
   if (!isAncestor(path, from, to, env)) {
     throw new Problem(`${name} and its upstream both have new commits`, {
-      hint: "join them there with `git pull --rebase`, then run `dmk`",
+      hint: "combine them there with `git pull --rebase`, then run `dmk`",
     });
   }
 

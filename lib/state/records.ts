@@ -9,7 +9,8 @@ import { isUpdate, pack, relocateUpdate, unpack, type Update } from "./update.ts
 /** Stands for a recipe's fingerprint from when it starts until it succeeds. */
 export const UNFINISHED = "unfinished";
 
-const CURE = "move it away and run dmk again: what is already right is taken over, " +
+const CURE =
+  "move it away and run dmk again: files that already match their rules are managed again, " +
   "and your files and backups are not affected";
 
 export class Records {

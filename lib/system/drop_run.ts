@@ -30,7 +30,7 @@ export function dropRun(
     const { message, details } = cannot(`remove ${folder}`, error);
     const hint = isDenied(error)
       ? "a backup there holds another user's files; delete that one with sudo"
-      : details.hint ?? "put that right";
-    throw new Problem(message, { hint: `${hint}; \`--drop-history\` then goes on from here` });
+      : details.hint ?? "fix that";
+    throw new Problem(message, { hint: `${hint}; \`--drop-history\` then continues` });
   }
 }

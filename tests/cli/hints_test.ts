@@ -47,6 +47,7 @@ Deno.test("a hint keeps the home and the repository that were named", async () =
   writeTree(other, { a: "edited" });
   await follow(box, ["--home", other, "--undo", join(other, "a")], box.dir);
   assert.equal(box.tree(other).a, undefined);
+  assert.match(await box.ok(["--home", other, "--history"]), /`dmk --home '.*' --drop-history/);
   assert.deepEqual(box.tree(), {});
 });
 

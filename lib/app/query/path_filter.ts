@@ -6,6 +6,7 @@ import type { Workspace } from "../../engine/context/workspace.ts";
 import type { BuildEvent, Summary } from "../../model/events.ts";
 import { type Graph, reachable } from "../../model/graph.ts";
 import { findRuleFile, loadProject, type ProjectOptions } from "../project.ts";
+import { warnIfElsewhere } from "../unconverted.ts";
 import { select, targetsAndPaths } from "./selection.ts";
 
 interface Scope {
@@ -23,6 +24,7 @@ export class PathFilter {
   /** The graph to preview. If any of the `targets` are paths, `filter` keeps to them from now on. */
   async load(workspace: Workspace, options: ProjectOptions): Promise<Graph> {
     const file = findRuleFile(workspace, options.file);
+    if (options.file === undefined) warnIfElsewhere(workspace, file);
     const { targets, paths } = await targetsAndPaths(workspace, file, options);
     const graphOf = async (targets: readonly string[]) =>
       await (await loadProject(workspace, { ...options, file, targets })).graph();

@@ -5,20 +5,21 @@ import { dirname, tilde } from "../../base/paths.ts";
 import { history, type HistoryEntry } from "../../engine/undo/history.ts";
 import { printJson } from "../../report/json.ts";
 import { print, printTable } from "../../report/output.ts";
+import { commandAt, type Place, placeOf } from "../hints.ts";
 import type { Invocation } from "../invocation.ts";
 import { withWorkspace } from "../with_workspace.ts";
 
 export async function run(invocation: Invocation): Promise<number> {
   const { exitCode } = await withWorkspace(invocation, (workspace) => {
     const runs = history(workspace);
-    if (!invocation.json) show(runs, workspace.home);
+    if (!invocation.json) show(runs, workspace.home, placeOf(invocation, workspace.home));
     else printJson(runs.map((run) => ({ type: "run", ...run })));
     return Promise.resolve();
   }, { style: "errors" });
   return exitCode;
 }
 
-function show(runs: readonly HistoryEntry[], home: string): void {
+function show(runs: readonly HistoryEntry[], home: string, place: Place): void {
   if (runs.length === 0) return print("No run has changed any file.\n");
   printTable([
     ["RUN", "STARTED", "STATUS", "CHANGES", "BACKUPS", "REPOSITORY", "GOALS"],
@@ -36,7 +37,8 @@ function show(runs: readonly HistoryEntry[], home: string): void {
   ]);
   const total = bytes(runs.reduce((sum, { size }) => sum + size, 0));
   const store = tilde(home, dirname(runs[0]!.folder));
-  print(`\nBackups take ${total} in ${store}. \`dmk --drop-history DAYS\` deletes old ones.\n`);
+  const drop = commandAt("dmk --drop-history DAYS", place);
+  print(`\nBackups take ${total} in ${store}. \`${drop}\` deletes old ones.\n`);
 }
 
 function bytes(size: number): string {

@@ -99,7 +99,7 @@ function checkNothingInside({ run: { claims, system, show } }: RecipeContext, pa
   const { rule, span } = claims.get(inner)!;
   throw new Problem(`the clone at ${show(path)} would take the place of ${show(inner)}`, {
     notes: span && [{ message: `made earlier, in \`${rule}\``, span }],
-    hint: "have the clone made first: as a prerequisite of that rule, or by an earlier step",
+    hint: "clone first: move the `.git` step up, or make its rule a prerequisite of the other",
   });
 }
 

@@ -135,6 +135,6 @@ function clash(what: string, latest: Claimant, earlier: Claimant): Problem {
     span: latest.span,
     notes: earlier.span &&
       [{ message: `the other one, in \`${earlier.rule}\``, span: earlier.span }],
-    hint: "keep one of them, or give them guards that never hold together",
+    hint: "keep one of them, or give them guards that are never both true",
   });
 }

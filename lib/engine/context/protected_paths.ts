@@ -50,7 +50,7 @@ export class ProtectedPaths {
     const reason = this.#isInState(path) ? "is part of dmk's state" : this.#reasons.get(path);
     if (reason) {
       throw new Problem(`refusing to replace ${this.#show(path)}: it ${reason}`, {
-        hint: "name the file itself, or use a glob such as `home/**` to fill a folder",
+        hint: "name a file inside it, or use a glob such as `home/**` to fill a folder",
       });
     }
     if (source === undefined || !occupied) return;

@@ -146,7 +146,7 @@ export function homeOf(
 ): string {
   const home = named ?? (env.HOME || env.USERPROFILE);
   if (home) return absolute(cwd, home);
-  throw new Problem(named === undefined ? "HOME is not set" : "the home's name is empty", {
+  throw new Problem(named === undefined ? "HOME is not set" : "the path of the home is empty", {
     hint: "name the home with `--home DIR`",
   });
 }

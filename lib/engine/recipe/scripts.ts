@@ -43,7 +43,7 @@ export async function runScript(
     (WANTED_TERMINAL.test(said) || READS_ANSWER.test(label));
   throw new Problem(`the script of \`${rule.name}\` failed with status ${code}`, {
     hint: lackedTerminal
-      ? "it had no terminal to ask on; in a Dmkfile, put `.interactive` before it"
+      ? "it may have tried to ask a question, but had no terminal; in a Dmkfile, put `.interactive` before it"
       : undefined,
   });
 }

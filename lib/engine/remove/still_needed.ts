@@ -30,7 +30,7 @@ export function keepStillNeeded(run: Run, unwanted: Map<string, Ownership>): voi
       type: "warning",
       rule,
       message: `no step makes ${show(path)} any more, but ${need}, so it stays`,
-      hint: "a new home will not have it: bring back its step, or stop using it",
+      hint: "it will be missing on a new machine; restore the step that made it, or stop using it",
     });
   }
 }

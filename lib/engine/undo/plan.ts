@@ -41,7 +41,9 @@ export async function planUndo(run: Run, change: PastChange, force: boolean): Pr
   const backup = past.journal.backup(index, path);
   if (files.place(path).via.length > 0) {
     const neverMade = past.status !== "done" && !(before && files.look(backup));
-    return neverMade ? NOTHING_TO_DO : { left: "now lies behind a link", conflict: true };
+    return neverMade
+      ? NOTHING_TO_DO
+      : { left: "is in a folder that has since become a link", conflict: true };
   }
   return inPlace ? planInPlace(run, intent, inPlace) : await planWhole(run, change, backup, force);
 }
@@ -149,7 +151,9 @@ function by({ system: { files } }: Run, intent: Intent, put: Put, after?: Snapsh
     before: files.look(path),
   }];
   for (let folder = dirname(path); !files.isFolder(folder); folder = dirname(folder)) {
-    if (files.look(folder)) return { left: "no longer has a folder to be in", conflict: true };
+    if (files.look(folder)) {
+      return { left: "was in a folder that no longer exists", conflict: true };
+    }
     operations.unshift({
       path: folder,
       rule,

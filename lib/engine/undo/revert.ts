@@ -83,7 +83,7 @@ export async function revert(
     // The system's errors come with a hint for a build, which would mislead here.
     const isOwnRefusal = error instanceof Problem && error.cause === undefined;
     const hint = isOwnRefusal && diagnostic.hint ||
-      `put that right and run \`${again}\` again; it goes on from here`;
+      `fix that, then run \`${again}\` again to continue`;
     output.emit({ type: "error", rule, ...diagnostic, hint });
     return "failed";
   }

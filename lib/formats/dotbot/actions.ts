@@ -47,7 +47,7 @@ function link(directive: Value, defaults: Value | undefined): Action[] {
   return each(entries, (entry) => {
     if (isAfterEmpty && OPTIONS.link.includes(entry.key)) {
       throw entry.problem(
-        `the option \`${entry.key}\` stands where a link belongs`,
+        `the option \`${entry.key}\` is read as a link here`,
         "indent it further than the link that it is for",
       );
     }

@@ -108,7 +108,9 @@ class Converter {
         case "tasks": {
           const leaks = action.test !== undefined &&
             action.directives.some((it) => it.name === "env");
-          const note = leaks ? [skip("this `env` lasting beyond its condition")] : [];
+          const note = leaks
+            ? [skip("this `env`, whose variables would be set outside its condition too")]
+            : [];
           const lines = [...note, ...await this.recipe(action.directives)];
           return [under(action.test, { unless: [], lines })];
         }

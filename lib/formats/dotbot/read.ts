@@ -151,7 +151,7 @@ function straysAfter(values: readonly Value[], index: number): Value[] {
 
 function underIndented(directive: Value, stray: Value) {
   return stray.problem(
-    `\`${directive.key}\` is empty, and \`${stray.key}\` stands beside it as a directive`,
+    `\`${directive.key}\` is empty, and \`${stray.key}\` is read as another directive`,
     `indent the entries further than the word \`${directive.key}\``,
   );
 }

@@ -69,7 +69,7 @@ function checkTokens(source: Source, tokens: readonly Token[]): void {
     const isBranch = name === "when" || name === "else" || name === "elsif";
     const isEnd = name?.startsWith("end") && BRANCHING.includes(name.slice(3));
     if (branches.at(-1) === "case" && !isBranch && !isEnd && token.getText().trim() !== "") {
-      throw refuse(token, "this is never shown, since it stands before the first `when`");
+      throw refuse(token, "this is never shown, since it comes before the first `when`");
     }
     if (isBranch && branches.at(-1) === "else") {
       throw refuse(token, `this \`${name}\` is never reached, since it follows an \`else\``);
@@ -215,7 +215,7 @@ class Markup {
       ? "Liquid expects more here"
       : `Liquid does not understand \`${rest.slice(0, 40)}\``;
     const hint = rest.startsWith("|")
-      ? "a filter cannot stand here; `assign` its result to a name first"
+      ? "a filter is not allowed here; `assign` its result to a name first"
       : RAW_HINT;
     return new Problem(message, { span: { source, offset, length: rest.length || 1 }, hint });
   }

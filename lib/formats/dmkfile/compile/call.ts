@@ -119,7 +119,8 @@ export function checkPath({ word: { text }, span }: Placed): void {
   if (text[0] !== "~") return;
   throw new Problem(`the \`~\` of \`${text}\` is not the home`, {
     span,
-    hint: "only `~/` in a Dmkfile is; for a name that starts with `~`, write `./~`",
+    hint:
+      "in a Dmkfile, only a leading `~/` means the home; for a name that starts with `~`, write `./~`",
   });
 }
 

@@ -34,7 +34,7 @@ export function checkPathWord(placed: Placed, isDestination: boolean): void {
   if (isDestination && word.glob !== undefined && /(?<!\\)\*/.test(word.glob)) {
     throw new Problem("a destination cannot be a glob", {
       span,
-      hint: "it comes first, and names the folder: `.link ~/bin bin/*`",
+      hint: "the destination comes first, and names the folder to fill: `.link ~/bin bin/*`",
     });
   }
 }

@@ -41,7 +41,7 @@ export class ShellStep implements ScriptStep {
     if (lenient && !isPosix(runner.shell) && !runner.shell.some(({ pending }) => pending)) {
       throw new Problem("the `-` prefix needs a shell that has `set +e`", {
         span: lenient.span,
-        hint: "ignore the failure in that shell's own way",
+        hint: "remove the `-`, and use that shell's own syntax to ignore the failure",
       });
     }
   }

@@ -91,8 +91,13 @@ export class SymbolTable {
     if (macro) return macro;
     throw new Problem(`the macro \`${name}\` has no recipe for this machine`, {
       span: call,
-      notes: [{ message: "it is defined only under guards, as here", span: variants[0]!.span }],
-      hint: `add one for these tags, or guard the call: ${[...this.#tags].join(" ")}`,
+      notes: [{
+        message: "each of its recipes has a guard, like this one",
+        span: variants[0]!.span,
+      }],
+      hint: `add a recipe for it, or put a guard on the call; its tags are: ${
+        [...this.#tags].join(" ")
+      }`,
     });
   }
 }

@@ -60,7 +60,7 @@ export function lookUp(name: string, span: Span, bindings: Bindings): readonly W
   const words = bindings.variable(name);
   if (words) return words;
   const hint = /^\d/.test(name)
-    ? `in a macro it is word ${name} of the call, and there is none`
+    ? `in a macro it stands for argument ${name}, which the call does not give`
     : HINTS[name] ?? whereSet(name, span) ?? MAKE_VARIABLES.get(name) ??
       didYouMean(name, bindings.names(), (name) => `$(${name})`) ??
       `set it above this line, or give it a default: \`${name} ?= value\``;

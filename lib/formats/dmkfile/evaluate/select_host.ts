@@ -52,7 +52,7 @@ export async function evaluateForHost(request: LoadRequest): Promise<EvaluatedFi
     [host, tags] = [identity.host, next];
   }
   throw new Problem(`the guards in ${file} keep changing the tags that they depend on`, {
-    hint: "look for a host, group or `has:` target that is defined under a guard on itself",
+    hint: "look for a host, group or `has:` target whose guard depends on the tag that it defines",
   });
 }
 

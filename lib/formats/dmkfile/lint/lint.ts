@@ -163,7 +163,8 @@ class Coverage {
     return [...this.#defined].filter(([name]) => !this.#reached.has(name)).map(([name, span]) =>
       new Problem(`no host or default goal leads to \`${name}\``, {
         span,
-        hint: "list it in one; if it is built by name, describe it with `## text` above it",
+        hint:
+          "make it a prerequisite of a host or of `default`; if you build it by name, put a `## description` above it",
       })
     );
   }

@@ -56,7 +56,12 @@ function parseLine(cursor: Cursor, own: string, deeper: string): RecipeLine {
 
   const prefix = deeper ? "" : cursor.take(/(?:[@+-][ \t]*)*/y)!;
   if (prefix.includes("+")) {
-    throw lacks(cursor, "the `+` prefix", "leave it out; only probes run under `-n`", start);
+    throw lacks(
+      cursor,
+      "the `+` prefix",
+      "leave it out; under `-n`, only `.accept` and `.reject` run their commands",
+      start,
+    );
   }
   if (prefix && cursor.sees(STEP)) {
     throw cursor.problem("`@` and `-` are for script lines, not for steps", "leave it out", start);
