@@ -28,7 +28,7 @@ export type {
   Placement,
   ReplicaChange,
 } from "./lib/model/change.ts";
-export type { Action, BuildEvent, Outcome, Summary } from "./lib/model/events.ts";
+export type { Action, BuildEvent, Outcome, Skipped, Summary } from "./lib/model/events.ts";
 export type { Entry, Files, Matches } from "./lib/model/files.ts";
 export type { Diagnostic } from "./lib/model/problem.ts";
 export type { Location } from "./lib/model/span.ts";

@@ -1,6 +1,7 @@
 // Writes a Dmkfile for a repository: from another tool's configuration, or else from the home's links.
 
-import { absolute, child, tilde, within } from "../base/paths.ts";
+import { absolute, child, dirname, relative, tilde, within } from "../base/paths.ts";
+import { shellWord } from "../base/shell_text.ts";
 import type { Workspace } from "../engine/context/workspace.ts";
 import { findLinks, type Search } from "../engine/find_links.ts";
 import { configurationIn, formatOf } from "../formats/detect.ts";
@@ -101,7 +102,9 @@ async function fromFile(request: LoadRequest): Promise<string> {
         }`,
         {
           hint: format === "parts"
-            ? "name one part: `dmk --convert meta/parts/NAME.yaml`"
+            ? `name one part: \`dmk --convert ${
+              shellWord(relative(machine.cwd, child(dirname(file), "meta/parts/NAME.yaml")))
+            }\``
             : "dmk builds it as it is",
         },
       );

@@ -48,6 +48,12 @@ export function withPlace(event: BuildEvent, place: Place): BuildEvent {
   };
 }
 
+/** After `--as TOOL`, `--force` would be read as one of that tool's options. */
+export function withForceFirst(event: BuildEvent): BuildEvent {
+  if (event.type !== "error" || !event.hint?.startsWith("`--force`")) return event;
+  return { ...event, hint: "`--force`, written before `--as`, replaces it and keeps a backup" };
+}
+
 export function commandAt(command: string, { directory, file, home }: Place): string {
   const keys = command.replace(/'[^']*'/g, "");
   if (ASKS_FOR_HELP.test(keys)) return command;

@@ -43,9 +43,9 @@ export async function pullRepository(workspace: Workspace, file: string): Promis
   const { env, signal, output, home, dryRun } = workspace;
   const path = cloneHolding(workspace, dirname(file));
   const name = tilde(home, path);
-  const say = (text: string) => output.emit({ type: "message", level: "info", text });
   if (dryRun) {
-    say(`would pull ${name}; the plan below is for what it holds now`);
+    const text = `would pull ${name}; the plan below is for what it holds now`;
+    output.emit({ type: "message", level: "info", text, skipped: "preview" });
     return true;
   }
 
@@ -60,7 +60,7 @@ export async function pullRepository(workspace: Workspace, file: string): Promis
   }
   if (upstream === undefined) {
     throw new Problem(`${name} is not on a branch with an upstream, so there is nothing to pull`, {
-      hint: "check out a branch, and give it one with `git push -u origin HEAD`",
+      hint: "check out a branch there, and give it one with `git push -u origin HEAD`",
     });
   }
   const { remote, branch, commit: to } = upstream;
@@ -71,7 +71,7 @@ export async function pullRepository(workspace: Workspace, file: string): Promis
   }
   const rule = "--pull";
   if (isAncestor(path, to, from, env)) {
-    say(`${name} has nothing new to pull`);
+    output.emit({ type: "message", level: "info", text: `${name} has nothing new to pull` });
     return await completeClone(workspace, rule, path);
   }
   if (!isAncestor(path, from, to, env)) {
@@ -143,6 +143,8 @@ function submodules(rule: string, dir: string, previous?: string): BatchItem {
           status.warn(
             `the submodule ${show(path)} is ahead of the commit recorded for it, and was left ` +
               "alone; `git add` keeps it there, and `git submodule update` takes it back",
+            undefined,
+            "path",
           );
         }
         return 0;

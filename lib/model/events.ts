@@ -22,7 +22,25 @@ export interface Summary {
   readonly backups: number;
   /** Whether this was a preview. */
   readonly dryRun: boolean;
+  /** What was left undone though nothing failed, counted by kind. Absent if nothing was. */
+  readonly skipped?: {
+    /** Paths left as they are, such as a conflict that the user chose to keep. */
+    readonly path?: number;
+    /** Links that an option left out. */
+    readonly link?: number;
+    /** Scripts that an option left out, or whose work an undo cannot take back. */
+    readonly script?: number;
+    /** Other steps that an option or an answer left out. */
+    readonly step?: number;
+    /** Steps whose result a preview cannot know. */
+    readonly preview?: number;
+  };
+  /** With `--status` and `--diff`: tasks that have a script due. Absent if none has. */
+  readonly due?: number;
 }
+
+/** A kind of work that can be left undone. */
+export type Skipped = keyof NonNullable<Summary["skipped"]>;
 
 /** One thing that happened. Paths are absolute, and secrets are masked. */
 export type BuildEvent =
@@ -47,12 +65,14 @@ export type BuildEvent =
     silent: boolean;
     /** The file that it is to bring up to date. */
     target?: string;
+    /** It runs because `.onchange` or `.reject` found work to do, not because it always does. */
+    due?: true;
   }
   | { type: "output"; rule: string; stream: "stdout" | "stderr"; text: string }
   /** The latest line of a rule that is still at work. */
   | { type: "progress"; rule: string; text: string }
-  | { type: "message"; rule?: string; level: "detail" | "info"; text: string }
-  | ({ type: "warning" | "error"; rule?: string } & Diagnostic)
+  | { type: "message"; rule?: string; level: "detail" | "info"; text: string; skipped?: Skipped }
+  | ({ type: "warning" | "error"; rule?: string; skipped?: Skipped } & Diagnostic)
   | ({ type: "summary" } & Summary);
 
 export type Emit = (event: BuildEvent) => void;

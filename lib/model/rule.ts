@@ -2,6 +2,7 @@
 
 import type { Change, Placement } from "./change.ts";
 import type { Program } from "./coprocess.ts";
+import type { Skipped } from "./events.ts";
 import type { Span } from "./span.ts";
 import type { StepCall, StepContext, StepDefinition } from "./step_definition.ts";
 
@@ -55,6 +56,8 @@ export type Step =
     /** Steps that can be known only when they are reached. */
     | { readonly kind: "late"; readonly expand: Expansion }
     | { readonly kind: "say"; readonly level: "detail" | "info" | "warning"; readonly text: string }
+    /** It stands for a step that an option left out, so that the summary can count it. */
+    | { readonly kind: "omitted"; readonly skipped: Skipped; readonly what: string }
   );
 
 export interface CallStep {
@@ -74,6 +77,8 @@ export interface ScriptStep {
   readonly command: Lazy<Command>;
   /** What to call it in the output and the journal. It must hold no secret. */
   readonly label: string;
+  /** What a preview shows, if `label` leaves out silent lines. */
+  readonly fullLabel?: string;
   /** It is given a secret, so its rule's target may hold one. */
   readonly secret?: boolean;
   /** A line to show before it runs, even if it is silent. */

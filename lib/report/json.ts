@@ -46,17 +46,17 @@ function published(event: BuildEvent): Line | undefined {
     case "diff":
       return pick(event, "rule", "path", "text");
     case "script":
-      return pick(event, "rule", "command", "silent", "target");
+      return pick(event, "rule", "command", "silent", "target", "due");
     case "output":
       return pick(event, "rule", "stream", "text");
     case "progress":
       return undefined;
     case "message":
-      return pick(event, "rule", "level", "text");
+      return pick(event, "rule", "level", "text", "skipped");
     case "warning":
     case "error":
       return {
-        ...pick(event, "rule", "message", "hint"),
+        ...pick(event, "rule", "message", "hint", "skipped"),
         location: place(event.location),
         notes: event.notes?.map(({ message, location }) => ({
           message,
@@ -65,7 +65,17 @@ function published(event: BuildEvent): Line | undefined {
       };
     case "summary":
       return versioned(
-        pick(event, "exitCode", "changed", "scripts", "failed", "backups", "dryRun"),
+        pick(
+          event,
+          "exitCode",
+          "changed",
+          "scripts",
+          "failed",
+          "backups",
+          "dryRun",
+          "skipped",
+          "due",
+        ),
       );
   }
 }

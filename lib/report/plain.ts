@@ -1,17 +1,16 @@
 // The reporter that prints lines. They are the same in a pipe and above the live view.
 
-import { count } from "../base/format.ts";
 import { shorten } from "../base/paths.ts";
-import type { BuildEvent, Emit, Summary } from "../model/events.ts";
+import type { BuildEvent, Emit } from "../model/events.ts";
 import { formatDiagnostic } from "./diagnostic.ts";
 import { formatDiff } from "./diff.ts";
 import { escapeControls, escapeProse } from "./output.ts";
 import { paintFor, type Tone, unpainted } from "./palette.ts";
 import type { Streams } from "./streams.ts";
+import { type Style, summarize, toneOf } from "./summary.ts";
 
 export interface ReportOptions {
-  /** What the events are of. With `errors`, the mode prints its own answer and needs no summary. */
-  readonly style: "run" | "undo" | "status" | "diff" | "errors";
+  readonly style: Style;
   readonly home?: string;
   readonly quiet?: boolean;
   readonly verbose?: boolean;
@@ -37,6 +36,7 @@ const VERBS = {
   missing: "added",
   stale: "altered",
   mode: "altered",
+  due: "altered",
   edited: "removed",
   foreign: "removed",
   extra: "removed",
@@ -50,6 +50,7 @@ export function plainReporter(streams: Streams, options: ReportOptions): Emit {
   const paint = paintFor("stdout");
   const onScreen = Deno.stdout.isTerminal();
   let root = "\0";
+  let previews = false;
   /** The rules at work that have had a `run` line, and the rule that was last heard from. */
   const announced = new Set<string>();
   let speaker: string | undefined;
@@ -74,10 +75,16 @@ export function plainReporter(streams: Streams, options: ReportOptions): Emit {
   }
 
   function script({ rule, command, silent, target }: EventOf<"script">): void {
-    if (style !== "run") return line(rule, "stale", name(target ?? rule));
-    if (silent && !verbose) return;
+    if (style !== "run") {
+      return target === undefined
+        ? line(rule, "due", `${rule}: ${firstLine(command)}`)
+        : line(rule, "stale", name(target));
+    }
+    // A preview hides nothing that would run, as with `make -n`.
+    const inFull = verbose || previews;
+    if (silent && !inFull) return;
     announced.add(rule);
-    for (const text of verbose ? command.split("\n") : [firstLine(command)]) {
+    for (const text of inFull ? command.split("\n") : [firstLine(command)]) {
       line(rule, "run", `${rule}: ${text}`);
     }
   }
@@ -99,6 +106,7 @@ export function plainReporter(streams: Streams, options: ReportOptions): Emit {
     switch (event.type) {
       case "start":
         root = event.root;
+        previews = event.dryRun;
         return;
       case "rule-start":
       case "progress":
@@ -148,32 +156,4 @@ function workingFolder(): string {
   } catch {
     return "\0";
   }
-}
-
-function toneOf({ exitCode, failed }: Summary): Tone {
-  return exitCode === 0 ? "success" : failed > 0 ? "error" : "warning";
-}
-
-function summarize(summary: Summary, style: ReportOptions["style"]): string | undefined {
-  const { exitCode, changed, scripts, failed, backups, dryRun } = summary;
-  if (exitCode === 130) return "Interrupted.";
-  if (exitCode === 2 || style === "errors" || style === "diff") return undefined;
-  if (changed + scripts + failed === 0) {
-    return {
-      run: "Nothing to do.",
-      undo: "Nothing to undo.",
-      status: "Everything is up to date.",
-    }[style];
-  }
-  if (style === "status") {
-    const unknown = failed > 0 ? `; ${count(failed, "rule")} could not be checked` : "";
-    return `${count(changed, "path")} out of date${unknown}.`;
-  }
-  const parts = [
-    count(changed, "change"),
-    ...(scripts > 0 ? [count(scripts, "script")] : []),
-    ...(backups > 0 ? [count(backups, "backup")] : []),
-    ...(failed > 0 ? [`${count(failed)} failed`] : []),
-  ];
-  return `${dryRun ? "Dry run" : failed > 0 ? "Failed" : "Done"}: ${parts.join(", ")}.`;
 }

@@ -2,7 +2,7 @@
 // would be pruned, and what is said of other paths is dropped.
 
 import { within } from "../../base/paths.ts";
-import type { Workspace } from "../../engine/context/workspace.ts";
+import { Tally, type Workspace } from "../../engine/context/workspace.ts";
 import type { BuildEvent, Summary } from "../../model/events.ts";
 import { type Graph, reachable } from "../../model/graph.ts";
 import { findRuleFile, loadProject, type ProjectOptions } from "../project.ts";
@@ -17,9 +17,7 @@ interface Scope {
 
 export class PathFilter {
   #scope: Scope | undefined;
-  #changed = 0;
-  #scripts = 0;
-  readonly #failed = new Set<string | undefined>();
+  readonly #tally = new Tally();
 
   /** The graph to preview. If any of the `targets` are paths, `filter` keeps to them from now on. */
   async load(workspace: Workspace, options: ProjectOptions): Promise<Graph> {
@@ -58,21 +56,14 @@ export class PathFilter {
     if (!this.#scope) return event;
     if (event.type === "summary") return { ...event, ...this.#recount(event) };
     if (!concerns(event, this.#scope)) return undefined;
-    if (event.type === "change") this.#changed++;
-    else if (event.type === "script") this.#scripts++;
-    else if (event.type === "error") this.#failed.add(event.rule);
+    this.#tally.count(event);
     return event;
   }
 
-  #recount({ exitCode }: Summary): Partial<Summary> {
-    const failed = this.#failed.size;
-    return {
-      exitCode: exitCode === 1 && failed === 0 ? 0 : exitCode,
-      changed: this.#changed,
-      scripts: this.#scripts,
-      failed,
-      backups: 0,
-    };
+  #recount({ exitCode, dryRun }: Summary): Partial<Summary> {
+    const { changed, scripts, failed, skipped } = this.#tally.summary(false, dryRun);
+    const code = exitCode === 1 && failed === 0 ? 0 : exitCode;
+    return { exitCode: code, changed, scripts, failed, skipped, backups: 0 };
   }
 }
 

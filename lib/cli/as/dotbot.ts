@@ -15,6 +15,7 @@ import { decodeSource, readSource } from "../../model/read_source.ts";
 import type { Source } from "../../model/span.ts";
 import { print, printTable } from "../../report/output.ts";
 import { type Flag, helpRows } from "../flags.ts";
+import { withForceFirst } from "../hints.ts";
 import type { Invocation, ToolCall } from "../invocation.ts";
 import { misfit, tokensOf } from "../tokens.ts";
 import { withWorkspace } from "../with_workspace.ts";
@@ -63,7 +64,7 @@ export async function run({ own, args }: ToolCall): Promise<number> {
   const { exitCode } = await withWorkspace(invocation, async (workspace) => {
     // Dotbot's `-q` does not hide the output that a command asks to show.
     await buildGraph(workspace, await graphFor(workspace, own, given), { ...own, quiet: false });
-  });
+  }, { filter: withForceFirst });
   return exitCode === 0 ? 0 : 1;
 }
 

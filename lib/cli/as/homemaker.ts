@@ -47,9 +47,9 @@ export async function run({ own, args }: ToolCall): Promise<number> {
   }
   const { unlink = false, clobber } = given;
   const without = {
-    cmds: unlink || !!(given.nocmds || own.noScripts),
+    cmds: !!(given.nocmds || own.noScripts),
     links: !!(given.nolinks || own.noLinks),
-    templates: unlink || !!given.notemplates,
+    templates: !!given.notemplates,
   };
   const invocation = { ...own, verbose: !own.quiet && (own.verbose || given.verbose) };
   const { exitCode } = await withWorkspace(invocation, async (workspace) => {

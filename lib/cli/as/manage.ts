@@ -12,6 +12,7 @@ import { diagnose, Problem } from "../../model/problem.ts";
 import type { LoadRequest } from "../../model/project.ts";
 import type { Step } from "../../model/rule.ts";
 import { print } from "../../report/output.ts";
+import { withForceFirst } from "../hints.ts";
 import type { ToolCall } from "../invocation.ts";
 import { reportFatal, withWorkspace } from "../with_workspace.ts";
 
@@ -81,7 +82,7 @@ export async function run({ own, args }: ToolCall): Promise<number> {
       ? saving(request, layout, call.names[0]!)
       : await graphOf(request, layout, orderOf(call, layout));
     await buildGraph(workspace, graph, { ...own, quiet: false });
-  }, { style: lists ? "errors" : "run" });
+  }, { style: lists ? "errors" : "run", filter: withForceFirst });
   return exitCode === 2 ? 1 : exitCode;
 }
 

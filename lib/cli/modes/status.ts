@@ -9,17 +9,21 @@ import { withWorkspace } from "../with_workspace.ts";
 export async function run(invocation: Invocation): Promise<number> {
   const compare = invocation.mode === "diff" ? "diff" : "status";
   const stale = new Set<string>();
+  const due = new Set<string>();
   const paths = new PathFilter();
   const filter = (heard: BuildEvent): BuildEvent | undefined => {
     const event = paths.filter(heard);
     if (event?.type === "summary") {
       const changed = event.changed + stale.size;
-      return { ...event, changed, scripts: 0, exitCode: event.exitCode || (changed > 0 ? 1 : 0) };
+      const exitCode = event.exitCode || (changed + due.size > 0 ? 1 : 0);
+      return { ...event, changed, scripts: 0, exitCode, ...due.size > 0 && { due: due.size } };
     }
     if (event?.type !== "script") return event;
-    // A task's scripts always run, and say nothing about files. A file rule's mean it is stale.
-    if (event.target === undefined || stale.has(event.target)) return undefined;
-    stale.add(event.target);
+    // A script that runs every time says nothing of the home. Others count once for each rule.
+    if (event.target === undefined && !event.due) return undefined;
+    const [seen, name] = event.target === undefined ? [due, event.rule] : [stale, event.target];
+    if (seen.has(name)) return undefined;
+    seen.add(name);
     return event;
   };
   const { exitCode } = await withWorkspace(

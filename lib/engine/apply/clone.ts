@@ -43,6 +43,7 @@ export async function applyClone(context: RecipeContext, change: CloneChange): P
       return context.status.warn(
         `${run.show(path)} is a clone of another repository, and was left alone`,
         context.span,
+        "path",
       );
     }
     if (record && git?.kind === "folder" && !files.look(child(path, ".git/index"))) {
@@ -89,7 +90,7 @@ async function cloneAfresh(
 
 function warnOfEmpty({ run, status, span }: RecipeContext, path: string): void {
   const cure = "remove it to clone again once its repository has commits";
-  status.warn(`${run.show(path)} is a clone with nothing checked out; ${cure}`, span);
+  status.warn(`${run.show(path)} is a clone with nothing checked out; ${cure}`, span, "path");
 }
 
 /** Nested steps are ordered by their words, which do not show a plugin's paths or a `!=` value. */
@@ -112,7 +113,7 @@ async function fastForward(
   const { rule } = output;
   const env = environmentAt(context);
   const leave = (why: string) =>
-    context.status.warn(`${run.show(path)} ${why}, so it was not updated`, context.span);
+    context.status.warn(`${run.show(path)} ${why}, so it was not updated`, context.span, "path");
   if (context.status.checkingOnly) return;
   if (run.system.dry) {
     return output.emit({
@@ -120,6 +121,7 @@ async function fastForward(
       rule,
       level: "info",
       text: `would fetch ${run.show(path)}`,
+      skipped: "preview",
     });
   }
   run.system.commit();

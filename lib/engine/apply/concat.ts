@@ -8,6 +8,7 @@ import type { FragmentsChange } from "../../model/change.ts";
 import { Missing } from "../../model/problem.ts";
 import { missingSource } from "../../model/source_tree.ts";
 import type { Feed } from "../../state/ownership.ts";
+import type { View } from "../../system/fs/view.ts";
 import type { Offer } from "../context/joins.ts";
 import type { RecipeContext } from "../context/recipe_context.ts";
 import { claimDestination, type Destination } from "./destination.ts";
@@ -87,9 +88,7 @@ export async function joinFeeds(
   const feeds = unsorted.toSorted((a, b) => compare(a.rule, b.rule));
   const shares = feeds.flatMap((feed) => feed.shares);
   if (!await hasAllFragments(context, destination.path, feeds)) return false;
-  const sources = [...new Set(shares.flatMap((share) => share.sources))]
-    .filter((source) => files.follow(source))
-    .sort((a, b) => compare(basename(a), basename(b)) || compare(a, b));
+  const sources = fragmentsOf(files, feeds);
   for (const source of sources) protectedPaths.check(destination.path, source, true);
 
   const digests: string[] = [];
@@ -110,6 +109,13 @@ export async function joinFeeds(
   const hash = stands ? written : await hashOf(context, content);
   await putFile(context, destination, { content, hash, mode }, { feeds, secret, memo });
   return stands;
+}
+
+/** In the order in which they are joined. */
+export function fragmentsOf(files: View, feeds: readonly Feed[]): string[] {
+  return [...new Set(feeds.flatMap(({ shares }) => shares).flatMap(({ sources }) => sources))]
+    .filter((source) => files.follow(source))
+    .sort((a, b) => compare(basename(a), basename(b)) || compare(a, b));
 }
 
 /**
@@ -133,7 +139,9 @@ async function hasAllFragments(
     if (rule !== output.rule && !lookahead.isPending(rule)) {
       throw new Missing(fault, { hint: `bring it back, or take it out of \`${rule}\`` });
     }
-    if (rule !== output.rule) status.warn(`${fault}, so the joining is left to that rule`, span);
+    if (rule !== output.rule) {
+      status.warn(`${fault}, so the file is not written until that rule runs`, span);
+    }
     records.own(path, { ...owners.record(path)!, feeds });
     return false;
   }

@@ -16,7 +16,12 @@ export async function applyLink(context: RecipeContext, change: LinkChange): Pro
   const { run, output, status } = context;
   const { files } = run.system;
   const { source } = change;
-  if (run.options.noLinks) return;
+  if (run.options.noLinks) {
+    run.owners.skippedLinks.add(files.place(change.path).path);
+    const isInPlace = files.resolve(change.path) === files.resolve(source) ||
+      run.owners.isHardLink(files.place(change.path).path, change);
+    return isInPlace ? undefined : status.leaveOut("link", `the link ${run.show(change.path)}`);
+  }
   if (!change.dangling && !files.has(source)) {
     const missing = missingSource(run.show(source));
     if (!status.unsure) throw missing;

@@ -19,6 +19,8 @@ export class Owners {
   readonly reached: ReadonlySet<Rule>;
   /** The rules that ran to their end, and so have declared all that they want. */
   readonly completed = new Set<string>();
+  /** The links that the rules want, and that `--no-links` kept from being claimed. */
+  readonly skippedLinks = new Set<string>();
   readonly #graph: Graph;
   readonly #system: System;
   readonly #env: Readonly<Record<string, string>>;

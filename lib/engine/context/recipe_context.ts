@@ -1,6 +1,7 @@
 // The place in a run that a change comes from: a step of a recipe, or an item of a batch.
 
 import { environment } from "../../base/environment.ts";
+import type { Skipped } from "../../model/events.ts";
 import { diagnose } from "../../model/problem.ts";
 import type { Span } from "../../model/span.ts";
 import type { Overlay } from "./environment.ts";
@@ -42,8 +43,18 @@ export class RecipeStatus {
     this.output.emit({ type: "error", rule: this.output.rule, ...diagnose(error, span) });
   }
 
-  warn(message: string, span?: Span): void {
-    this.output.emit({ type: "warning", rule: this.output.rule, ...diagnose(message, span) });
+  /** With `skipped`, the warning is about work left undone, which the summary counts. */
+  warn(message: string, span?: Span, skipped?: Skipped): void {
+    const { output } = this;
+    const diagnostic = { ...diagnose(message, span), ...skipped && { skipped } };
+    output.emit({ type: "warning", rule: output.rule, ...diagnostic });
+  }
+
+  /** Counts work that the user asked to leave out, which needs no warning. */
+  leaveOut(skipped: Skipped, what: string): void {
+    const { output } = this;
+    const text = `skipped ${what}`;
+    output.emit({ type: "message", rule: output.rule, level: "detail", text, skipped });
   }
 
   /** Waits for `event`. A rule lets another have its place among the jobs meanwhile. */

@@ -3,7 +3,7 @@
 import { type Env, environment } from "../../base/environment.ts";
 import { absolute, below, child, isAbsolute, normalize, sep, within } from "../../base/paths.ts";
 import { Secrets } from "../../base/secrets.ts";
-import type { BuildEvent, Emit, Summary } from "../../model/events.ts";
+import type { BuildEvent, Emit, Skipped, Summary } from "../../model/events.ts";
 import { diagnose, Problem } from "../../model/problem.ts";
 import type { Facts, Machine } from "../../model/project.ts";
 import type { Captured, Command } from "../../model/rule.ts";
@@ -188,7 +188,7 @@ function rehome(env: Env, home: string): Env {
 }
 
 /** Fields that hold one of dmk's own words, which a short secret must not garble. */
-const KEYWORD_FIELDS = ["type", "action", "outcome", "stream", "level", "displaced"];
+const KEYWORD_FIELDS = ["type", "action", "outcome", "stream", "level", "displaced", "skipped"];
 
 /** Every event comes this way, so only the parts that change are copied. */
 function masked<T>(value: T, secrets: Secrets): T {
@@ -203,11 +203,13 @@ function masked<T>(value: T, secrets: Secrets): T {
   return result;
 }
 
-class Tally {
+/** Counts events into a summary. */
+export class Tally {
   #started = false;
   #changed = 0;
   #scripts = 0;
   #backups = 0;
+  #skipped: Partial<Record<Skipped, number>> | undefined;
   readonly #failed = new Set<string | undefined>();
 
   count(event: BuildEvent): void {
@@ -217,6 +219,9 @@ class Tally {
     else if (event.type === "change") {
       this.#changed++;
       if (event.displaced && event.displaced !== "own") this.#backups++;
+    } else if ((event.type === "warning" || event.type === "message") && event.skipped) {
+      const skipped = this.#skipped ??= {};
+      skipped[event.skipped] = (skipped[event.skipped] ?? 0) + 1;
     }
   }
 
@@ -229,6 +234,7 @@ class Tally {
       failed,
       backups: this.#backups,
       dryRun,
+      ...this.#skipped && { skipped: this.#skipped },
     };
   }
 }

@@ -5,7 +5,6 @@ import { Conflict, messageOf, Missing, Problem } from "../../model/problem.ts";
 import {
   type CoprocessStep,
   force,
-  type Lazy,
   mayChangeFiles,
   mayRunCommands,
   type ProbeStep,
@@ -31,6 +30,8 @@ import { type ControlStep, type Flow, type StepHandler, walk, type Work } from "
 interface Group {
   /** The `.onchange` fingerprints to record if the group succeeds. */
   readonly fingerprints: [key: string, fingerprint: string][];
+  /** `.onchange` or `.reject` has found that the rest of the group has work to do. */
+  due?: boolean;
   /** Frees the locks that the group took. */
   release?: () => void;
 }
@@ -168,10 +169,12 @@ export class RecipeExecution extends RecipeStatus implements StepHandler {
       case "coprocess":
         return await this.#converse(context, step);
       case "onchange":
-        return await this.#onchange(step.key, step.recipe);
+        return await this.#onchange(context, step, siblings.slice(siblings.indexOf(step) + 1));
       case "lock":
       case "interactive":
         return await this.#lock(siblings.slice(siblings.indexOf(step)));
+      case "omitted":
+        return this.leaveOut(step.skipped, step.what);
       case "say": {
         const { level, text } = step;
         this.run.system.commit();
@@ -187,7 +190,7 @@ export class RecipeExecution extends RecipeStatus implements StepHandler {
     if (target === undefined || !steps.some(mayRunCommands)) return true;
     this.#reason = await staleness(this.run, this.#rule, target);
     if (this.#reason === undefined && await this.#leftovers.standsAt(target)) {
-      this.#reason = "its target was made by a step that is gone";
+      this.#reason = "its target was made by a step that is no longer in the rules";
     }
     this.#stale = this.#reason !== undefined;
     return this.#stale || steps.some(mayChangeFiles);
@@ -203,7 +206,7 @@ export class RecipeExecution extends RecipeStatus implements StepHandler {
     if (error instanceof Missing && this.unsure) {
       this.complete = false;
       const message = "cannot preview this step until the scripts before it have run";
-      this.warn(`${message}: ${error.message}`, context.span);
+      this.warn(`${message}: ${error.message}`, context.span, "preview");
       return "next";
     }
     system.commit(); // So that earlier changes are reported first.
@@ -213,7 +216,10 @@ export class RecipeExecution extends RecipeStatus implements StepHandler {
       );
       system.files.refresh(); // The user may have put things right meanwhile.
       if (answer === "retry") return await this.attempt(context, work);
-      if (answer === "cancel") return "next";
+      if (answer === "cancel") {
+        this.leaveOut("step", "a step that failed");
+        return "next";
+      }
     }
     this.fail(error, context.span);
     const goesOn = policy.onFailure === "continue" ||
@@ -223,7 +229,8 @@ export class RecipeExecution extends RecipeStatus implements StepHandler {
 
   async #script(context: RecipeContext, step: ScriptStep): Promise<void> {
     const [run, rule] = [this.run, this.#rule];
-    if (run.options.noScripts || !this.#stale) return;
+    if (!this.#stale) return;
+    if (run.options.noScripts) return this.leaveOut("script", `a script of \`${rule.name}\``);
     if (!this.#mayRunCommand()) return void (this.checkingOnly = true);
     const { target } = rule;
     if (!await this.#leftovers.clearLinks(target === undefined)) {
@@ -234,18 +241,23 @@ export class RecipeExecution extends RecipeStatus implements StepHandler {
       run.system.recordRecipe(recipeKey(run, rule), UNFINISHED);
       this.#target = new ScriptTarget(rule, target, this.#leftovers);
     }
-    const work = () => runScript(context, rule, step);
+    const due = this.#groups.some(({ due }) => due) || (rule.gate?.some(isRejection) ?? false);
+    const work = () => runScript(context, rule, step, due);
     await (this.#target ? this.#target.writtenBy(context, work) : work());
   }
 
   async #probe(context: RecipeContext, step: ProbeStep): Promise<Flow> {
     if (!this.#mayRunCommand()) return "stop";
-    if (!await probeSkips(context, this.#rule, step)) return "next";
+    if (!await probeSkips(context, this.#rule, step)) {
+      this.#groups.at(-1)!.due ||= isRejection(step);
+      return "next";
+    }
     return this.#skip(`\`${step.label}\` ${step.skipOn === "success" ? "succeeded" : "failed"}`);
   }
 
   async #converse(context: RecipeContext, step: CoprocessStep): Promise<void> {
-    if (this.run.options.noScripts || !this.#mayRunCommand()) return;
+    if (this.run.options.noScripts) return this.leaveOut("script", "a Python plugin's directive");
+    if (!this.#mayRunCommand()) return;
     const { converse } = await import("./coprocess.ts");
     await converse(context, this.#rule, step, async (steps) => {
       const before = this.#failures;
@@ -255,20 +267,41 @@ export class RecipeExecution extends RecipeStatus implements StepHandler {
     });
   }
 
-  async #onchange(part: string, recipe: Lazy<string>): Promise<Flow> {
+  async #onchange(
+    context: RecipeContext,
+    { key: part, recipe }: Extract<Step, { kind: "onchange" }>,
+    rest: readonly Step[],
+  ): Promise<Flow> {
     const { system, options } = this.run;
     const key = recipeKey(this.run, this.#rule, part);
     const now = await contentFingerprint(this.run, this.#rule, await force(recipe));
     const recorded = system.records.recipe(key);
     if (
-      recorded === now && !options.rebuild && !this.run.owners.hasStrandedLinks(this.#rule.name)
+      recorded === now && !options.rebuild && !this.run.owners.hasStrandedLinks(this.#rule.name) &&
+      await this.#maySkip(context, rest)
     ) {
       return this.#skip("nothing has changed since it last succeeded");
     }
     // A failure must not leave the old fingerprint to match once the edit is taken back.
     if (recorded) system.recordRecipe(key, UNFINISHED);
-    this.#groups.at(-1)!.fingerprints.push([key, now]);
+    const group = this.#groups.at(-1)!;
+    group.fingerprints.push([key, now]);
+    group.due = true;
     return "next";
+  }
+
+  /** Tells whether the file steps still want what they last made, and reports any that is not there. */
+  async #maySkip(context: RecipeContext, steps: readonly Step[]): Promise<boolean> {
+    if (!steps.some(mayChangeFiles)) return true;
+    const { reviewSkipped } = await import("./skipped_steps.ts");
+    const drifts = await reviewSkipped(context, this.#rule, steps);
+    if (drifts === "outdated") return false;
+    for (const drift of drifts) {
+      const { change, span } = drift;
+      if (this.run.options.compare) await this.apply({ ...context, span }, [change]);
+      else this.output.emit(drift.warning);
+    }
+    return true;
   }
 
   /**
@@ -296,6 +329,11 @@ export class RecipeExecution extends RecipeStatus implements StepHandler {
     this.#reason = reason;
     return "skip";
   }
+}
+
+/** `.reject` asks whether the work is done, where `.accept` asks only whether it can be. */
+function isRejection(step: Step): boolean {
+  return step.kind === "probe" && step.skipOn === "success";
 }
 
 function lockNames(steps: readonly Step[]): string[] {

@@ -24,14 +24,22 @@ export async function runScript(
   context: RecipeContext,
   rule: Rule,
   step: ScriptStep,
+  due: boolean,
 ): Promise<void> {
   const { run: { system, workspace }, output, status } = context;
-  const label = workspace.secrets.mask(step.label);
+  const label = workspace.secrets.mask(system.dry ? step.fullLabel ?? step.label : step.label);
   const silent = step.silent ?? false;
   if (step.description !== undefined && !context.run.options.compare) {
     output.emit({ type: "message", rule: rule.name, level: "info", text: step.description });
   }
-  output.emit({ type: "script", rule: rule.name, command: label, silent, target: rule.target });
+  output.emit({
+    type: "script",
+    rule: rule.name,
+    command: label,
+    silent,
+    target: rule.target,
+    ...due && { due },
+  });
   status.changed = true;
   status.unsure ||= system.dry;
   let said = "";

@@ -16,7 +16,17 @@ export type Work = () => Promise<Flow | void>;
 /** A step that runs a command, or that steers or describes the recipe. */
 export type ControlStep = Extract<
   Step,
-  { kind: "script" | "probe" | "coprocess" | "onchange" | "lock" | "interactive" | "say" }
+  {
+    kind:
+      | "script"
+      | "probe"
+      | "coprocess"
+      | "onchange"
+      | "lock"
+      | "interactive"
+      | "say"
+      | "omitted";
+  }
 >;
 
 export interface StepHandler {

@@ -7,7 +7,11 @@ import type { Run } from "../context/run.ts";
 /** `removed` went earlier in the run, and may have left folders empty. Tells whether it succeeded. */
 export async function prune(run: Run, removed: Iterable<string>): Promise<boolean> {
   const { graph: { pruning }, owners, claims, system } = run;
-  if (!pruning || run.options.noLinks || run.workspace.signal.aborted) return true;
+  if (!pruning || run.workspace.signal.aborted) return true;
+  if (run.options.noLinks) {
+    await countUnpruned(run);
+    return true;
+  }
   // A rule that did not run counts only when the whole machine was built.
   const isSettled = (by: Pick<Ownership, "rule" | "hosted">) =>
     owners.completed.has(by.rule) || (pruning.whole !== undefined && owners.isFullyDeclared(by));
@@ -48,4 +52,15 @@ export async function prune(run: Run, removed: Iterable<string>): Promise<boolea
   if (unwanted.size === 0) return true;
   (await import("./still_needed.ts")).keepStillNeeded(run, unwanted);
   return await (await import("./remove_owned.ts")).removeOwned(run, unwanted);
+}
+
+/** `--no-links` leaves out pruning too, which the summary must not pass over. */
+async function countUnpruned(run: Run): Promise<void> {
+  const { system, claims, owners, lookahead, workspace, show } = run;
+  for (const [path, { rule }] of system.records.owned) {
+    if (claims.get(path) || owners.skippedLinks.has(path)) continue;
+    if (!system.files.look(path) || !await lookahead.isLeftover(path)) continue;
+    const text = `skipped the removal of ${show(path)}`;
+    workspace.output.emit({ type: "message", rule, level: "detail", text, skipped: "path" });
+  }
 }

@@ -63,12 +63,14 @@ async function removeOne(
     // The record stays too, so that a run after the unmount finishes the job.
     const message = `${show(path)} stays, because ${describeMount(mount, show)}`;
     const hint = "unmount it, then run the command again";
-    if (!record.parent) output.emit({ type: "warning", rule: output.rule, message, hint });
+    if (!record.parent) {
+      output.emit({ type: "warning", rule: output.rule, message, hint, skipped: "path" });
+    }
     return;
   }
   if (!await owners.isIntact(path, record)) {
     const message = `${show(path)} was changed after dmk made it, so it stays`;
-    output.emit({ type: "warning", rule: output.rule, message });
+    output.emit({ type: "warning", rule: output.rule, message, skipped: "path" });
     return record.feeds?.some(({ shares }) => shares.length > 0) ? undefined : forget();
   }
 

@@ -28,6 +28,7 @@ export function keepStillNeeded(run: Run, unwanted: Map<string, Ownership>): voi
     const need = inner ? `${show(inner)} lies in it` : "the rules still read it";
     output.emit({
       type: "warning",
+      skipped: "path",
       rule,
       message: `no step makes ${show(path)} any more, but ${need}, so it stays`,
       hint: "it will be missing on a new machine; restore the step that made it, or stop using it",

@@ -24,5 +24,5 @@ export function warnOutOfReach(run: Run, { past, index, intent }: PastChange): v
     ? "is outside this home, and was changed by a run in a different home"
     : "was in a repository that is not there any more";
   const message = `${run.show(path)} ${why}, so it was left alone`;
-  run.workspace.output.emit({ type: "warning", rule, message, hint });
+  run.workspace.output.emit({ type: "warning", rule, message, hint, skipped: "path" });
 }

@@ -54,7 +54,8 @@ export async function revert(
           ? [`\`${command} --force\` takes it back too, keeping a backup`]
           : []),
       ].join("; ") || undefined;
-      output.emit({ type: conflict ? "error" : "warning", rule, message, hint });
+      if (conflict) output.emit({ type: "error", rule, message, hint });
+      else output.emit({ type: "warning", rule, message, hint, skipped: "path" });
       // Past `--force` there is nothing more to try. A folder may yet be emptied by it.
       if (force) system.revert(past, index, []);
       return conflict ? "left" : "settled";

@@ -6,7 +6,7 @@ import { emptyGraph } from "../../model/graph.ts";
 import type { HomeState } from "../../state/home_state.ts";
 import { type PastRun, pastRuns } from "../../state/past_run.ts";
 import { UNFINISHED } from "../../state/records.ts";
-import { inRun } from "../context/run.ts";
+import { inRun, type Run } from "../context/run.ts";
 import type { Workspace } from "../context/workspace.ts";
 import { changesInEffect, holdsUpAdoption, revert } from "./revert.ts";
 
@@ -16,7 +16,10 @@ export async function undo(workspace: Workspace, force: boolean): Promise<void> 
   if (!files.look(state.folder)) return; // Taking the lock would make it.
   await inRun(workspace, emptyGraph("", workspace.home), {}, async (run) => {
     const past = nextToUndo(state, force);
-    if (!past) return true;
+    if (!past) {
+      warnOfLeft(run);
+      return true;
+    }
     const { file, goals } = past;
     output.emit({ type: "start", file, root: dirname(file), goals: [...goals], rules: 0, dryRun });
     const text = `undoing run ${past.journal.id} (${goals.join(" ")})`;
@@ -36,7 +39,7 @@ export async function undo(workspace: Workspace, force: boolean): Promise<void> 
     }
     for (const { rule, script } of past.scripts) {
       const message = `a script of \`${rule}\` ran, and what it did is not undone: ${script}`;
-      output.emit({ type: "warning", rule, message });
+      output.emit({ type: "warning", rule, message, skipped: "script" });
     }
     if (!dryRun && past.remembered) {
       const before = { [file]: past.remembered };
@@ -45,6 +48,21 @@ export async function undo(workspace: Workspace, force: boolean): Promise<void> 
     run.system.markUndone(past, force ? [] : left);
     return true;
   });
+}
+
+/** Every run has been undone, but the last undo may have had to leave some paths. */
+function warnOfLeft({ workspace: { state, output }, show }: Run): void {
+  const past = nextToUndo(state, true);
+  for (const { index, intent: { rule, path } } of past ? changesInEffect(past) : []) {
+    if (!past!.left.has(index)) continue;
+    output.emit({
+      type: "warning",
+      rule,
+      message: `the last undo left ${show(path)} alone`,
+      hint: "`dmk --undo --force` takes it back too, keeping a backup",
+      skipped: "path",
+    });
+  }
 }
 
 /** `--undo --force`, after an undo that left something, finishes that one and goes no further. */

@@ -3,6 +3,7 @@
 import { absolute, dirname } from "../../base/paths.ts";
 import { shellWord } from "../../base/shell_text.ts";
 import type { Placement } from "../../model/change.ts";
+import type { Skipped } from "../../model/events.ts";
 import { Missing, Problem } from "../../model/problem.ts";
 import type { LateContext, Step } from "../../model/rule.ts";
 import type { Span } from "../../model/span.ts";
@@ -37,14 +38,22 @@ export function gateOf(task: Task, setup: Setup): Step[] {
 
 export function stepsOf(task: Task, setup: Setup): Step[] {
   const { unlink, without } = setup.options;
+  const omit = (list: readonly Statement[], skipped: Skipped): Step[] =>
+    list.map(({ span, words }) => ({ kind: "omitted", span, skipped, what: words.join(" ") }));
   const commands = (list: readonly Statement[]) =>
-    without?.cmds ? [] : stepsFor(list, command, setup);
+    unlink ? [] : without?.cmds ? omit(list, "script") : stepsFor(list, command, setup);
   return [
     ...stepsFor(task.envs, variable, setup),
     ...commands(task.cmdspre),
     ...commands(task.cmds),
-    ...without?.links ? [] : stepsFor(task.links, unlink ? removal : link, setup),
-    ...without?.templates ? [] : stepsFor(task.templates, template, setup),
+    ...without?.links
+      ? omit(task.links, "link")
+      : stepsFor(task.links, unlink ? removal : link, setup),
+    ...unlink
+      ? []
+      : without?.templates
+      ? omit(task.templates, "step")
+      : stepsFor(task.templates, template, setup),
     ...commands(task.cmdspost),
   ];
 }

@@ -69,6 +69,10 @@ export class ShellStep implements ScriptStep {
     return display(shown.flatMap((command) => [...command, "\n"]));
   }
 
+  get fullLabel(): string {
+    return display(this.commands.flatMap((command) => [...command, "\n"]));
+  }
+
   get command(): () => Promise<Command> {
     return () => toCommand(this.#script(), this.#runner);
   }

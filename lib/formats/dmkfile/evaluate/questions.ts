@@ -1,6 +1,7 @@
 // `ask NAME`: a variable whose value comes from a person, once for each machine.
 
 import { tilde } from "../../../base/paths.ts";
+import { shellWord } from "../../../base/shell_text.ts";
 import { Problem } from "../../../model/problem.ts";
 import type { LoadRequest } from "../../../model/project.ts";
 import type { Span } from "../../../model/span.ts";
@@ -39,7 +40,7 @@ export class Questions {
     this.#questions.set(name, question);
     const value = async () => {
       const answer = await this.#answer(question);
-      if (!answer) throw unanswered([question]);
+      if (!answer) throw unanswered([question], this.#request);
       return answer.text.replace(/^~(?=\/|$)/, () => this.#request.machine.home);
     };
     return { text: `$(${name})`, pending: [{ secret: false, value }] };
@@ -54,7 +55,7 @@ export class Questions {
       if (!answer) open.push(question);
       else if (answer.chosen) chosen[question.name] = answer.text;
     }
-    if (open.length > 0) throw unanswered(open);
+    if (open.length > 0) throw unanswered(open, this.#request);
     return chosen;
   }
 
@@ -71,12 +72,14 @@ export class Questions {
   }
 }
 
-function unanswered(questions: readonly Question[]): Problem {
+function unanswered(questions: readonly Question[], { targets, variables }: LoadRequest): Problem {
   const [first, ...others] = questions.map(({ name, text, span }) => ({
     message: `\`${name}\` has no answer on this machine${text === name ? "" : `: ${text}`}`,
     span,
   }));
-  const settings = questions.map(({ name }) => `${name}=...`).join(" ");
+  // Nothing is remembered from a call that fails, so the next one needs its host and answers too.
+  const names = [...Object.keys(variables), ...questions.map(({ name }) => name)];
+  const settings = [...targets.map(shellWord), ...names.map((name) => `${name}=...`)].join(" ");
   return new Problem(first!.message, {
     span: first!.span,
     notes: others,
