@@ -133,12 +133,13 @@ Deno.test("`Retry-After` is waited out, as seconds or as a date, up to a limit",
   const dated = (date) => `date: Sun, 06 Nov 1994 08:49:37 GMT\r\nretry-after: ${date}`;
   await Promise.all([
     busy("429 Slow", "retry-after: 1"),
+    busy("429 Slow", "retry-after: 1.0"),
     busy("503 Busy", dated("Sun, 06 Nov 1994 08:49:38 GMT")),
   ].map(async (refusal) => {
     await using server = serve(refusal, reply("1"));
     using box = fetching(server.url);
     const start = Date.now();
-    await built(box);
+    assert.match(await box.ok(), /waiting 1 s to download .*: the server answered/);
     assert.ok(Date.now() - start >= 1000);
   }));
   for (const date of ["120", "Sunday, 06-Nov-94 08:51:37 GMT", "Sun Nov  6 08:51:37 1994"]) {
@@ -147,6 +148,15 @@ Deno.test("`Retry-After` is waited out, as seconds or as a date, up to a limit",
     const stderr = await box.fails(1, [], { env: { TZ: "Asia/Tokyo" } });
     assert.match(stderr, /429 Too Many Requests, and asks to wait 120 s.*at most 60 s/s);
     assert.equal(server.requests, 1);
+  }
+});
+
+Deno.test("a redirect that cannot be followed is not tried again", async () => {
+  for (const [location, requests] of [["/file", 21], ["ftp://127.0.0.1/file", 1]]) {
+    await using server = serve(reply("", "302 Found", `location: ${location}`));
+    using box = fetching(server.url);
+    assert.match((await buildIn(box)).errors[0], /cannot download .*redirect/);
+    assert.equal(server.requests, requests);
   }
 });
 
@@ -190,11 +200,11 @@ needing("openssl").test(
     const options = { hostname: "127.0.0.1", port: 0, cert, key, onListen() {} };
     await using server = Deno.serve(options, () => new Response("1"));
     const step = `  .download ~/file https://127.0.0.1:${server.addr.port}/\n`;
-    box.writeRepo({ Dmkfile: `plain:\n${step}set:\n  .env SSL_CERT_FILE $(ROOT)/bundle\n${step}` });
+    box.writeRepo({ Dmkfile: `plain:\n${step}set:\n  .env SSL_CERT_FILE bundle\n${step}` });
     assert.match(await box.fails(1), /UnknownIssuer\n.*SSL_CERT_FILE/s);
     await box.ok("--refresh", { env: { SSL_CERT_DIR: `/missing:${box.repo}/certs` } });
     await box.ok("--refresh", { env: { CURL_CA_BUNDLE: `${box.repo}/certs/ca.pem` } });
-    await box.ok("--refresh set");
+    await box.ok(["-f", `${box.repo}/Dmkfile`, "--refresh", "set"], { cwd: box.home });
     assert.deepEqual(box.tree(), { file: "1" });
   },
 );

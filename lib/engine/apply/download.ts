@@ -33,11 +33,17 @@ export async function applyDownload(context: RecipeContext, change: DownloadChan
 
     const content = await system.download(url, {
       env: environmentAt(context),
+      dir: run.graph.root,
       signal: run.workspace.signal,
       onProgress: (received, total) =>
         output.progress(
           `${url} ${megabytes(received)}${total ? ` of ${megabytes(total)}` : ""} MB`,
         ),
+      onWait(reason, seconds) {
+        const text = `waiting ${seconds} s to download ${url}: ${reason}`;
+        output.emit({ type: "message", rule: output.rule, level: "info", text });
+        output.progress(text);
+      },
     });
     context.status.unsure ||= system.dry;
     const hash = await hashOf(context, content);

@@ -10,11 +10,17 @@ const ATTEMPTS = 3;
 const PAUSE_MILLISECONDS = 250;
 const LONGEST_RETRY_AFTER_SECONDS = 60;
 const DEFAULT_SILENCE_SECONDS = 30;
+/** What another attempt would meet again, in the words of Deno's `fetch`. */
+const LASTING_FAILURE = /(invalid peer certificate|Maximum number of redirects|Can not redirect).*/;
 
 export interface DownloadOptions {
   readonly env: Readonly<Record<string, string>>;
+  /** Where the relative paths in `env` start. */
+  readonly dir: string;
   readonly signal: AbortSignal;
   onProgress(received: number, total: number | undefined): void;
+  /** Hears that the server has asked for a pause before the next attempt. */
+  onWait(reason: string, seconds: number): void;
 }
 
 /** A failure that another attempt might not meet. */
@@ -26,7 +32,7 @@ class TransientError extends Error {
 }
 
 export async function download(url: string, path: string, options: DownloadOptions): Promise<void> {
-  using client = httpClient(url, options.env);
+  using client = httpClient(url, options.env, options.dir);
   for (let attempt = 1;; attempt++) {
     try {
       return await fetchOnce(url, path, client, options);
@@ -42,6 +48,7 @@ export async function download(url: string, path: string, options: DownloadOptio
           hint: `dmk waits at most ${LONGEST_RETRY_AFTER_SECONDS} s; run it again later`,
         });
       }
+      if (error.seconds > 0) options.onWait(error.message, Math.ceil(error.seconds));
       const pause = Math.max(error.seconds * 1000, attempt * PAUSE_MILLISECONDS);
       await abortOrTimeOut(options.signal, pause);
     }
@@ -91,23 +98,29 @@ async function fetchOnce(
     if (error instanceof Problem || error instanceof TransientError) throw error;
     if (silence.signal.aborted) throw new TransientError(`no answer for ${seconds} s`);
     const cause = messageOf(error instanceof Error ? error.cause ?? error : error);
-    const certificate = /invalid peer certificate.*/.exec(cause)?.[0];
-    if (!certificate) throw new TransientError(cause);
-    throw new Problem(`cannot download ${url}: ${certificate}`, {
-      hint: /UnknownIssuer/.test(certificate)
-        ? "if you trust its issuer, add that to the machine's certificates, or name a file that " +
-          "holds it in SSL_CERT_FILE"
-        : undefined,
-    });
+    const lasting = LASTING_FAILURE.exec(cause)?.[0];
+    if (!lasting) throw new TransientError(cause);
+    throw new Problem(`cannot download ${url}: ${lasting}`, { hint: certificateHint(lasting) });
   } finally {
     clearTimeout(timer);
   }
 }
 
+function certificateHint(failure: string): string | undefined {
+  if (failure.includes("UnknownIssuer")) {
+    return "if you trust its issuer, add that to the machine's certificates, or name a file that " +
+      "holds it in SSL_CERT_FILE";
+  }
+  if (!failure.includes("CaUsedAsEndEntity")) return undefined;
+  return "the server uses an authority's certificate as its own, which dmk cannot accept; " +
+    "give it one with `basicConstraints=CA:FALSE`, or fetch this file with curl in a script";
+}
+
 /** In seconds. A date is measured by the server's own clock, since this machine's may be wrong. */
 function retryAfter(headers: Headers): number {
   const value = headers.get("retry-after") ?? "";
-  if (/^\d+$/.test(value)) return Number(value);
+  // HTTP has only whole seconds, but some rate limiters send fractions.
+  if (/^\d+(\.\d+)?$/.test(value)) return Number(value);
   // The oldest of HTTP's three date forms names no zone.
   const time = (date: string | null) =>
     Date.parse(date?.replace(/(?<=:\d\d \d{4})$/, " GMT") ?? "");

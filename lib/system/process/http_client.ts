@@ -1,7 +1,7 @@
 // An HTTP client with the proxies and certificates that an environment names, as curl reads them.
 
 import type { Env } from "../../base/environment.ts";
-import { child, delimiter } from "../../base/paths.ts";
+import { absolute, child, delimiter } from "../../base/paths.ts";
 import { cannot } from "../../model/os_error.ts";
 import { Problem } from "../../model/problem.ts";
 
@@ -10,9 +10,9 @@ type Variables = Map<string, string | undefined>;
 const PROXY_SCHEMES = ["http:", "https:", "socks5:", "socks5h:"];
 const CERTIFICATE = /-----BEGIN CERTIFICATE-----[^-]*-----END CERTIFICATE-----/g;
 
-export function httpClient(url: string, env: Env): Deno.HttpClient {
+export function httpClient(url: string, env: Env, dir: string): Deno.HttpClient {
   const variables = proxyVariables(url, env);
-  const caCerts = certificates(env);
+  const caCerts = certificates(env, dir);
   // Deno reads the machine's store once, for good, so one recipe's additions must not be in it.
   variables.set("SSL_CERT_FILE", undefined).set("SSL_CERT_DIR", undefined);
   variables.set("DENO_TLS_CA_STORE", env.DENO_TLS_CA_STORE || "mozilla,system");
@@ -60,12 +60,13 @@ function requireProxy(name: string, value: string): void {
   });
 }
 
-function certificates(env: Env): string[] {
-  const texts = (env.SSL_CERT_DIR?.split(delimiter) ?? []).flatMap(filesIn);
+function certificates(env: Env, dir: string): string[] {
+  const folders = env.SSL_CERT_DIR?.split(delimiter).filter(Boolean) ?? [];
+  const texts = folders.flatMap((folder) => filesIn(absolute(dir, folder)));
   for (const name of ["SSL_CERT_FILE", "CURL_CA_BUNDLE"]) {
     const path = env[name];
     try {
-      if (path) texts.push(Deno.readTextFileSync(path));
+      if (path) texts.push(Deno.readTextFileSync(absolute(dir, path)));
     } catch (error) {
       // A name left over from a removed tool must not stop downloads that do not need it.
       if (!(error instanceof Deno.errors.NotFound)) throw cannot(`read ${name}, ${path}`, error);
