@@ -5,27 +5,39 @@ import type { Env } from "../../base/environment.ts";
 import { absolute, child, dirname, sep } from "../../base/paths.ts";
 import { query, settings } from "./git_command.ts";
 
-const INCLUDE =
-  /(?:^|\0)(?:file:([^\0]*)|[^\0]*)\0includeif\.gitdir(\/i)?:([^\n]*)\.path\n([^\0]*)/g;
+const ENTRY = /(?:file:([^\0]*)|[^\0]*)\0([^\n\0]*)(?:\n([^\0]*))?\0/g;
+const INCLUDE = /^includeif\.gitdir(\/i)?:(.*)\.path$/;
+/** Every value of these counts, so their order does not, and they may hold a token. */
+const ADDITIVE = /^include|\.(extraheader|(push)?insteadof)$/;
 
 /** Options that make git include what it would at `destination`, and does not at `scratch`. */
 export function includesFor(destination: string, scratch: string, env: Env): string[] {
   const home = env.HOME ?? env.USERPROFILE ?? "";
+  const assignments: string[] = [];
   const included = new Set<string>();
-  const options = () => settings(...Array.from(included, (file) => `include.path=${file}`));
-  const list = ["config", "-z", "--show-origin", "--get-regexp", "^includeif\\.gitdir"];
-  // An included file may have conditions of its own.
-  for (let known = -1; known !== included.size;) {
-    known = included.size;
-    const entries = query(dirname(scratch), [...options(), ...list], env) ?? "";
-    for (const [, origin = "", caseless, condition, file] of entries.matchAll(INCLUDE)) {
+  // git reads options after all files, so a setting that follows an include is given again.
+  const overridden = new Set<string>();
+  const read = (...source: string[]): string[] => {
+    const list = ["config", ...source, "--includes", "-z", "--show-origin", "--list"];
+    const entries = [...(query(dirname(scratch), list, env) ?? "").matchAll(ENTRY)];
+    for (const [, origin = "", key = "", value] of entries) {
+      if (overridden.has(key)) assignments.push(value === undefined ? key : `${key}=${value}`);
+      const [, caseless, condition] = INCLUDE.exec(key) ?? [];
+      if (condition === undefined || value === undefined) continue;
       const folder = dirname(absolute(home, origin));
-      const holds = matcher(condition!, folder, home, caseless !== undefined);
-      if (!holds(destination) || holds(scratch)) continue;
-      included.add(file!.startsWith("~") ? file! : absolute(folder, file!));
+      const holds = matcher(condition, folder, home, caseless !== undefined);
+      const file = /^~(?!\/)/.test(value)
+        ? value
+        : absolute(folder, value.replace(/^~/, () => home));
+      if (!holds(destination) || holds(scratch) || included.has(file)) continue;
+      included.add(file);
+      assignments.push(`include.path=${file}`);
+      for (const key of read("--file", file)) if (!ADDITIVE.test(key)) overridden.add(key);
     }
-  }
-  return options();
+    return entries.map(([, , key]) => key!);
+  };
+  read();
+  return settings(...assignments);
 }
 
 /** Tests a clone's path against `condition`, from a file in `folder`, by git-config(1)'s rules. */

@@ -95,6 +95,17 @@ Deno.test("a clone gets the settings of the folder that it is going to", async (
   assert.equal(box.git("cat ~/work/p/file"), "1");
 });
 
+Deno.test("a setting that follows an `includeIf` wins over it, as in git", async () => {
+  using box = upstream("core.autocrlf false", "'includeIf.gitdir:~/work/.path' '~/.work'");
+  box.git("git config -f ~/.work clone.defaultRemoteName included");
+  box.git("git config -f ~/.work core.autocrlf true");
+  box.git("git config --global clone.defaultRemoteName later");
+  box.writeRepo({ Dmkfile: "all:\n  .git ~/work/p up\n" });
+  await built(box);
+  assert.equal(box.git("git -C ~/work/p remote"), "later");
+  assert.equal(Deno.readTextFileSync(`${box.home}/work/p/file`), "1\r\n");
+});
+
 Deno.test("`gitdir:` conditions match as they do in git", () => {
   using box = upstream();
   const conditions = "~/w/ ~/w ~/w/* ~/w/*/.git ~/*/b/ w/ b/.git ./w/ **/a.b/ ~/[vw]/ ~/[!w]/ " +
@@ -106,7 +117,9 @@ Deno.test("`gitdir:` conditions match as they do in git", () => {
   for (const folder of ["w", "w/b", "w/a.b/c", "v/axb"]) {
     const path = `${box.home}/${folder}`;
     const seen = box.git(`git init -q ${path}; git -C ${path} config --get-all seen.file`);
-    const files = includesFor(path, `${box.dir}/scratch`, box.env).join(" ").match(/\d+(?= |$)/g);
+    const files = includesFor(path, `${box.dir}/scratch`, box.env).join(" ").match(
+      /(?<=\/)\d+(?= |$)/g,
+    );
     assert.deepEqual(files, seen.split("\n"), folder);
   }
 });
