@@ -131,6 +131,11 @@ Deno.test("YAML values print as typed, and test and count as YAML 1.1 reads them
     },
   ));
 
+Deno.test("a number finds its item or key however it was typed", () =>
+  check("d.yaml", "n: 01\nv: 1.10\nlist: [a, b]\nby: { 1: one, 1.1: old, '1.10': new }", {
+    "{{ data.list[data.n] }} {{ data.by[data.n] }} {{ data.by[data.v] }}": "b one new",
+  }));
+
 Deno.test("TOML and JSON numbers print as typed", async () => {
   const numbers = "1.10, 1234567890123456789, 1e3, -0.0, 7";
   const cases = {

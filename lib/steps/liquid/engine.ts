@@ -90,8 +90,11 @@ class Echo extends EchoTag {
 
 class StrictContext extends Context {
   override readProperty(...[object, key]: Parameters<Context["readProperty"]>): unknown {
-    const name = String(toValue(key));
+    // An index such as `01` goes by its value, and so does a key that is not there as typed.
+    const typed = String(toValue(key));
+    if (key instanceof Verbatim && typeof key.literal.value === "number") key = key.literal.value;
     const holder: unknown = object instanceof Respelled ? object.valueOf() : object;
+    const name = isTable(holder) && Object.hasOwn(holder, typed) ? typed : String(toValue(key));
     if (holder instanceof Lookup) return holder.find(name);
     if (holder instanceof Verbatim) return name === "size" ? String(holder).length : undefined;
     // Liquid would answer a missing `size` with the number of keys.
