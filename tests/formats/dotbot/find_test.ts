@@ -20,6 +20,10 @@ Deno.test("a script's words are expanded where that is plain, and unknown elsewh
     ["C=a\nif y; then C=b; fi\nx $C", [undefined]],
     ["cat <<EOF\nif it's\nEOF\ncase $1 in a) y;; esac\nf() { y; }\nx a", ["a"]],
     ["for c in a b; do x $c; done", [undefined], true],
+    ['D=a\nfor c in ${D} "${@}"; do\n x "${c}.yaml"\ndone', ["a.yaml"]],
+    ['c=a; for c in "$@"; do x $c; done', [undefined], true],
+    ["y && for c in a; do x $c; done", [undefined], true],
+    ['x ${0:A:h} "${BASH_SOURCE[0]%/*}" "$(cd "${0%/*}/.." && pwd)"', ["/r", "/r", "/"]],
     ["function f {\n x a\n}", ["a"], true],
     ["[ -f a ] && x a", ["a"], true],
   ];
@@ -46,7 +50,7 @@ Deno.test("the install script gives the file, base folder and plugins, and is no
       cd "\${BASEDIR}"
       echo "dotbot -c other.yaml"
       "\${BASEDIR}/dotbot/bin/dotbot" -d "\${BASEDIR}/files" --plugin-dir plugins -p unfetched/x.py \
-        --except shell -c "\${CONFIG}" "\${@}"
+        --except shell -vc "\${CONFIG}" "\${@}"
     `.replaceAll("\n", "\r\n"),
     "conf/home.conf": "# mine\n- link: { ~/.rc: rc }\n- motd: hi\n- shell: [touch ~/ran]\n",
     "files/rc": "",

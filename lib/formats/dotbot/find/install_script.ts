@@ -51,6 +51,12 @@ export function readable(read: () => string): string {
   }
 }
 
+/** `-vc` is `-v` and `-c`. */
+function separateFlags(word: string | undefined): (string | undefined)[] {
+  const [, flag, rest] = /^(-[nqQvx])(.+)$/s.exec(word ?? "") ?? [];
+  return flag ? [flag, ...separateFlags(`-${rest}`)] : [word];
+}
+
 function callOf(
   { words, dir, isConditional }: ShellCommand,
   folder: string,
@@ -62,7 +68,7 @@ function callOf(
 
   const given = new Map<string, (string | undefined)[]>();
   let values: (string | undefined)[] = [];
-  for (const word of words.slice(program + 1)) {
+  for (const word of words.slice(program + 1).flatMap(separateFlags)) {
     const [, flag, inline] = /^(--[^=]+|-.)=?(.+)?$/s.exec(word ?? "") ?? [];
     if (flag) {
       // Python takes the start of a name for the whole.

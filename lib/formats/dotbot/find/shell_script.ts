@@ -22,7 +22,8 @@ const IGNORED = /[ \t]+|\\\n|#.*|[\d&]?[<>]+&?(?!\()[ \t]*[^\s;|&]+/y;
 
 /** The usual ways in which a script finds its own folder, without their quotes and braces. */
 const SELF = String.raw`\$(?:0|BASH_SOURCE(?:\[0\])?)`;
-const FOLDER = String.raw`\$\(dirname (?:${SELF}|\$\((?:realpath|readlink -f) ${SELF}\))\)`;
+const FOLDER = String.raw`(?:\$\(dirname (?:${SELF}|\$\((?:realpath|readlink -f) ${SELF}\))\)|` +
+  String.raw`${SELF}(?:%/\*|(?::[aAP])?:h))`;
 const OWN_FOLDER = new RegExp(
   String.raw`^(?:${FOLDER}|\$\((?:realpath|readlink -f) ${FOLDER}\)|` +
     String.raw`\$\(cd (?:-P )?${FOLDER}([/.]*)(?: [\d&]?>[^&;]*(?:&1)?)? ?(?:&&|;) pwd(?: -P)?\))$`,
@@ -36,15 +37,21 @@ export function commandsOf(
 ): ShellCommand[] {
   const shell = new Shell(path, env);
   const commands: ShellCommand[] = [];
-  let [depth, previous] = [0, ""];
+  /** For each block that is open, whether it is sure to run exactly once. */
+  const blocks: boolean[] = [];
+  let previous = "";
   for (const { words, after } of split(text.replace(HERE_DOCUMENT, "$2"))) {
     if (words[0] === "function") words.splice(0, 2);
     while ([...OPENERS, ...CLOSERS, ...PREFIXES].includes(words[0]!)) {
       const keyword = words.shift()!;
-      depth += OPENERS.includes(keyword) ? 1 : CLOSERS.includes(keyword) ? -1 : 0;
+      if (CLOSERS.includes(keyword)) blocks.pop();
+      else if (OPENERS.includes(keyword)) {
+        const isConditional = blocks.includes(false) || after === "&&" || after === "||";
+        blocks.push(keyword === "for" && shell.loop(words.splice(0), isConditional));
+      }
     }
     const isChained = after === "||" || (after === "&&" && !["cd", "git"].includes(previous));
-    const isConditional = depth > 0 || isChained;
+    const isConditional = blocks.includes(false) || isChained;
     previous = words[0] ?? previous;
     while (/^\w+\+?=/.test(words[0] ?? "")) shell.assign(words.shift()!, isConditional);
     const expanded = words.flatMap((word) => shell.fields(word));
@@ -69,6 +76,14 @@ class Shell {
   assign(word: string, isConditional: boolean): void {
     const [, name, appends, value] = /^(\w+)(\+?)=(.*)$/s.exec(word)!;
     this.#variables.set(name!, isConditional || appends ? undefined : this.#expand(value!));
+  }
+
+  /** Whether `for NAME in WORDS` makes just one turn, as `in default "$@"` does. */
+  loop([name = "", keyword, ...words]: readonly string[], isConditional: boolean): boolean {
+    const values = keyword === "in" ? words.flatMap((word) => this.fields(word)) : [];
+    const isOnce = !isConditional && values.length === 1 && /^[^\s*?[{]+$/.test(values[0] ?? "");
+    this.#variables.set(name, isOnce ? values[0] : undefined);
+    return isOnce;
   }
 
   enter(folder: string | undefined, isConditional: boolean): void {
