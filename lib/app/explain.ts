@@ -22,6 +22,8 @@ interface Account {
   open: boolean;
   scripts: boolean;
   error?: string;
+  /** The first thing that it left undone. */
+  skipped?: string;
   end?: Event<"rule-end">;
 }
 
@@ -40,6 +42,8 @@ export class Explainer {
     else if (event.type === "change") (account.open ? account.changes : account.pruned).push(event);
     else if (event.type === "script") account.scripts = true;
     else if (event.type === "error") account.error ??= event.message;
+    else if (event.type === "warning" && event.skipped) account.skipped ??= event.message;
+    else if (event.type === "message" && event.skipped) account.skipped ??= event.text;
   }
 
   /** In the order of a build with one job. */
@@ -68,7 +72,7 @@ type Judgement = [Explanation["verdict"], string];
 
 function judge(
   rule: Rule | undefined,
-  { changes, scripts, error }: Account,
+  { changes, scripts, error, skipped }: Account,
   { outcome, reason }: Event<"rule-end">,
   show: (path: string) => string,
 ): Judgement {
@@ -76,8 +80,9 @@ function judge(
     case "failed":
       return ["fail", error ?? "a step would fail"];
     case "skipped":
-      return ["skip", reason ?? "a probe stops it"];
+      return ["skip", skipped ?? reason ?? "a probe stops it"];
     case "fresh":
+      if (skipped) return ["skip", skipped];
       if (rule?.steps.length === 0) return ["fresh", "it has no recipe of its own"];
       return [
         "fresh",

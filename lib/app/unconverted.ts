@@ -48,7 +48,7 @@ export function warnIfElsewhere(workspace: Workspace, file: string): void {
     if (!files.look(child(at, ".git")) && !REPOSITORY_NAME.test(basename(at))) continue;
     if (belongsWith(workspace, at, files.resolve(dirname(file)))) return;
     const message = `no Dmkfile in ${tilde(home, at)}, so dmk is using ${tilde(home, file)}`;
-    const hint = "to use this folder instead, run `dmk --init` here; " +
+    const hint = "to use that folder instead, run `dmk --init` in it; " +
       "for a Stow repository, run `stow` and then `dmk --convert > Dmkfile`";
     return workspace.warn(new Problem(message, { hint }));
   }

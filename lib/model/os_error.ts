@@ -8,8 +8,14 @@ const CAUSES: Readonly<Record<string, readonly [cause: string, hint?: string]>> 
   ENOSPC: ["the disk is full", "free some space, then run dmk again"],
   EDQUOT: ["the disk quota is used up", "free some space, then run dmk again"],
   EROFS: ["the file system is read-only"],
-  EACCES: ["permission denied", "check the folder's owner and mode; root's files need --sudo"],
-  EPERM: ["not permitted", "check the file's owner and flags; root's files need --sudo"],
+  EACCES: [
+    "permission denied",
+    "check the folder's owner and mode; root's files need --sudo on their step",
+  ],
+  EPERM: [
+    "not permitted",
+    "check the file's owner and flags; root's files need --sudo on their step",
+  ],
   ENOENT: ["no such file or folder"],
   ENOTDIR: ["part of the path is not a folder"],
   EISDIR: ["it is a folder"],

@@ -59,6 +59,17 @@ Deno.test("the hint to convert writes the Dmkfile where it belongs", async () =>
   }
 });
 
+Deno.test("a hint for a missing answer keeps the host, and one after --as places --force", async () => {
+  using box = new Sandbox({
+    Dmkfile: "ask NAME\nhost a:\nhost b:\n",
+    "c.yaml": "- link:\n    ~/.a: c.yaml\n",
+  }, { ".a": "mine" });
+  await follow(box, ["b"]);
+  assert.match(await box.ok("--facts"), /^HOST\W+b$/m);
+  assert.match(await box.fails(1, "--as dotbot -c c.yaml"), /`--force`, written before `--as`/);
+  await box.ok("--force --as dotbot -c c.yaml");
+});
+
 Deno.test("a command gets only the options that it can take", () => {
   const place = { directory: "/d", file: "/f", home: "/my home" };
   for (
@@ -112,6 +123,8 @@ Deno.test("--check finds what dax would refuse, in scripts, probes and macros", 
     "Dmkfile:5",
     "dax has no `test -x`",
   ]);
+  box.writeRepo({ Dmkfile: "SHELL = dax\nX != echo $?\ndefault:\n  echo $(X)\n" });
+  assert.match(await box.fails(2, "--check"), /^Dmkfile:2:1: .*dax has no `\$\?`/);
 });
 
 Deno.test("a recipe's #! line gets a warning, and both of its cures work", async () => {

@@ -43,6 +43,8 @@ Deno.test("every field that is printed is in the manual with its type, and the r
       all: ~/made skipped
           .copy ~/copy source
           .link ~/ nothing/*
+          .onchange
+          true
       ~/made: source
           echo making; cp $< $@
       skipped:
@@ -69,7 +71,17 @@ Deno.test("every field that is printed is in the manual with its type, and the r
     }
   }
 
-  const modes = ["--diff", "--explain", "", "--force", "--list", "--graph", "--facts", "--history"];
+  const modes = [
+    "--diff",
+    "--explain",
+    "--no-scripts",
+    "",
+    "--force",
+    "--list",
+    "--graph",
+    "--facts",
+    "--history",
+  ];
   const others = ["-f twice", "-f install.conf.yaml", "-f install.conf.yaml --convert"];
   const questions = ["--managed", "--show ~/copy", "--root"];
   for (const args of [...modes, ...questions, "--check", "--undo", ...others]) {

@@ -10,6 +10,7 @@ const summary = async (box, args) => JSON.parse(await lastLine(box, `${args} --j
 Deno.test("what an option leaves out is counted, unless it is in place", async () => {
   using box = new Sandbox({ Dmkfile: "a:\n  .link ~/a a\nb:\n  true\n", a: "1" });
   assert.equal(await box.ok("--no-links"), "Nothing changed; 1 link skipped.\n");
+  assert.equal(await box.ok("--no-links --explain"), "skip  a  skipped the link ~/a\n");
   await box.ok();
   assert.equal(await box.ok("b --no-scripts"), "Nothing changed; 1 script skipped.\n");
   assert.equal(await box.ok("--no-links"), "Nothing to do.\n");

@@ -2,6 +2,7 @@
 
 import { scratchWorkspace, UNKNOWN } from "../../engine/context/scratch_workspace.ts";
 import type { Workspace } from "../../engine/context/workspace.ts";
+import { failingLikeDax } from "../../engine/recipe/dax_check.ts";
 import { formatOf } from "../../formats/detect.ts";
 import { diagnose, Problem } from "../../model/problem.ts";
 import type { Target } from "../../model/project.ts";
@@ -19,7 +20,8 @@ export async function check(workspace: Workspace, options: ProjectOptions): Prom
   const file = findRuleFile(workspace, options.file);
   const warned: Finding[] = [];
   const warn = (problem: Problem) => void warned.push({ severity: "warning", problem });
-  const idle = { ...scratchWorkspace(workspace, { commands: false }), warn };
+  const scratch = scratchWorkspace(workspace, { commands: false });
+  const idle = { ...scratch, warn, capture: failingLikeDax(scratch.capture) };
   const { hosts, findings } = formatOf(workspace.files, file) === "dmkfile"
     ? await (await import("./dmkfile.ts")).checkDmkfile(idle, file, options)
     : await checkOther({ ...workspace, warn }, idle, file, options);

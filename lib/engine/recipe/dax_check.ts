@@ -1,25 +1,46 @@
-// Finds, without running anything, the scripts and probes that `SHELL = dax` would refuse.
+// Finds, without running anything, the commands that `SHELL = dax` would refuse.
 
 import { type Graph, reachable } from "../../model/graph.ts";
-import { Problem } from "../../model/problem.ts";
-import { force, type Step } from "../../model/rule.ts";
-import { refuseWhatDaxLacks } from "../../system/process/dax_limits.ts";
+import { messageOf, Problem } from "../../model/problem.ts";
+import { type Captured, type Command, force, type Step } from "../../model/rule.ts";
+import { DAX_REFUSES, refuseWhatDaxLacks } from "../../system/process/dax_limits.ts";
+import type { Workspace } from "../context/workspace.ts";
+
+/** For a workspace that runs nothing: a `!=` command that dax would refuse fails, as in a build. */
+export function failingLikeDax(capture: Workspace["capture"]): Workspace["capture"] {
+  return (command, options) => {
+    try {
+      refuse(command);
+      return capture(command, options);
+    } catch (error) {
+      return Promise.resolve<Captured>({
+        code: 127,
+        stdout: new Uint8Array(),
+        stderr: messageOf(error),
+      });
+    }
+  };
+}
 
 export async function daxRefusals(graph: Graph): Promise<Problem[]> {
   const refusals: Problem[] = [];
-  async function visit(step: Step): Promise<void> {
-    if (step.kind === "group") { for (const inner of step.steps) await visit(inner); }
-    if (step.kind !== "script" && step.kind !== "probe") return;
-    // A command that cannot be put together may only lack the output of a `!=`.
-    const command = await Promise.try(() => force(step.command)).catch(() => undefined);
-    if (!command || !("shell" in command) || command.shell[0] !== "dax") return;
-    try {
-      refuseWhatDaxLacks(command.script);
-    } catch (error) {
-      if (!(error instanceof Problem)) throw error;
-      refusals.push(new Problem(error.message, { ...error.details, span: step.span }));
+  async function visit(steps: readonly Step[]): Promise<void> {
+    for (const step of steps) {
+      if (step.kind === "group") await visit(step.steps);
+      if (step.kind !== "script" && step.kind !== "probe") continue;
+      try {
+        refuse(await force(step.command));
+      } catch (error) {
+        // Any other mistake may come of a `!=` whose output is not known here.
+        if (!(error instanceof Problem) || !error.message.includes(DAX_REFUSES)) continue;
+        refusals.push(new Problem(error.message, { span: step.span, ...error.details }));
+      }
     }
   }
-  for (const rule of reachable(graph.goals)) for (const step of rule.steps) await visit(step);
+  for (const rule of reachable(graph.goals)) await visit(rule.steps);
   return refusals;
+}
+
+function refuse(command: Command): void {
+  if ("shell" in command && command.shell[0] === "dax") refuseWhatDaxLacks(command.script);
 }

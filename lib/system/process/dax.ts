@@ -2,7 +2,7 @@
 
 import { CommandBuilder, type CommandContext, KillController } from "npm:dax@0.50.2";
 import { messageOf, Problem } from "../../model/problem.ts";
-import { refuseWhatDaxLacks } from "./dax_limits.ts";
+import { DAX_REFUSES, refuseWhatDaxLacks } from "./dax_limits.ts";
 import { endTree } from "./kill.ts";
 import type { ProcessOptions, Sink } from "./options.ts";
 
@@ -26,7 +26,7 @@ export async function runInDax(script: string, options: ProcessOptions): Promise
       .stdin(foreground ? "inherit" : "null").stdout(writer(stdout)).stderr(writer(stderr));
     return code;
   } catch (error) {
-    throw new Problem(`the portable shell cannot run this script: ${messageOf(error)}`, {
+    throw new Problem(`${DAX_REFUSES}: ${messageOf(error)}`, {
       hint: "dax reads only part of sh's language; write it more plainly, or set `SHELL = sh`",
     });
   } finally {

@@ -3,6 +3,8 @@
 
 import { Problem } from "../../model/problem.ts";
 
+export const DAX_REFUSES = "the portable shell cannot run this script";
+
 const START = String.raw`(?<=(?:^|[\n;&|(\x60])\s*(?:! +)?)`;
 const SHELL_ONLY = "\\.|alias|break|continue|declare|eval|exec|function|getopts|hash|let|local|" +
   "popd|pushd|read|readonly|return|shift|source|trap|type|typeset|ulimit|umask|wait|\\[\\[|\\{";
@@ -35,7 +37,7 @@ export function refuseWhatDaxLacks(script: string): void {
     if (!found) continue;
     const words = script.slice(found.index, found.index + found[0].length)
       .replace(/"\$DMK_VALUE_\d+"/g, "...");
-    throw new Problem(`the portable shell cannot run this script: dax has no \`${words}\``, {
+    throw new Problem(`${DAX_REFUSES}: dax has no \`${words}\``, {
       hint: `${instead ? `${instead}; or ` : ""}set \`SHELL = sh\``,
     });
   }
