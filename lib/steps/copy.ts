@@ -37,6 +37,8 @@ async function copyTree(tree: Pair, call: StepCall, context: StepContext): Promi
   ) {
     throw new Problem(`cannot copy ${tree.source} into itself`);
   }
+  const isLinked = files.look(tree.path)?.kind === "link" &&
+    files.resolve(tree.path) === files.resolve(tree.source);
   const kept = await sourcesIn(tree.source, { tree: true }, call, context);
   return [tree.source, ...kept].map((source): Change => {
     const path = source === tree.source ? tree.path : child(tree.path, below(tree.source, source));
@@ -45,6 +47,8 @@ async function copyTree(tree: Pair, call: StepCall, context: StepContext): Promi
     if (entry?.kind !== "folder") return copyFile({ path, source }, call);
     // A new folder takes its source's mode, so that a private tree is private from the start.
     const mode = call.options["dir-mode"] as number | undefined ?? entry.mode | 0o700;
-    return { kind: "folder", path, mode: files.follow(path) ? undefined : mode };
+    // One that is only seen through a link to the source is about to be new.
+    const isNew = !files.follow(path) || isLinked;
+    return { kind: "folder", path, mode: isNew ? mode : undefined };
   });
 }

@@ -137,3 +137,22 @@ Deno.test("a read-only folder of the user's can be replaced and brought back", a
     rc: "",
   }]);
 });
+
+Deno.test("a folder that replaces a link to a private folder is private", async () => {
+  for (const step of [".link ~/d s/**", ".copy ~/d s", ".mkdir ~/d"]) {
+    using box = new Sandbox({ "Dmkfile": "a:\n  .link ~/d s\n", "s/in/key": "" });
+    box.sh("chmod 700 s s/in");
+    await built(box);
+    box.writeRepo({ Dmkfile: `a:\n  ${step}\n` });
+    await built(box);
+    assert.equal(box.mode("d"), 0o700, step);
+    if (step.startsWith(".copy")) assert.equal(box.mode("d/in"), 0o700);
+  }
+});
+
+Deno.test("a script that opens up a step's private file is warned of", async () => {
+  using box = new Sandbox({ Dmkfile: "a:\n  .copy ~/f rc --mode 600\n", rc: "" });
+  await built(box);
+  box.writeRepo({ Dmkfile: "a: ~/f\n~/f: rc\n  umask 022; cat $< > $@\n" });
+  assert.match((await built(box)).warnings.join(), /~\/f was private.*`chmod 600 \$@`/);
+});

@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { buildIn, built, changesIn } from "../support/in_process.ts";
-import { Sandbox, text } from "../support/sandbox.ts";
+import { Sandbox, text, writeTree } from "../support/sandbox.ts";
 import { census, undoIn } from "../support/undoing.ts";
 
 const SOURCES = { "f": "file\n", "g": "other\n", "d/a": "in d\n", "d/sub/b": "in sub\n" };
@@ -189,4 +189,24 @@ Deno.test("a script's target is not pruned when its script is left out", async (
   assert.deepEqual(box.tree(), { x: "file\n" });
   await built(box);
   assert.deepEqual(box.tree(), { x: "made\n" });
+});
+
+Deno.test("a step with a computed path keeps only its own links past a script", async () => {
+  const rules = (first) => `P != echo p\na:\n  ${first}\n  .link ~/$(P) v\n`;
+  using box = new Sandbox({ "Dmkfile": rules(".link ~/v v"), "v/f": "" });
+  await built(box);
+  box.writeRepo({ Dmkfile: rules("test -L ~/p; mkdir -p ~/v; echo new > ~/v/f") });
+  await built(box);
+  assert.deepEqual(box.tree(), { "p": "-> $BOX/repo/v", "v/f": "new\n" });
+  assert.equal(box.tree(box.repo)["v/f"], "");
+});
+
+Deno.test("a script does not write through an old link that was made with --sudo", async () => {
+  using box = new Sandbox({ "Dmkfile": "a:\n  .link ~/v v --sudo\n", "v/f": "" });
+  writeTree(box.dir, { "bin/sudo": { text: '#!/bin/sh\nexec "$@"\n', mode: 0o755 } });
+  box.env.PATH = `${box.dir}/bin:${box.env.PATH}`;
+  await box.ok();
+  box.writeRepo({ Dmkfile: "a:\n  mkdir -p ~/v; echo new > ~/v/f\n" });
+  await box.ok();
+  assert.deepEqual([box.tree(), box.tree(box.repo)["v/f"]], [{ "v/f": "new\n" }, ""]);
 });

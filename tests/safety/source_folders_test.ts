@@ -4,6 +4,7 @@ import assert from "node:assert/strict";
 import { separateDisk } from "../support/faults.ts";
 import { buildIn, built } from "../support/in_process.ts";
 import { Sandbox } from "../support/sandbox.ts";
+import { giveToUser, USER } from "../support/unprivileged.ts";
 
 const GITMODULES = '[submodule "s"]\n\tpath = top/sub\n\turl = ../s\n';
 
@@ -158,4 +159,13 @@ Deno.test("a diff shows bytes that are not UTF-8, and is never empty", async () 
   const { stdout } = await box.dmk("--diff");
   assert.match(stdout, /^-é Ren\\xE9\n\+é Ren\\xE8$/m);
   assert.match(stdout, /^~\/y: replaced, with the same content$/m);
+});
+
+Deno.test("a backup that holds names that are not UTF-8 can be dropped", async () => {
+  using box = new Sandbox({ Dmkfile: "a:\n  .link ~/d rc\n", rc: "" }, { "d/": "" });
+  box.sh(`name=$(printf 'caf\\351'); cd ~/d; mkdir $name; touch $name/$name; chmod 500 $name`);
+  giveToUser(box);
+  await box.ok("--force", USER);
+  await box.ok("--drop-history 0", USER);
+  assert.equal(box.sh(`ls ${box.state}/runs`), "");
 });

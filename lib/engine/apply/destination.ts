@@ -1,6 +1,8 @@
 // Works out which path a change really names, and claims it.
 
+import { isMoreReadable } from "../../base/modes.ts";
 import type { Change, Placement } from "../../model/change.ts";
+import type { Files } from "../../model/files.ts";
 import { Problem } from "../../model/problem.ts";
 import type { Ownership } from "../../state/ownership.ts";
 import type { Place } from "../../system/fs/view.ts";
@@ -94,11 +96,19 @@ async function unfold(context: RecipeContext, change: Placement, link: string): 
   stage(context, link, {
     before,
     displaced: "own",
-    put: { kind: "folder", mode: change.dirMode },
+    put: { kind: "folder", mode: change.dirMode ?? privateModeBehind(system.files, link) },
     record: { made: { kind: "folder" }, parent: true },
     action: "mkdir",
   }, { sudo: change.sudo });
   return true;
+}
+
+/** For a folder that takes the place of a link: the mode of the linked one, if that is private. */
+export function privateModeBehind(files: Files, link: string): number | undefined {
+  const entry = files.follow(link);
+  return entry?.kind === "folder" && isMoreReadable(0o755, entry.mode)
+    ? entry.mode | 0o700
+    : undefined;
 }
 
 /** Writing through a link that a rule wants would write into a repository. */

@@ -4,7 +4,7 @@ import { isReadOnly } from "../../base/modes.ts";
 import type { FolderChange } from "../../model/change.ts";
 import { sameMode } from "../../system/fs/disk.ts";
 import type { RecipeContext } from "../context/recipe_context.ts";
-import { claimDestination, isAbandonedLink } from "./destination.ts";
+import { claimDestination, isAbandonedLink, privateModeBehind } from "./destination.ts";
 import { install, showDiff } from "./install.ts";
 import { stage } from "./stage.ts";
 
@@ -19,7 +19,7 @@ export async function applyFolder(context: RecipeContext, change: FolderChange):
     run.system.assumeFolder(path);
     if (!files.isFolder(path) || await isAbandonedLink(run, path, true)) {
       return await install(context, destination, {
-        put: { kind: "folder", mode },
+        put: { kind: "folder", mode: mode ?? privateModeBehind(files, path) },
         record,
         action: "mkdir",
       });

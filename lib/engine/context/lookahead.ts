@@ -32,6 +32,8 @@ export interface Question {
   readonly asLink?: boolean;
   /** A step of this build needs the place, so a build of the whole machine asks no other rule. */
   readonly blocking?: boolean;
+  /** A step whose words show the path made it, so the steps whose words do not are not waited for. */
+  readonly named?: boolean;
 }
 
 type Made = Pick<Ownership, "rule" | "hosted">;
@@ -65,13 +67,15 @@ export class Lookahead {
   }
 
   /** Who wants something at the resolved `path`, which dmk made for the rule in `made`. */
-  async demand(path: string, made: Made, { asLink, blocking }: Question = {}): Promise<Demand> {
+  async demand(path: string, made: Made, question: Question = {}): Promise<Demand> {
+    const { asLink, blocking, named } = question;
     this.#indexReached();
     const asksMaker = !this.#owners.isFullyDeclared(made) &&
       (this.isReached(made.rule) || !(blocking && this.#graph.pruning?.whole === "machine"));
     if (asksMaker) await this.#index(made.rule);
 
-    let demand: Demand = asksMaker && this.#opaque.has(made.rule) ? "unknown" : undefined;
+    const isOpaque = this.#opaque.has(made.rule) && !named;
+    let demand: Demand = asksMaker && isOpaque ? "unknown" : undefined;
     for (const [call, destination] of this.#callsAround(path)) {
       const { name } = call.rule;
       const counts = name === made.rule ? asksMaker : this.isPending(name);

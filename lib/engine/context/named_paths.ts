@@ -30,7 +30,7 @@ export function callsOf(
 }
 
 /** A built-in step makes nothing outside its destinations. A plugin's may make any path. */
-export function isBuiltIn({ step }: Call): boolean {
+export function isBuiltIn({ step }: Pick<Call, "step">): boolean {
   return BUILT_IN_STEPS.get(step.name) === step.definition;
 }
 

@@ -3,12 +3,14 @@
 // its target already made.
 
 import { child, dirname } from "../../base/paths.ts";
+import { isDenied } from "../../model/os_error.ts";
 import type { Ownership } from "../../state/ownership.ts";
 import type { Put } from "../../system/fs/operation.ts";
 import { applyChange } from "../apply/apply.ts";
 import { applyBatch, type BatchItem } from "../apply/batch.ts";
 import { isAbandonedLink } from "../apply/destination.ts";
 import { stage } from "../apply/stage.ts";
+import { mayBeComputed } from "../context/computed_links.ts";
 import type { RecipeContext } from "../context/recipe_context.ts";
 import type { Run } from "../context/run.ts";
 
@@ -25,6 +27,12 @@ export class Leftovers {
 
   get removed(): ReadonlySet<string> {
     return new Set(this.#removed.keys());
+  }
+
+  /** The mode of the file that was removed from `path`, if one was. */
+  modeBefore(path: string): number | undefined {
+    const made = this.#removed.get(path)?.record.made;
+    return made?.kind === "file" ? made.mode : undefined;
   }
 
   /** Whether what seems to be a script's `target` is only what a step that is gone has left. */
@@ -67,20 +75,34 @@ export class Leftovers {
   }
 
   async #clearLinks(evenIfReplaced: boolean): Promise<boolean> {
-    const { graph, options, owners, claims, lookahead, system } = this.#run;
+    const { graph, options, system } = this.#run;
     if (!graph.pruning || options.noLinks) return true;
     const items: BatchItem[] = [];
     for (const [path, record] of [...system.records.owned]) {
-      const asLink = record.made.kind === "link";
-      // Root's paths may be unreadable without sudo, and are left to pruning.
-      if (claims.get(path) || record.sudo || !(asLink || record.source)) continue;
-      if (!await lookahead.isLeftover(path, { asLink: asLink && evenIfReplaced })) continue;
-      if (!(asLink || owners.isHardLink(path, record)) || lookahead.isRead(path)) continue;
-      if (!evenIfReplaced && await lookahead.isInTheWay(path)) continue;
-      if (system.files.place(path).path !== path || !await owners.isIntact(path, record)) continue;
+      try {
+        if (!await this.#isOldLink(path, record, evenIfReplaced)) continue;
+      } catch (error) {
+        // A link in a folder that only root can enter is left to pruning.
+        if (record.sudo && isDenied(error)) continue;
+        throw error;
+      }
       items.push({ rule: record.rule, perform: (context) => this.#remove(context, path) });
     }
     return items.length === 0 || await applyBatch(this.#run, items);
+  }
+
+  async #isOldLink(path: string, record: Ownership, evenIfReplaced: boolean): Promise<boolean> {
+    const { owners, claims, lookahead, system } = this.#run;
+    const isSymbolic = record.made.kind === "link";
+    if (claims.get(path) || !(isSymbolic || record.source)) return false;
+    if (!isSymbolic && !owners.isHardLink(path, record)) return false;
+    const named = !mayBeComputed(this.#run, record.rule, path);
+    const asLink = isSymbolic && evenIfReplaced;
+    if (!await lookahead.isLeftover(path, { asLink, named }) || lookahead.isRead(path)) {
+      return false;
+    }
+    if (!evenIfReplaced && await lookahead.isInTheWay(path)) return false;
+    return system.files.place(path).path === path && await owners.isIntact(path, record);
   }
 
   /** Whether dmk made `path` and all that it holds, and no step wants any of it. */

@@ -5,6 +5,8 @@ import type { Change } from "../../model/change.ts";
 import { messageOf, Problem } from "../../model/problem.ts";
 import { type CallStep, force } from "../../model/rule.ts";
 import type { StepCall } from "../../model/step_definition.ts";
+import { noteComputedLinks } from "../context/computed_links.ts";
+import { isBuiltIn } from "../context/named_paths.ts";
 import type { RecipeContext } from "../context/recipe_context.ts";
 import { StepContextImpl } from "../context/step_context.ts";
 
@@ -26,7 +28,11 @@ export async function planCall(
     if (error instanceof Problem) throw error;
     throw new Problem(`the step \`.${step.name}\` failed: ${messageOf(error)}`);
   }
-  return validateChanges(changes, step, call, dir);
+  changes = validateChanges(changes, step, call, dir);
+  if (step.call !== call || !isBuiltIn({ step })) {
+    noteComputedLinks(context.run, context.output.rule, changes);
+  }
+  return changes;
 }
 
 /** One step for each file that the call stands for, if its definition takes them one by one. */

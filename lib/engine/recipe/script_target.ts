@@ -1,6 +1,7 @@
 // A file rule's target while its scripts write to it: its place is cleared and backed up first, and
 // if a script fails, what was there before the first of them comes back.
 
+import { isMoreReadable, octal } from "../../base/modes.ts";
 import { dirname, within } from "../../base/paths.ts";
 import type { Rule } from "../../model/rule.ts";
 import { snapshot } from "../../system/fs/snapshots.ts";
@@ -46,6 +47,12 @@ export class ScriptTarget {
     } catch (error) {
       await this.#takeBack(context).catch((fault) => status.fail(fault, span));
       throw error;
+    }
+    const [before, now] = [this.#leftovers.modeBefore(target), run.system.files.look(target)];
+    if (before !== undefined && now?.kind === "file" && isMoreReadable(now.mode, before)) {
+      const message = `${run.show(target)} was private, and its script gave it the mode ` +
+        `${octal(now.mode)}; end the script with \`chmod ${octal(before)} $@\``;
+      status.warn(message, span);
     }
   }
 

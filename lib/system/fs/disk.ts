@@ -170,7 +170,24 @@ function eraseTree(path: string): void {
     if ((entry.mode & 0o700) !== 0o700) localDisk.chmod(path, 0o700);
     for (const name of localDisk.list(path)) eraseTree(child(path, name));
   }
-  if (entry) Deno.removeSync(path);
+  if (entry) removeWithRest(path);
+}
+
+/** Deno cannot name a file whose name is not UTF-8, but can remove it with its folder. */
+function removeWithRest(path: string): void {
+  try {
+    Deno.removeSync(path, { recursive: true });
+  } catch (error) {
+    if (errorCode(error) !== "EACCES" || WINDOWS || !holdsUnnamed(path)) throw error;
+    // One of those may be a read-only folder.
+    const args = [path, "-type", "d", "-exec", "chmod", "u+rwx", "{}", ";"];
+    new Deno.Command("find", { args, cwd: "/" }).outputSync();
+    Deno.removeSync(path, { recursive: true });
+  }
+}
+
+function holdsUnnamed(path: string): boolean {
+  return leadsToFolder(path) && localDisk.list(path).some((name) => name.includes("\uFFFD"));
 }
 
 export function kindOf(found: Deno.FileInfo | Deno.DirEntry): Entry["kind"] {
