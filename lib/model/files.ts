@@ -50,6 +50,12 @@ export interface Files {
   /** The SHA-256 of what `read` would give. A file that has not changed need not be read for it. */
   readDigest(path: string): Promise<string>;
   /**
+   * The first of `candidates` that is a program. The answer is kept until anything changes.
+   *
+   * @internal
+   */
+  findProgram(candidates: readonly string[]): string | undefined;
+  /**
    * Matches `pattern` from `folder`. `\` escapes a wildcard. `**` never enters a link, and at
    * the end of a pattern it yields everything but folders. Dot files match unless `dot` is false.
    */

@@ -26,6 +26,8 @@ export class DigestCache {
   readonly #state: Pick<StampedFolder, "folder">;
   /** By resolved path: the file's version, then its digest. */
   #loaded: Record<string, unknown> | undefined;
+  /** The paths that this run has found as noted, which need no second look. */
+  readonly #confirmed = new Set<string>();
   /** The cost of reading what has been added since the load. */
   #added = 0;
   #metUnsettled = false;
@@ -41,7 +43,9 @@ export class DigestCache {
     const [noted, version] = [this.#files[path], versionOf(entry)];
     if (typeof noted !== "string" || !noted.startsWith(version)) return undefined;
     const digest = noted.slice(version.length);
-    return SHA256.test(digest) ? digest : undefined;
+    if (!SHA256.test(digest)) return undefined;
+    this.#confirmed.add(path);
+    return digest;
   }
 
   /** `entry` was taken before the file was read, and the reading began at `readAt`. */
@@ -54,17 +58,19 @@ export class DigestCache {
       (modified % 1000 === 0 && Math.abs(readAt - modified) < COARSEST_MILLISECONDS);
     if (isUnsettled) return void (this.#metUnsettled ||= changed <= readAt);
     this.#files[path] = versionOf(entry) + digest;
+    this.#confirmed.add(path);
     this.#added += COST_OF_OPENING + entry.size;
   }
 
   /**
-   * Saves what is still true by `look`. A run that was `idle` leaves that to a later one while any
-   * file is too new to note, so that of the runs after a build only one writes.
+   * Saves the digests, but for those that `look` shows to be outdated. An `idle` run leaves that to
+   * a later one while any file is too new to note, so that only one run after a build writes.
    */
   save(look: (path: string) => Entry | undefined, { idle }: { idle: boolean }): void {
     if (this.#added < LEAST_WORTH_SAVING || (idle && this.#metUnsettled)) return;
     const files = Object.fromEntries(
       Object.entries(this.#files).filter(([path]) => {
+        if (this.#confirmed.has(path)) return true;
         const entry = orElse(undefined, () => look(path));
         return entry && this.get(path, entry);
       }),

@@ -65,16 +65,8 @@ export function which(name: string, { env, files }: StepContext): string | false
     : [];
   const isWhole = !isWindows || endings.some((ending) => name.toLowerCase().endsWith(ending));
   const names = isWhole ? [name] : endings.map((ending) => name + ending);
-  const isProgram = (path: string) => {
-    try {
-      const entry = files.follow(path);
-      return entry?.kind === "file" && (isWindows || (entry.mode & 0o111) !== 0);
-    } catch {
-      return false; // A shell passes over a folder that it may not enter.
-    }
-  };
   // A relative folder would give a path that means nothing where the result is read.
   const folders = (env("PATH") ?? "").split(delimiter).filter((folder) => isAbsolute(folder));
-  return folders.flatMap((folder) => names.map((each) => child(folder, each))).find(isProgram) ??
-    false;
+  const candidates = folders.flatMap((folder) => names.map((each) => child(folder, each)));
+  return files.findProgram(candidates) ?? false;
 }

@@ -54,15 +54,17 @@ Deno.test("no digest is kept where a later edit could leave the times as they ar
 
 Deno.test("an idle run saves only once every file has settled, and drops what is gone", () => {
   using box = new Sandbox();
-  const saved = (idle) => {
+  const saved = (paths, idle) => {
     const cache = new DigestCache({ folder: box.home });
-    for (const path of ["/old", "/gone"]) cache.add(path, OLD, DIGEST, 60_000);
-    cache.add("/new", { ...OLD, changed: 60_000 }, DIGEST, 60_000);
-    cache.save((path) => path === "/old" ? OLD : undefined, { idle });
+    for (const path of paths) cache.add(path, OLD, DIGEST, 60_000);
+    cache.add("/unsettled", { ...OLD, changed: 60_000 }, DIGEST, 60_000);
+    cache.save((path) => path === "/gone" ? undefined : OLD, { idle });
     const next = new DigestCache({ folder: box.home });
-    return ["/old", "/gone"].filter((path) => next.get(path, OLD));
+    return ["/old", "/gone", "/new"].filter((path) => next.get(path, OLD));
   };
-  assert.deepEqual([saved(true), saved(false)], [[], ["/old"]]);
+  assert.deepEqual(saved(["/old", "/gone"], true), []);
+  assert.deepEqual(saved(["/old", "/gone"], false), ["/old", "/gone"]);
+  assert.deepEqual(saved(["/new"], false), ["/old", "/new"]);
 });
 
 Deno.test("unchanged files are not read, and edits that hide in the times are seen", async (t) => {

@@ -7,6 +7,7 @@ import type { Entry, Files, Matches } from "../../model/files.ts";
 import { cannot, isDenied } from "../../model/os_error.ts";
 import { Missing } from "../../model/problem.ts";
 import type { DigestCache } from "../../state/digest_cache.ts";
+import { orElse } from "../../state/evidence.ts";
 import { type Disk, localDisk } from "./disk.ts";
 import { glob } from "./glob.ts";
 import { ListingCache } from "./listing_cache.ts";
@@ -44,6 +45,9 @@ export class View implements Files {
   /** Where the links among them point that lead to no folder. */
   readonly #deadEnds = new Set<string>();
   readonly #times = new Map<string, number | undefined>();
+  readonly #programs = new Map<string, { path: string | undefined; revision: number }>();
+  /** What the disk has said during a call of `askOnce`. */
+  #answers: Map<string, Entry | undefined> | undefined;
   #listings = new ListingCache();
   readonly #spellings = new Spellings();
   readonly #mayBeClosed = new Set<string>();
@@ -52,6 +56,17 @@ export class View implements Files {
   /** Goes up whenever dmk, or a process that it waited for, may have changed a file. */
   get revision(): number {
     return this.#revision;
+  }
+
+  /** Looks at each path only once while `questions` runs, which must not change any file. */
+  askOnce<T>(questions: () => T): T {
+    const outer = this.#answers;
+    this.#answers ??= new Map();
+    try {
+      return questions();
+    } finally {
+      this.#answers = outer;
+    }
   }
 
   look(path: string): Entry | undefined {
@@ -108,7 +123,9 @@ export class View implements Files {
   trace(path: string, budget = { links: MOST_LINKS }): Place {
     const folder = this.#folder(dirname(path), budget);
     const here = child(folder.path, this.#spellings.spell(folder, basename(path)));
-    const target = this.#linkTarget(folder, basename(path));
+    // Asking what is no link for its target costs an exception, and so several times as much.
+    const isLink = this.#look(folder, basename(path))?.kind === "link";
+    const target = isLink ? this.#linkTarget(folder, basename(path)) : undefined;
     if (target === undefined || budget.links-- <= 0) return { path: here, via: folder.via };
     const end = this.trace(this.#destination(folder.path, target, budget), budget);
     return { path: end.path, via: [...folder.via, here, ...end.via] };
@@ -152,6 +169,19 @@ export class View implements Files {
     } catch (error) {
       throw cannot(`read ${path}`, error);
     }
+  }
+
+  findProgram(candidates: readonly string[]): string | undefined {
+    const key = candidates.join("\0");
+    const known = this.#programs.get(key);
+    if (known?.revision === this.#revision) return known.path;
+    const path = candidates.find((path) => {
+      // A shell passes over a folder that it may not enter.
+      const entry = orElse(undefined, () => this.follow(path));
+      return entry?.kind === "file" && (Deno.build.os === "windows" || (entry.mode & 0o111) !== 0);
+    });
+    this.#programs.set(key, { path, revision: this.#revision });
+    return path;
   }
 
   glob(folder: string, pattern: string, options?: { dot?: boolean }): Promise<Matches> {
@@ -228,7 +258,10 @@ export class View implements Files {
     if (staged || folder.onDisk === undefined) return staged?.entry;
     const path = child(folder.onDisk, name);
     if (this.#absent.size > 0 && this.#absent.has(path)) return undefined;
-    return this.#peek(path, (disk) => disk.look(path));
+    if (this.#answers?.has(path)) return this.#answers.get(path);
+    const entry = this.#peek(path, (disk) => disk.look(path));
+    this.#answers?.set(path, entry);
+    return entry;
   }
 
   #kind(folder: Folder, name: string): Entry["kind"] | undefined {
