@@ -124,11 +124,16 @@ class Play {
   }
 
   /** The plugin's own dispatcher has chosen the directive, and offered it to the other plugins. */
-  #dispatched(tasks: Document, { base, builtIn }: NestedDirective, { files }: LateContext): Step[] {
+  #dispatched(
+    tasks: Document,
+    { name, base, builtIn }: NestedDirective,
+    { files }: LateContext,
+  ): Step[] {
     const play = new Play({
       ...this.#options,
       base: { real: files.resolve(base), named: base },
-      withoutBuiltIns: !builtIn,
+      // An extra directive has no plugin of Dotbot's, though the tasks inside it do.
+      withoutBuiltIns: DOTBOTS_OWN.includes(name) ? !builtIn : this.#options.withoutBuiltIns,
       exitOnFailure: false,
     }, this.#plugins);
     return readPlay([tasks], this.#options.warn).map((directive) =>

@@ -256,3 +256,24 @@ withPython.test("each config of the parts layout has its own plugins, in one pro
   assert.deepEqual(calls.map(([, count]) => count), ["1", "2", "1", "2"]);
   assert.equal(new Set(calls.map(([, , pid]) => pid)).size, 1);
 });
+
+withPython.test("`defer` and `condition` work among a plugin's nested tasks", async () => {
+  using box = dotbotBox(
+    text`
+      - plugins: [when.py]
+      - when:
+          test: "true"
+          tasks:
+            - defer: { id: a, tasks: [shell: [printf 2 >> ~/order]] }
+            - defer: { id: a, tasks: [shell: [printf x >> ~/order]] }
+            - defer: [when: { test: "true", tasks: [shell: [printf 3 >> ~/order]] }]
+            - condition: { if: "true", then: [shell: [printf 1 >> ~/order]] }
+            - run_deferred:
+            - defer: [shell: [printf y >> ~/order]]
+    `,
+    { "when.py": WHEN },
+  );
+  const { code, stderr } = await box.dmk();
+  assert.deepEqual([code, box.tree()], [0, { order: "123" }]);
+  assert.deepEqual(stderr.match(/\d+:\d+: warning: .*/g), ["10:9: warning: these tasks never run"]);
+});

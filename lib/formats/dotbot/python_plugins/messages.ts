@@ -50,6 +50,8 @@ export interface NestedDirective {
   name: string;
   data: unknown;
   defaults: unknown;
+  /** For `run_deferred`, what each `defer` before it was given. */
+  deferred: unknown[];
   base: string;
   /** Whether the plugin's dispatcher has Dotbot's own plugin for it. */
   builtIn: boolean;

@@ -153,14 +153,16 @@ class Call {
   }
 
   /** Where a plugin has passed on what the configuration says, errors point into that. */
-  #tasksOf({ name, data, defaults }: NestedDirective): Document {
+  #tasksOf({ name, data, defaults, deferred }: NestedDirective): Document {
     const { value, span } = this.#directive;
     const written = find(value, name, JSON.stringify(data));
     return {
-      value: [{ defaults }, { [name]: data }],
+      value: [{ defaults }, ...deferred.map((defer) => ({ defer })), { [name]: data }],
       spanAt: (
         [task, , ...trail],
-      ) => (task === "1" && written ? trail.reduce(partAt, written).span : span),
+      ) => (task === String(deferred.length + 1) && written
+        ? trail.reduce(partAt, written).span
+        : span),
     };
   }
 }

@@ -135,6 +135,7 @@ class Dispatcher:
         # The "if" plugins list each built-in one twice, which would run every command twice.
         classes = dict.fromkeys(_all_plugins if plugins is None else plugins)
         self._plugins = [make(self._context) for make in classes]
+        self._deferred = []
 
     def dispatch(self, tasks):
         succeeded = True
@@ -142,7 +143,10 @@ class Dispatcher:
             if not self._directive(name, data):
                 succeeded = False
                 if self._exit:
-                    break
+                    return False
+        if self._deferred:
+            # On its own, this has dmk warn that the tasks never run.
+            run_in_dmk(self._context, "defer", self._deferred[0], built_in=False)
         return succeeded
 
     def _directive(self, name, data):
@@ -155,7 +159,17 @@ class Dispatcher:
         elif name == "plugins":
             results.append(all([self._load(path) for path in data]))
         results += self._offer(name, data)
-        return all(results) if results else run_in_dmk(self._context, name, data, built_in=False)
+        return all(results) if results else self._leave_to_dmk(name, data)
+
+    def _leave_to_dmk(self, name, data):
+        """dmk reads each request by itself, so deferred tasks wait here."""
+        if name == "defer":
+            self._deferred.append(data)
+            return True
+        deferred = []
+        if name == "run_deferred":
+            deferred, self._deferred = self._deferred, []
+        return run_in_dmk(self._context, name, data, built_in=False, deferred=deferred)
 
     def _load(self, path):
         try:
@@ -203,9 +217,12 @@ from dotbot.plugin import Plugin
 from dotbot.util import shell_command
 
 
-def run_in_dmk(context, name, data, built_in=True):
+def run_in_dmk(context, name, data, built_in=True, deferred=()):
     base, defaults = context.base_directory(False), context.defaults()
-    return _dmk.attempt("run", name=name, data=data, defaults=defaults, base=base, builtIn=built_in)
+    return _dmk.attempt(
+        "run", name=name, data=data, defaults=defaults, deferred=list(deferred), base=base,
+        builtIn=built_in,
+    )
 
 
 def _full(path):
