@@ -136,6 +136,13 @@ Deno.test("a number finds its item or key however it was typed", () =>
     "{{ data.list[data.n] }} {{ data.by[data.n] }} {{ data.by[data.v] }}": "b one new",
   }));
 
+Deno.test("`uniq` and `group_by` see that two values are typed alike", () =>
+  check("d.yaml", "h: [{ v: 1.10, on: yes }, { v: 1.1, on: no }, { v: 1.10, on: true }]", {
+    "{{ data.h | map: 'v' | uniq | join }} {{ data.h | map: 'on' | uniq | size }}": "1.10 1.1 2",
+    "{% assign all = data.h | group_by: 'v' %}{{ all[0].name }} {{ all[0].items.size }}": "1.10 2",
+    "{{ data.h | group_by_exp: 'it', 'it.on' | size }}": "2",
+  }));
+
 Deno.test("TOML and JSON numbers print as typed", async () => {
   const numbers = "1.10, 1234567890123456789, 1e3, -0.0, 7";
   const cases = {

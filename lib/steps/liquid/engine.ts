@@ -4,7 +4,7 @@ import { absolute, dirname } from "../../base/paths.ts";
 import { isTable } from "../../model/literal.ts";
 import { Context, Drop, EchoTag, type Emitter, isTruthy, Liquid, toValue } from "./library.ts";
 import { checkExpression } from "./syntax.ts";
-import { dateOf, printable, Respelled, tableError, Verbatim } from "./values.ts";
+import { alike, dateOf, printable, Respelled, tableError, Verbatim } from "./values.ts";
 
 const MOST_CHARACTERS = 256 * 1024 * 1024;
 
@@ -114,13 +114,13 @@ const TRUTH = "dmk_truth";
 const TESTS_ITEMS = /^(where|reject|has|find|find_index|group_by)(_exp)?$/;
 /** These make no text of their input, or know how to for a table. */
 const TAKES_TABLES =
-  /^(?:json|jsonify|inspect|first|last|reverse|sort|sort_natural|map|sum|compact|concat|push|unshift|pop|shift|slice|uniq|sample|raw)$/;
+  /^(?:json|jsonify|inspect|first|last|reverse|sort|sort_natural|map|sum|compact|concat|push|unshift|pop|shift|slice|sample|raw)$/;
 const ARITHMETIC = /^(?:abs|at_least|at_most|ceil|divided_by|floor|minus|modulo|plus|round|times)$/;
 
 function corrected(name: string, filter: Filter): Filter {
   const [, test, takesExpression] = TESTS_ITEMS.exec(name) ?? [];
   if (test) {
-    return function (items, ...args) {
+    return function* (items, ...args): Generator<unknown, unknown, unknown> {
       // An item may lack the key, which must not then be looked up as a tag or variable.
       const context: Context = Object.create(this.context, {
         strictVariables: { value: false },
@@ -130,7 +130,13 @@ function corrected(name: string, filter: Filter): Filter {
         checkExpression(String(args[1]));
         if (test !== "group_by") args[1] = `${args[1]} | ${TRUTH}`;
       }
-      return filter.call({ ...this, context }, items, ...args);
+      const result = yield filter.call({ ...this, context }, items, ...args);
+      return test === "group_by" ? merged(result as Group[]) : result;
+    };
+  }
+  if (name === "uniq") {
+    return function (items) {
+      return alike(filter.call(this, items) as unknown[], (item) => item).map(([first]) => first);
     };
   }
   if (TAKES_TABLES.test(name) || ARITHMETIC.test(name)) return filter;
@@ -148,4 +154,14 @@ function corrected(name: string, filter: Filter): Filter {
     [input, ...args].forEach(printable);
     return filter.call(this, name.startsWith("date") ? dateOf(input) : input, ...args);
   };
+}
+
+interface Group {
+  readonly name: unknown;
+  readonly items: readonly unknown[];
+}
+
+function merged(groups: readonly Group[]): Group[] {
+  return alike(groups, ({ name }) => name)
+    .map((same) => ({ name: same[0]!.name, items: same.flatMap(({ items }) => items) }));
 }

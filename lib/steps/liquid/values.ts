@@ -138,3 +138,13 @@ export function dateOf(value: unknown): unknown {
   const date = new Date(+year, +month - 1, +day, +hour, +minute, 0, Math.round(+second * 1000));
   return date.getMonth() === +month - 1 && date.getDate() === +day ? date : typed.value;
 }
+
+/** Groups of the `items` whose values are alike. Liquid would tell any two Literals apart. */
+export function alike<T>(items: readonly T[], valueOf: (item: T) => unknown): T[][] {
+  const groups = Map.groupBy(items, (item) => {
+    const value = valueOf(item);
+    if (value instanceof Verbatim) return `\0${value.literal.text}`;
+    return value instanceof Respelled ? value.valueOf() : value;
+  });
+  return [...groups.values()];
+}
