@@ -53,7 +53,8 @@ function forCmd(shell: readonly string[], script: string, place: Place): Invocat
   for (const line of script.split(/(?<!\^)\r?\n/)) {
     lines.push(startsBatchFile(line, place) ? `call ${line.trimStart()}` : line);
     depth += Number(/(?<!\^)\(\s*$/.test(line)) - Number(/^\s*\)/.test(line));
-    if (depth === 0) lines.push("if %errorlevel% neq 0 exit /b %errorlevel%");
+    // `exit /b` would do in Microsoft's cmd, but Wine's `call` turns its status into 1.
+    if (depth === 0) lines.push("if %errorlevel% neq 0 exit %errorlevel%");
   }
   const text = `${lines.join("\n")}\n`.replaceAll("\n", "\r\n");
   return { argv: [...shell, "/c", "call"], file: { name: "script.cmd", text } };

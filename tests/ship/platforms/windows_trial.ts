@@ -165,6 +165,8 @@ Deno.test("a path in another case is the same path", async () => {
 Deno.test("cmd gets every line of a script, with its quotes as written", async () => {
   const me = user("cmd", { Dmkfile: 'SHELL = cmd\nall:\n\t@echo "a b"\n\t@echo second\n' });
   assert.match(await me.ok(), /^"a b"\r\nsecond\r\n/);
+  me.writeRepo({ Dmkfile: "SHELL = cmd\nall:\n\t@cmd /c exit 3\n\t@echo second\n" });
+  assert.match((await me.dmk()).stderr, /failed with status 3/);
 });
 
 Deno.test("steps and file rules are up to date after one build, and can be undone", async () => {

@@ -91,7 +91,7 @@ Deno.test("cmd gets one line as it is, and more as a batch file that stops at a 
     argv: ["cmd", "/s", "/c", '"echo "a b""'],
     verbatim: true,
   });
-  const stop = "if %errorlevel% neq 0 exit /b %errorlevel%";
+  const stop = "if %errorlevel% neq 0 exit %errorlevel%";
   assert.deepEqual(call("npm i\nif exist a (\necho ^\nb\n)\n").file.text.split("\r\n"), [
     ...["@echo off", "call npm i", stop, "if exist a (", "echo ^", "b", ")", stop, ""],
   ]);
