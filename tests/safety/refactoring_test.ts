@@ -210,3 +210,12 @@ Deno.test("a script does not write through an old link that was made with --sudo
   await box.ok();
   assert.deepEqual([box.tree(), box.tree(box.repo)["v/f"]], [{ "v/f": "new\n" }, ""]);
 });
+
+Deno.test("a build of one task clears the old links that its script names, and no other", async () => {
+  const Dmkfile = "a:\n  .link ~/x f\n  .link ~/y f\n  .link ~/z f\n";
+  using box = new Sandbox({ Dmkfile, f: "source" });
+  await built(box);
+  box.writeRepo({ Dmkfile: "a:\n  .link ~/z f\nb:\n  cat ~/z ~/z > ~/x\n" });
+  await built(box, { targets: ["b"] });
+  assert.deepEqual(box.tree(), { x: "sourcesource", y: "-> $BOX/repo/f", z: "-> $BOX/repo/f" });
+});

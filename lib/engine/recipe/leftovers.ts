@@ -2,8 +2,9 @@
 // comes too late for that: the script would write through an old link into the repository, or find
 // its target already made.
 
-import { child, dirname } from "../../base/paths.ts";
+import { basename, child, dirname } from "../../base/paths.ts";
 import { isDenied } from "../../model/os_error.ts";
+import type { Step } from "../../model/rule.ts";
 import type { Ownership } from "../../state/ownership.ts";
 import type { Put } from "../../system/fs/operation.ts";
 import { applyChange } from "../apply/apply.ts";
@@ -18,6 +19,8 @@ export class Leftovers {
   readonly #run: Run;
   /** What has been removed, each with the way to make it again, if there is one. */
   readonly #removed = new Map<string, { record: Ownership; put?: Put }>();
+  /** The text of all the scripts of this build. */
+  #scripts: string | undefined;
   #clearedForFiles: Promise<boolean> | undefined;
   #clearedForTasks: Promise<boolean> | undefined;
 
@@ -98,11 +101,20 @@ export class Leftovers {
     if (!isSymbolic && !owners.isHardLink(path, record)) return false;
     const named = !mayBeComputed(this.#run, record.rule, path);
     const asLink = isSymbolic && evenIfReplaced;
-    if (!await lookahead.isLeftover(path, { asLink, named }) || lookahead.isRead(path)) {
-      return false;
-    }
+    const isUnwanted = await lookahead.isLeftover(path, { asLink, named }) ||
+      (this.#isLeftOutButNamed(path, record) &&
+        !await lookahead.demand(path, record, { asLink, named }));
+    if (!isUnwanted || lookahead.isRead(path)) return false;
     if (!evenIfReplaced && await lookahead.isInTheWay(path)) return false;
     return system.files.place(path).path === path && await owners.isIntact(path, record);
+  }
+
+  /** A build of some targets prunes none of the others' links, but its scripts may name one. */
+  #isLeftOutButNamed(path: string, record: Ownership): boolean {
+    const { owners, lookahead } = this.#run;
+    if (record.found || !owners.isOurs(record) || lookahead.isReached(record.rule)) return false;
+    this.#scripts ??= [...owners.reached].flatMap(({ steps }) => scriptsIn(steps)).join("\n");
+    return this.#scripts.split(`/${basename(path)}`).slice(1).some((rest) => !/^[\w.-]/.test(rest));
   }
 
   /** Whether dmk made `path` and all that it holds, and no step wants any of it. */
@@ -139,4 +151,10 @@ export class Leftovers {
     if (made.kind !== "file" || record.sudo) return undefined;
     return { kind: "file", content: files.read(path), mode: made.mode };
   }
+}
+
+function scriptsIn(steps: readonly Step[]): string[] {
+  return steps.flatMap((step) =>
+    step.kind === "group" ? scriptsIn(step.steps) : step.kind === "script" ? [step.label] : []
+  );
 }
