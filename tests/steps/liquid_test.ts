@@ -171,3 +171,13 @@ Deno.test("a date with no zone keeps its day and hour in any time zone", async (
     "05 00:00,01 07:30,05 07:30,05 07:30,05 00:00,01 19:30,05 07:30,05 00:00, true",
   );
 });
+
+Deno.test("hashes, Base64 and the names of months are as Liquid defines them", async () => {
+  await check("d.toml", "", {
+    "{{ 'abc' | sha256 | slice: 0, 16 }}": "ba7816bf8f01cfea",
+    "{{ 'what do ya want for nothing?' | hmac_sha256: 'Jefe' | slice: 0, 8 }}": "5bdcc146",
+    "{{ '' | hmac_sha256: '' | slice: 0, 8 }}": "b613679a",
+    "{{ 'é' | base64_encode }} {{ 'w6k=' | base64_decode }}": "w6k= é",
+    "{{ '2020-03-15' | date: '%B' }}": new Date(2020, 2, 15).toLocaleString([], { month: "long" }),
+  });
+});

@@ -46,6 +46,7 @@ export function createLiquid({ folders, exists, read }: Partials, globals: Looku
     outputEscape: (value) => output(value) as string,
     memoryLimit: MOST_CHARACTERS,
     globals,
+    locale: "en-US",
     fs: {
       sep: "/",
       dirname,
@@ -55,6 +56,10 @@ export function createLiquid({ folders, exists, read }: Partials, globals: Looku
       readFile: (path) => Promise.resolve(read(path)),
       readFileSync: read,
     },
+  });
+  // Finding the real locale takes over 10 ms, and only dates need it.
+  Object.defineProperty(liquid.options, "locale", {
+    get: () => Intl.DateTimeFormat().resolvedOptions().locale,
   });
   for (const [name, filter] of Object.entries(liquid.filters)) {
     const handler = typeof filter === "function" ? filter : filter.handler;
@@ -152,6 +157,8 @@ function corrected(name: string, filter: Filter): Filter {
       return filter.call(this, input instanceof Verbatim ? String(input) : input);
     }
     [input, ...args].forEach(printable);
+    // Web Crypto refuses an empty key. HMAC pads a key with zeros, so this one is the same.
+    if (name === "hmac_sha256" && (toValue(args[0]) ?? "") === "") args[0] = "\0";
     return filter.call(this, name.startsWith("date") ? dateOf(input) : input, ...args);
   };
 }
