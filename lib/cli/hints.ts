@@ -50,7 +50,7 @@ export function withPlace(event: BuildEvent, place: Place): BuildEvent {
 
 /** After `--as TOOL`, `--force` would be read as one of that tool's options. */
 export function withForceFirst(event: BuildEvent): BuildEvent {
-  if (event.type !== "error" || !event.hint?.startsWith("`--force`")) return event;
+  if (event.type !== "error" || !event.hint?.includes("`--force` replaces")) return event;
   return { ...event, hint: "`--force`, written before `--as`, replaces it and keeps a backup" };
 }
 

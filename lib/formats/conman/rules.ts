@@ -74,9 +74,7 @@ function requestSteps(request: Request, template: Template, overview: Overview):
       }
       // Within a template a later file may be meant to override. Between two, ConMan picks by luck.
       if (winner.template === template) return [];
-      const text = `${winner.template.name} also generates ${
-        tilde(home, request.path)
-      }, and its version is used`;
+      const text = `${winner.template.name} also generates ${tilde(home, request.path)}, and wins`;
       return [{ kind: "say", level: "warning", text, span }];
     }
     case "executable": {
