@@ -11,7 +11,7 @@ import { type Graph, narrowed } from "../model/graph.ts";
 import { Problem } from "../model/problem.ts";
 import type { Rule } from "../model/rule.ts";
 import type { BuildOptions } from "./build.ts";
-import { Inventory, isInRepository, type Managed, namer, pathNamed } from "./inventory.ts";
+import { Inventory, isInRepository, type Managed, pathNamed } from "./inventory.ts";
 import { findRuleFile, loadProject } from "./project.ts";
 
 /** What to open, and what to build afterwards. With no rules, that is the usual goal. */
@@ -22,6 +22,8 @@ export interface Edit {
   readonly rules: readonly string[];
   /** The goals that lead to the rules. */
   readonly targets?: readonly string[];
+  /** Set if the source is encrypted, so that an editor cannot open it as it is. */
+  readonly encrypted?: { readonly graph: Graph; readonly managed: Managed };
 }
 
 export async function findEdit(
@@ -53,9 +55,17 @@ export async function findEdit(
     targets: inventory.graph.pruning && inventory.graph.goals.map(({ name }) => name),
   });
 
+  const isSealed = (each: Managed) =>
+    each.call?.definition.decrypts && (each.path === files.place(path).path ||
+      sourcesOf(each.change!).some((source) => files.resolve(source) === real));
+  const sealed = inventory.all().find(isSealed);
+  if (sealed) {
+    const encrypted = { graph: inventory.graph, managed: sealed };
+    return { ...edit(sourcesOf(sealed.change!), [sealed.rule]), encrypted };
+  }
   const managed = inventory.allAt(path);
   if (managed.length > 0) {
-    const sources = managed.flatMap((each) => sourcesToEdit(workspace, inventory.graph, each));
+    const sources = managed.flatMap((each) => sourcesToEdit(inventory.graph, each));
     return edit(sources, managed.map(({ rule }) => rule));
   }
   // A template that `--skip-empty` made no file of still has a source.
@@ -82,17 +92,7 @@ export async function rebuild(
   await buildGraph(workspace, narrowed(graph, rules), options);
 }
 
-function sourcesToEdit(
-  workspace: Workspace,
-  graph: Graph,
-  { path, rule, change, call }: Managed,
-): readonly string[] {
-  const show = namer(workspace, graph.root);
-  if (call?.definition.decrypts && change?.kind === "file" && change.source) {
-    throw new Problem(`${show(path)} comes from ${show(change.source)}, which is encrypted`, {
-      hint: "decrypt it with `age`, edit the text, encrypt it again, and run `dmk`",
-    });
-  }
+function sourcesToEdit(graph: Graph, { rule, change }: Managed): readonly string[] {
   const sources = change ? sourcesOf(change) : rule.inputs?.slice(0, 1) ?? [];
   // A download, a clone or a bare script has only its rule to edit.
   return sources.length > 0 ? sources : [rule.span?.source.path ?? graph.file];

@@ -29,6 +29,15 @@ export class Secrets {
       .sort((a, b) => b.length - a.length);
   }
 
+  get any(): boolean {
+    return this.#values.length > 0;
+  }
+
+  /** Whether `after` holds some secret more often than `before`. */
+  areAdded(before: string, after: string): boolean {
+    return this.#values.some((value) => after.split(value).length > before.split(value).length);
+  }
+
   occurIn(text: string): boolean {
     return this.#values.some((value) => text.includes(value));
   }

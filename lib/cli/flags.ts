@@ -4,6 +4,8 @@ export interface Flag {
   readonly short?: string;
   /** What its value is called, if it takes one. */
   readonly value?: string;
+  /** Its value may be left out. */
+  readonly optional?: boolean;
   readonly repeats?: boolean;
   /** The mode without which it means nothing. */
   readonly only?: string;
@@ -28,6 +30,7 @@ export const OPTIONS = {
   "no-links": { help: "leave out links" },
   "json": { help: "print one JSON event a line" },
   "dot": { only: "graph", help: "with --graph, print DOT in place of Mermaid" },
+  "encrypt": { only: "adopt", help: "with --adopt, store the file encrypted with age" },
   "into": { value: "TARGET", only: "adopt", help: "with --adopt, the task to add the line to" },
 } as const satisfies Record<string, Flag>;
 
@@ -43,7 +46,12 @@ export const MODES = {
   "drop-history": { value: "DAYS", help: "delete runs this old or older, with their backups" },
   "unlink": { help: "remove what the targets made, and restore what that displaced" },
   "init": { help: "write a starter Dmkfile; with URL [HOST], clone and build" },
-  "adopt": { value: "PATH", repeats: true, help: "move files into the repository and link them" },
+  "adopt": {
+    value: "PATH",
+    optional: true,
+    repeats: true,
+    help: "move files into the repository; with no PATH, take back every edit",
+  },
   "edit": { value: "PATH", help: "open a managed file's source, then rebuild it" },
   "pull": { help: "pull the repository, then build" },
   "add": { value: "TARGET", repeats: true, help: "build this too on this machine, from now on" },
@@ -66,8 +74,10 @@ export type FlagName = keyof typeof OPTIONS | ModeName;
 export const FLAGS: Readonly<Record<FlagName, Flag>> = { ...OPTIONS, ...MODES };
 
 export function helpRows(flags: Readonly<Record<string, Flag>>): string[][] {
-  return Object.entries(flags).map(([name, { short, value, help }]) => [
-    `  ${short ? `-${short},` : "   "} --${name}${value ? ` ${value}` : ""}`,
+  return Object.entries(flags).map(([name, { short, value, optional, help }]) => [
+    `  ${short ? `-${short},` : "   "} --${name}${
+      optional ? ` [${value}]` : value ? ` ${value}` : ""
+    }`,
     help,
   ]);
 }

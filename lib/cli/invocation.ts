@@ -88,7 +88,10 @@ function scan(args: readonly string[]): { given: Map<FlagName, string[]>; words:
     const flag: Flag = FLAGS[name as FlagName];
     // An empty value is a missing one, but an empty variant means none.
     const isEmpty = flag.value && value === "" && name !== "variant";
-    const fault = misfit(isEmpty ? { ...token, value: undefined } : token, flag);
+    const fault = misfit(isEmpty ? { ...token, value: undefined } : token, {
+      ...flag,
+      optional: flag.optional && !isEmpty,
+    });
     if (fault) throw new Problem(fault);
     const earlier = given.get(name as FlagName) ?? [];
     if (earlier.length > 0 && !flag.repeats && Object.hasOwn(MODES, name)) {

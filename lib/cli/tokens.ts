@@ -22,7 +22,9 @@ export function tokensOf(args: readonly string[], flags: Readonly<Record<string,
   const rest = [...args];
   const takesValue = (name: string) => Object.hasOwn(flags, name) && !!flags[name]!.value;
   const option = (argument: string, name: string, written: string, inline?: string): Token => {
-    const value = inline ?? (takesValue(name) ? rest.shift() : undefined);
+    // A value that may be left out is not an option, nor a `NAME=value`.
+    const isLeftOut = flags[name]?.optional && /^(-.|[A-Z_][A-Z\d_]*=)/.test(rest[0] ?? "");
+    const value = inline ?? (takesValue(name) && !isLeftOut ? rest.shift() : undefined);
     return { kind: "option", name, written, argument, value, inline: inline !== undefined };
   };
 
@@ -45,6 +47,7 @@ export function tokensOf(args: readonly string[], flags: Readonly<Record<string,
 /** Why the token does not fit its flag, if it does not. `--home -n` has lost its value. */
 export function misfit({ written, value, inline }: OptionToken, flag: Flag): string | undefined {
   if (!flag.value) return value === undefined ? undefined : `\`${written}\` takes no value`;
+  if (flag.optional && value === undefined) return undefined;
   const isLost = value === undefined || (!inline && /^-./.test(value));
   return isLost ? `\`${written}\` needs a value: \`${written} ${flag.value}\`` : undefined;
 }

@@ -2,11 +2,23 @@
 
 import { tilde } from "../base/paths.ts";
 import { Problem } from "../model/problem.ts";
+import { privateCopy } from "../system/private_copy.ts";
 import { runProcess } from "../system/process/process.ts";
 import type { Workspace } from "./context/workspace.ts";
 
 /** What a shell exits with when it cannot find a command. */
 const NOT_FOUND = 127;
+
+/** Has the person edit `content`, in a file called `name` that is gone again afterwards. */
+export async function editPrivately(
+  workspace: Workspace,
+  name: string,
+  content: Uint8Array,
+): Promise<Uint8Array> {
+  using copy = privateCopy(workspace.state.path, name, content);
+  await openEditor(workspace, copy.path);
+  return workspace.files.read(copy.path);
+}
 
 /**
  * Resolves once the editor has closed, and throws a Problem if it failed, as after Vim's `:cq`.

@@ -3,24 +3,28 @@
 import type { LoadRequest } from "../model/project.ts";
 import { encodeAs, encodingOf } from "../model/read_source.ts";
 
-/** Writes links into a format's rules. `into` names the rule, if the format has a choice. */
+/** Writes steps into a format's rules. `into` names the rule, if the format has a choice. */
 export type Amender = (
   request: LoadRequest,
-  links: readonly NewLink[],
+  steps: readonly NewStep[],
   into: string | undefined,
 ) => Promise<Amendment>;
 
-export interface NewLink {
+/** Only a Dmkfile is asked for `copy` and `decrypt`. */
+export interface NewStep {
+  readonly name: "link" | "copy" | "decrypt" | "mkdir";
   readonly path: string;
-  readonly source: string;
-  /** For a link whose folder is private. */
+  /** Absent for `mkdir`. */
+  readonly source?: string;
+  readonly mode?: number;
+  /** For a path whose folder is private. */
   readonly dirMode?: number;
 }
 
 export interface Amendment {
   readonly file: string;
   readonly insertions: readonly Insertion[];
-  /** The rule that gets the links. */
+  /** The rule that gets the steps. */
   readonly rule: string;
 }
 

@@ -25,7 +25,31 @@ export interface Placement {
    * @internal
    */
   readonly bookkeeping?: boolean;
+  /**
+   * Take an edited file back into its sources, by a merge or in place of what they have.
+   *
+   * @internal
+   */
+  readonly adopt?: "merge" | "replace";
 }
+
+/**
+ * What a source file must hold.
+ *
+ * @internal
+ */
+export interface SourceEdit {
+  readonly path: string;
+  readonly content: Uint8Array;
+}
+
+/**
+ * The edits to a generated file's sources after which they give `content`. It writes nothing, and
+ * throws if there are none.
+ *
+ * @internal
+ */
+export type Reverse = (content: Uint8Array) => Promise<readonly SourceEdit[]>;
 
 /** A link at `path` to `source`. */
 export interface LinkChange extends Placement {
@@ -66,6 +90,18 @@ export interface FileChange extends Placement {
   readonly source?: string;
   /** A note that the step gets back from `memo()`, so that it can skip costly work. */
   readonly memo?: string;
+  /**
+   * How an edit to the file goes back into its sources.
+   *
+   * @internal
+   */
+  readonly reverse?: Reverse;
+  /**
+   * The source is encrypted, so it may hold secrets.
+   *
+   * @internal
+   */
+  readonly encrypted?: boolean;
 }
 
 /** A folder at `path`. */

@@ -28,6 +28,12 @@ export interface StepDefinition {
    * @internal
    */
   split?(call: StepCall, context: StepContext): Promise<readonly StepCall[] | undefined>;
+  /**
+   * A new SOURCE from which the step makes `content` at `path`, for `--adopt`.
+   *
+   * @internal
+   */
+  sourceFor?(path: string, content: Uint8Array, context: StepContext): Promise<Uint8Array>;
   /** Says what the machine should look like. It must change nothing itself: previews call it. */
   plan(call: StepCall, context: StepContext): readonly Change[] | Promise<readonly Change[]>;
 }
@@ -119,6 +125,12 @@ export interface Scope {
    * @internal
    */
   readonly dataFiles?: readonly string[];
+  /**
+   * The variables that hold a secret.
+   *
+   * @internal
+   */
+  readonly secretNames?: readonly string[];
 }
 
 /** For a format that has no variables, tags or data. */

@@ -1,8 +1,10 @@
 // `.decrypt DEST SOURCE`
 
 import { fingerprint } from "../base/fingerprint.ts";
+import type { Reverse } from "../model/change.ts";
 import { Missing, Problem } from "../model/problem.ts";
 import type { StepContext, StepDefinition } from "../model/step_definition.ts";
+import type { IdentityFile, SealedFile } from "./age.ts";
 import { modeOf, pairOf } from "./operands.ts";
 
 export const decrypt: StepDefinition = {
@@ -22,12 +24,42 @@ export const decrypt: StepDefinition = {
 
     const identity = await identityFile(context);
     const { unseal } = await import("./age.ts");
-    const content = await unseal(source, sealed, identity, context.files.read(identity));
-    return [{ kind: "file", path, content, mode, source, memo, secret: true }];
+    const content = await unseal(source, sealed, identity);
+    const reverse: Reverse = async (edited) => [
+      { path: source, content: await encrypt(path, edited, context, { path: source, sealed }) },
+    ];
+    return [{
+      kind: "file",
+      path,
+      content,
+      mode,
+      source,
+      memo,
+      secret: true,
+      encrypted: true,
+      reverse,
+    }];
   },
+  sourceFor: encrypt,
 };
 
-async function identityFile({ env, scope, files, path }: StepContext): Promise<string> {
+async function encrypt(
+  path: string,
+  content: Uint8Array,
+  context: StepContext,
+  previous?: SealedFile,
+): Promise<Uint8Array> {
+  const { scope, env, files } = context;
+  const identity = await identityFile(context);
+  if (!previous && files.resolve(identity.path) === files.resolve(path)) {
+    throw new Problem(`${path} is the identity file, so nothing could decrypt it again`);
+  }
+  const named = (await scope.variable("AGE_RECIPIENTS"))?.join(" ") ?? env("AGE_RECIPIENTS");
+  const { seal } = await import("./age.ts");
+  return await seal(content, identity, named?.match(/\S+/g) ?? [], previous);
+}
+
+async function identityFile({ env, scope, files, path }: StepContext): Promise<IdentityFile> {
   const named = (await scope.variable("AGE_IDENTITY"))?.join(" ") ?? env("AGE_IDENTITY");
   if (!named) {
     throw new Problem("`.decrypt` needs an identity file", {
@@ -37,5 +69,5 @@ async function identityFile({ env, scope, files, path }: StepContext): Promise<s
   if (!files.follow(path(named))) {
     throw new Missing(`the identity file ${path(named)} does not exist`);
   }
-  return path(named);
+  return { path: path(named), bytes: files.read(path(named)) };
 }

@@ -8,6 +8,7 @@ import type { StepContext } from "../model/step_definition.ts";
 import { createLiquid, Lookup, renderText } from "./liquid/engine.ts";
 import { LiquidError, ParseError, TokenizationError } from "./liquid/library.ts";
 import { checkTemplate, RAW_HINT } from "./liquid/syntax.ts";
+import type { Trace } from "./liquid/trace.ts";
 import { liquidValueOf } from "./liquid/values.ts";
 import { isPrivateFile } from "./operands.ts";
 import { type Input, which } from "./template_inputs.ts";
@@ -19,13 +20,20 @@ export interface Rendered {
   readonly inputs: readonly Input[];
 }
 
-/** Renders the template at `source`, or `bytes` as if they were saved there. */
+export interface RenderOptions {
+  /** Templates to use as if they were saved at these paths. */
+  readonly drafts?: ReadonlyMap<string, Uint8Array>;
+  readonly trace?: Trace;
+}
+
 export async function render(
   source: string,
   context: StepContext,
-  bytes: Uint8Array = context.files.read(source),
+  { drafts, trace }: RenderOptions = {},
 ): Promise<Rendered> {
   const { files } = context;
+  const read = (path: string) => drafts?.get(path) ?? files.read(path);
+  const bytes = read(source);
   const inputs = new Map<string, Input>();
   const note = (...input: Input) => inputs.set(input.join(" "), input);
   // A token inside `{{ }}` knows its text, but not its file.
@@ -42,9 +50,10 @@ export async function render(
     exists: (path) => (note("file", path), files.follow(path)?.kind === "file"),
     read(path) {
       if (++includes > MOST_INCLUDES) throw new Error("too many includes; do they form a loop?");
-      return load(path, withoutMark(decode(path, files.read(path))));
+      return load(path, withoutMark(decode(path, read(path))));
     },
   }, globals(source, context, note));
+  trace?.attach(liquid);
   try {
     const text = await renderText(liquid, load(source, decode(source, bytes)), source);
     return { content: encodeAs(encodingOf(bytes), text), inputs: [...inputs.values()] };
@@ -93,7 +102,7 @@ async function dataOf(template: string, context: StepContext): Promise<unknown> 
 }
 
 /** Keeps the byte-order mark and the line ends, so that they reach the result. */
-function decode(path: string, bytes: Uint8Array): string {
+export function decode(path: string, bytes: Uint8Array): string {
   try {
     return new TextDecoder(encodingOf(bytes), { fatal: true, ignoreBOM: true }).decode(bytes);
   } catch {

@@ -2,6 +2,7 @@
 
 import { fingerprint } from "../base/fingerprint.ts";
 import { basename, shorten } from "../base/paths.ts";
+import type { Reverse } from "../model/change.ts";
 import { isDenied } from "../model/os_error.ts";
 import { Problem } from "../model/problem.ts";
 import { encodingOf } from "../model/read_source.ts";
@@ -91,7 +92,17 @@ export const template: StepDefinition = {
       context.absences?.note(path, memo);
       return [];
     }
-    return [{ kind: "file", path, content, mode, inheritsMode, source, secret, memo }];
+    const reverse: Reverse = async (edited) =>
+      (await import("./liquid_reverse.ts")).reverseTemplate(
+        { path, source, secret },
+        edited,
+        context,
+      );
+    return [{ kind: "file", path, content, mode, inheritsMode, source, secret, memo, reverse }];
+  },
+
+  async sourceFor(path, content) {
+    return (await import("./liquid_reverse.ts")).templateFor(path, content);
   },
 };
 

@@ -1,6 +1,7 @@
 // The system of a preview: it remembers what it is told to do, and writes and runs nothing.
 
 import { dirname } from "../base/paths.ts";
+import { Bases } from "../state/bases.ts";
 import type { HomeState } from "../state/home_state.ts";
 import { Records } from "../state/records.ts";
 import type { Operation } from "./fs/operation.ts";
@@ -32,6 +33,7 @@ export function drySystem(files: View, state: HomeState, checksAccess: boolean):
     pending: false,
     files,
     records,
+    bases: new Bases(state),
     stage(operation, done) {
       const refusal = access?.refusal(operation);
       if (refusal) return done(refusal);

@@ -3,6 +3,7 @@
 import { below, child, dirname, within } from "../base/paths.ts";
 import { cannot } from "../model/os_error.ts";
 import { holdsOnly, type OwnFolder } from "../model/own_folders.ts";
+import { Bases } from "../state/bases.ts";
 import type { HomeState } from "../state/home_state.ts";
 import {
   type Intent,
@@ -56,6 +57,7 @@ export class RealSystem implements System {
   readonly dry = false;
   readonly files: View;
   readonly records: Records;
+  readonly bases: Bases;
   readonly #options: RealSystemOptions;
   readonly #staged = new Map<string, Staged>();
   /** A run gets a journal with its first change. Lines wait here until then. */
@@ -72,6 +74,7 @@ export class RealSystem implements System {
     this.#options = options;
     this.files = options.files;
     this.records = new Records(options.state);
+    this.bases = new Bases(options.state);
     this.#readOnlyFolders = new ReadOnlyFolders(this.records);
     if (!options.nested) tidyAfterKill(options.state);
   }
@@ -233,6 +236,7 @@ export class RealSystem implements System {
       this.#journal?.sync();
       const idle = !this.#journal && !this.#waiting.some((line) => "script" in line);
       this.files.digests?.save(localDisk.look, { idle });
+      this.bases.save(this.#options.nested ? undefined : this.records.owned);
       if (this.#options.nested) return;
       this.#options.state.reload(); // A dmk that a recipe called may have noticed a move.
       this.records.compact();

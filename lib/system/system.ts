@@ -1,6 +1,7 @@
 // Every effect that a run can have. The engine is one code path over a real system and a dry one.
 
 import type { OwnFolder } from "../model/own_folders.ts";
+import type { Bases } from "../state/bases.ts";
 import type { PastRun } from "../state/past_run.ts";
 import type { Records } from "../state/records.ts";
 import type { Content, Operation } from "./fs/operation.ts";
@@ -18,6 +19,7 @@ export interface System {
   readonly dry: boolean;
   readonly files: View;
   readonly records: Records;
+  readonly bases: Bases;
   /** Whether anything is staged. */
   readonly pending: boolean;
 

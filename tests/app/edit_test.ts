@@ -93,7 +93,7 @@ Deno.test("a path with no source to open says why", async () => {
   using box = editing({ Dmkfile: "all:\n  .decrypt ~/.key key.age\n", "key.age": "" }, { a: "a" });
   assert.match(await box.fails(2, "--edit ~/a"), /makes ~\/a\n +hint: `dmk --adopt ~\/a` moves/);
   assert.match(await box.fails(2, "--edit ~/b"), /~\/b does not exist, and no rule/);
-  assert.match(await box.fails(2, "--edit ~/.key"), /comes from key\.age, which is encrypted/);
+  assert.match(await box.fails(2, "--edit ~/.key"), /needs an identity file/);
 });
 
 Deno.test("it finds sources in other tools' repositories", async () => {

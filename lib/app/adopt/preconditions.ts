@@ -1,12 +1,11 @@
 // What cannot move into a repository, and what is worth a warning when it does.
 
+import { LARGEST_MERGED } from "../../base/lines.ts";
 import { absolute, basename, child, dirname, isAbsolute, tilde, within } from "../../base/paths.ts";
 import { refuseMount } from "../../engine/context/protected_paths.ts";
 import type { Workspace } from "../../engine/context/workspace.ts";
 import { Problem } from "../../model/problem.ts";
-
-/** The rights of the group and of others. */
-const SHARED = 0o077;
+import { treeOf } from "./privacy.ts";
 
 /** Refuses the home, the repository, the state, and any folder around one of them. */
 export function checkNotVital(
@@ -72,28 +71,18 @@ export function checkMovable(workspace: Workspace, top: string, force: boolean):
       }),
     );
   }
-  const isSecretive = (path: string) =>
-    files.look(path)!.kind === "file" && isPrivate(workspace, path);
-  const secret = paths.find(isSecretive);
-  if (secret) {
-    warn(
-      new Problem(`only you may read ${name(secret)}, and git will not keep it so`, {
-        hint: "if it holds a secret, do not commit it; `.decrypt` keeps one encrypted",
-      }),
-    );
-  }
 }
 
-/** 0o700 if a folder between the home and `path` keeps others out. */
-export function privateFolderMode(workspace: Workspace, path: string): number | undefined {
-  const { home } = workspace;
-  for (let folder = dirname(path); within(home, folder) && folder !== home;) {
-    if (isPrivate(workspace, folder)) return 0o700;
-    folder = dirname(folder);
-  }
-  return undefined;
-}
-
-function isPrivate({ files }: Workspace, path: string): boolean {
-  return (files.follow(path)!.mode & SHARED) === 0;
+/** Throws if a file at or below `top` holds the value of a secret that is known without asking. */
+export function checkNoSecret(workspace: Workspace, top: string): void {
+  const { files, home, secrets } = workspace;
+  const leak = secrets.any && treeOf(workspace, top).find((path) => {
+    const { kind, size } = files.look(path)!;
+    return kind === "file" && size <= LARGEST_MERGED &&
+      secrets.occurIn(new TextDecoder().decode(files.read(path)));
+  });
+  if (!leak) return;
+  throw new Problem(`cannot adopt ${tilde(home, leak)}: it holds the value of a secret`, {
+    hint: "adopt it with `--encrypt`; `--force` takes it in the clear",
+  });
 }

@@ -1,11 +1,10 @@
 // Chooses the place in the repository for a file that is being adopted.
 
-import { absolute, basename, below, child, dirname, tilde, within } from "../../base/paths.ts";
+import { absolute, basename, below, child, dirname, within } from "../../base/paths.ts";
 import { scratchWorkspace, simulate } from "../../engine/context/scratch_workspace.ts";
 import type { Workspace } from "../../engine/context/workspace.ts";
 import { declarationsOf } from "../../engine/recipe/inspect.ts";
 import { type Change, copiedFrom, sourcesOf } from "../../model/change.ts";
-import { Problem } from "../../model/problem.ts";
 import type { Rule } from "../../model/rule.ts";
 import type { Inventory } from "../inventory.ts";
 
@@ -19,6 +18,13 @@ export interface Covering {
   readonly rule: Rule;
   readonly change: Change;
   readonly source: string;
+}
+
+export interface Preferences {
+  /** Added to the name, as `.age` is. */
+  readonly suffix?: string;
+  /** Whether a step that is already there may make the file. By default any may. */
+  allows?(change: Change): boolean;
 }
 
 /** A step that fills the folder `to` with what is in `from`. */
@@ -37,19 +43,21 @@ export async function chooseSource(
   inventory: Inventory,
   path: string,
   taken: readonly string[],
-): Promise<ChosenSource> {
+  { suffix = "", allows = () => true }: Preferences = {},
+): Promise<ChosenSource | undefined> {
   const { files, home } = workspace;
   const { root } = inventory.graph;
   const real = files.place(path).path;
   const isFree = async (source: string) =>
     within(root, files.place(source).path) && canHold(workspace, source) &&
     !taken.some((other) => within(other, source) || within(source, other)) &&
-    (!files.look(source) || await isTwin(workspace, source, real));
+    (!files.look(source) || (!suffix && await isTwin(workspace, source, real)));
   const isOwn = ({ change, source }: Covering, place: string) =>
-    within(place, source) && files.place(change.path).path === real + source.slice(place.length) &&
+    allows(change) && within(place, source) &&
+    files.place(change.path).path === real + source.slice(place.length) &&
     (change.kind === "link" || change.kind === "replica" || copiedFrom(change) !== undefined);
 
-  const own = ownPlaces(root, below(home, path));
+  const own = ownPlaces(root, below(home, path)).map((place) => place + suffix);
   const mapped = mappedPlaces(await mappingsOf(workspace, inventory), path);
   for (const source of new Set([...mapped, ...own])) {
     if (!await isFree(source)) continue;
@@ -59,9 +67,7 @@ export async function chooseSource(
       : own.includes(source);
     if (suits) return { source, covering };
   }
-  throw new Problem(`there is no free place for ${tilde(home, path)} in the repository`, {
-    hint: "every usual name is taken, or a glob would put it somewhere else too; move it by hand",
-  });
+  return undefined;
 }
 
 /** `~/.config/fish` is kept as `config/fish`, where a listing shows it. */

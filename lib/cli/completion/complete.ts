@@ -16,7 +16,7 @@ export interface Completion {
 
 type Env = Readonly<Record<string, string>>;
 
-const MODES_WITH_PATHS = ["--convert", "--show", "--undo"];
+const MODES_WITH_PATHS = ["--adopt", "--convert", "--show", "--undo"];
 /** These take targets too, so a path shows by how it starts. */
 const MODES_WITH_EITHER = ["--diff", "--managed", "--status"];
 const TOOLS = ["conman", "dotbot", "homemaker", "manage"];
@@ -29,10 +29,11 @@ export async function complete({ before, current }: Line, env: Env): Promise<Com
     return { kind: "files", lead: "", candidates: [] };
   }
   const awaited = takesOptions ? valueOf(before.at(-1) ?? "") : undefined;
-  if (awaited) return await values(awaited, "", before.slice(0, -1), env);
+  const isOption = current.startsWith("-") && before.at(-1) === "--adopt";
+  if (awaited && !isOption) return await values(awaited, "", before.slice(0, -1), env);
   if (!takesOptions || !current.startsWith("-")) {
     const takesPaths = options.some((word) =>
-      MODES_WITH_PATHS.includes(word) ||
+      MODES_WITH_PATHS.includes(word.split("=")[0]!) ||
       (MODES_WITH_EITHER.includes(word) && /^[~.]|\//.test(current))
     );
     return await values(takesPaths ? "PATH" : "TARGET", "", before, env);

@@ -9,7 +9,11 @@ export async function run(invocation: Invocation): Promise<number> {
   const path = invocation.given.get("edit")!.at(-1)!;
   const { exitCode } = await withWorkspace(invocation, async (workspace) => {
     const edit = await findEdit(workspace, path, invocation);
-    await openEditor(workspace, ...edit.sources);
+    if (edit.encrypted) {
+      const { editEncrypted } = await import("../../app/edit_encrypted.ts");
+      const { graph, managed } = edit.encrypted;
+      if (!await editEncrypted(workspace, graph, managed, invocation)) return;
+    } else await openEditor(workspace, ...edit.sources);
     await rebuild(workspace, edit, invocation);
   });
   return exitCode;

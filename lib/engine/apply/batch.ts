@@ -8,7 +8,7 @@ import { type RecipeContext, RecipeStatus } from "../context/recipe_context.ts";
 import { inRun, type Run, type RunOptions } from "../context/run.ts";
 import type { Workspace } from "../context/workspace.ts";
 import { applyChange } from "./apply.ts";
-import { modeFor } from "./file.ts";
+import { keepBase, modeFor } from "./file.ts";
 import { stage } from "./stage.ts";
 
 export interface BatchItem {
@@ -105,6 +105,7 @@ export function recopyItem(rule: string, change: FileChange, source: string): Ba
       if (await files.digest(path) !== hash) return; // It has been edited again meanwhile.
       if (change.sudo && !dry) await superuser.authenticate(context.output);
       const mode = modeFor(files, change, source)!;
+      keepBase(context, hash, { copyOf: source });
       stage(context, path, {
         before,
         displaced: "edited",

@@ -4,7 +4,7 @@ import { join } from "../../base/digest.ts";
 import { nextTurn } from "../../base/event_loop.ts";
 import { fingerprint } from "../../base/fingerprint.ts";
 import { basename } from "../../base/paths.ts";
-import type { FragmentsChange } from "../../model/change.ts";
+import type { FragmentsChange, Reverse } from "../../model/change.ts";
 import { Missing } from "../../model/problem.ts";
 import { missingSource } from "../../model/source_tree.ts";
 import type { Feed } from "../../state/ownership.ts";
@@ -107,7 +107,11 @@ export async function joinFeeds(
   if (mode !== undefined && asked.length === 0) mode = inheritedMode(files, destination.path, mode);
   const secret = sources.some((source) => secretFiles.taints(source)) || undefined;
   const hash = stands ? written : await hashOf(context, content);
-  await putFile(context, destination, { content, hash, mode }, { feeds, secret, memo });
+  const reverse: Reverse = async (edited) => {
+    const { reverseFragments } = await import("../../steps/reverse/fragments.ts");
+    return reverseFragments(sources.map((path) => ({ path, content: files.read(path) })), edited);
+  };
+  await putFile(context, destination, { content, hash, mode, reverse }, { feeds, secret, memo });
   return stands;
 }
 

@@ -18,7 +18,7 @@ export type Equivalence = () => boolean | Promise<boolean>;
 
 const NOUNS = { file: "a file", folder: "a folder", link: "a link", other: "a special file" };
 
-/** Throws a Conflict if it may not be, and nobody can be asked. */
+/** Throws a Conflict if it may not be, and nobody can be asked. `kept` also covers a merge. */
 export async function mayDisplace(
   context: RecipeContext,
   destination: Destination,
@@ -53,6 +53,8 @@ export async function mayDisplace(
   const message = describe(context, path, before, ownerStatus) + (exposure ? `; ${exposure}` : "");
   const { terminal, secrets } = run.workspace;
   const edit = ownerStatus === "edited" && before.kind === "file";
+  const adoption = edit ? await import("./adopt.ts") : undefined;
+  const isAdoptable = adoption?.isAdoptable(run, wanted) ?? false;
   const difference = async () => secrets.mask((await import("./diff.ts")).diff(run, path, wanted));
   if (terminal && run.graph.policy.asks && !run.system.dry && !status.checkingOnly) {
     // The user may rearrange things before answering, so nothing decided must be left waiting.
@@ -60,13 +62,15 @@ export async function mayDisplace(
     const answer = await output.exclusively(async () =>
       run.replaceAll
         ? "replace"
-        : await ask(context, terminal, secrets.mask(message), difference, edit)
+        : await ask(context, terminal, secrets.mask(message), difference, { edit, isAdoptable })
     );
     run.workspace.signal.throwIfAborted();
     run.system.files.refresh();
-    if (answer === "replace") {
+    if (answer === "replace" || answer === "merge") {
       if (run.system.files.place(path).path !== path) throw changedMeanwhile(run.show(path));
-      return displaced;
+      if (answer === "replace") return displaced;
+      await adoption!.adoptEdit(context, destination, wanted, false);
+      return "kept";
     }
     if (answer === "keep") {
       status.warn(`kept ${run.show(path)}`, span);
@@ -80,8 +84,10 @@ export async function mayDisplace(
       text: await difference(),
     });
   }
+  const adopt = `\`dmk --adopt ${shellPath(run.show(path))}\` takes the edit back; `;
   throw new Conflict(`conflict: ${message}`, {
-    hint: "`--force` replaces it and keeps a backup; `--diff` shows what would change",
+    hint: (isAdoptable ? adopt : "") +
+      "`--force` replaces it and keeps a backup; `--diff` shows what would change",
   });
 }
 
@@ -90,11 +96,13 @@ async function ask(
   terminal: Terminal,
   message: string,
   difference: () => Promise<string>,
-  showDiffFirst: boolean,
-): Promise<"replace" | "keep" | undefined> {
-  if (showDiffFirst) terminal.show(await difference());
+  { edit, isAdoptable }: { edit: boolean; isAdoptable: boolean },
+): Promise<"merge" | "replace" | "keep" | undefined> {
+  if (edit) terminal.show(await difference());
+  const choices = (["diff", "merge", "replace", "keep", "all"] as const)
+    .filter((choice) => choice !== "merge" || isAdoptable);
   while (true) {
-    const answer = await terminal.choose(message, ["diff", "replace", "keep", "all"]);
+    const answer = await terminal.choose(message, choices);
     if (answer === "diff") terminal.show(await difference());
     else if (answer !== "all") return answer;
     else {

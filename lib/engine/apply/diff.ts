@@ -1,6 +1,6 @@
 // A unified diff between what is at a path and what is wanted there.
 
-import { createTwoFilesPatch, FILE_HEADERS_ONLY } from "npm:diff@9.0.0";
+import { createTwoFilesPatch, FILE_HEADERS_ONLY } from "../../base/diff_library.ts";
 import { isAbsolute } from "../../base/paths.ts";
 import { Problem } from "../../model/problem.ts";
 import type { Run } from "../context/run.ts";

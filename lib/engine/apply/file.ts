@@ -1,6 +1,7 @@
 // Files with given content, and replicas.
 
 import { digest } from "../../base/digest.ts";
+import { LARGEST_MERGED } from "../../base/lines.ts";
 import { keepPrivate } from "../../base/modes.ts";
 import { within } from "../../base/paths.ts";
 import type { FileChange, ReplicaChange } from "../../model/change.ts";
@@ -15,8 +16,9 @@ import type { RecipeContext } from "../context/recipe_context.ts";
 import { claimDestination, type Destination } from "./destination.ts";
 import { install } from "./install.ts";
 import { standsFor } from "./link.ts";
+import type { Wanted } from "./stage.ts";
 
-export interface FileContent {
+export interface FileContent extends Pick<Wanted, "reverse" | "encrypted" | "inheritsMode"> {
   readonly content: Content;
   /** Empty if the content is unknown. */
   readonly hash: string;
@@ -39,11 +41,15 @@ export async function applyFile(context: RecipeContext, change: FileChange): Pro
   const source = change.source ?? copied;
   const secret = change.secret || (source && run.secretFiles.taints(source));
 
+  const { reverse, encrypted } = change;
+  const inheritsMode = change.inheritsMode ?? (change.mode === undefined && copied !== undefined);
+  const file = { hash, mode, source, reverse, encrypted, inheritsMode };
+
   const destination = await claimDestination(context, change, `${hash} ${mode}`);
   await run.pathLocks.holding(
     destination.path,
     () =>
-      putFile(context, destination, { content: hash ? content : "unknown", hash, mode, source }, {
+      putFile(context, destination, { ...file, content: hash ? content : "unknown" }, {
         source,
         memo: change.memo,
         secret: secret || undefined,
@@ -77,7 +83,7 @@ export async function hashOf({ run, status }: RecipeContext, content: Content): 
 export async function putFile(
   context: RecipeContext,
   destination: Destination,
-  { content, hash, mode: wantedMode, source }: FileContent,
+  { content, hash, mode: wantedMode, source, ...origin }: FileContent,
   notes: Omit<PathRecord, "made">,
 ): Promise<void> {
   const { run, output } = context;
@@ -96,15 +102,28 @@ export async function putFile(
   const known = run.owners.record(path);
   // A hard link has the right bytes too, but an edit to it would change the source.
   const isShared = sameBytes && run.owners.isHardLink(path, { source: known?.source ?? source });
-  if (sameBytes && !isShared && sameMode(present.mode, mode)) {
+  const isKnown = known?.made.kind === "file" && known.made.hash === hash;
+  if ((!isKnown || !sameBytes) && change.owned !== false && (notes.source || notes.feeds)) {
+    keepBase(context, hash, content);
+  }
+  if (sameBytes && !isShared && sameMode(present.mode, mode) && !change.adopt) {
     if (!known) run.protectedPaths.check(path, undefined, true);
     const found = !known || known.found;
     if (change.owned !== false) run.owners.retain(path, output.rule, { ...record, found });
     return;
   }
-  const wanted = { put: { kind: "file", content, mode }, record, action: "write", source } as const;
+  const put = { kind: "file", content, mode } as const;
+  const wanted = { ...origin, put, record, action: "write", source } as const;
   const linksToSource = () => entry?.kind === "link" && !!source && standsFor(files, path, source);
   await install(context, destination, wanted, () => sameBytes || linksToSource());
+}
+
+/** Keeps what a later merge needs to know of a file that dmk is writing. */
+export function keepBase({ run: { system } }: RecipeContext, hash: string, content: Content): void {
+  if (system.dry || content === "unknown") return;
+  if (content instanceof Uint8Array) return system.bases.add(hash, content);
+  if (system.files.follow(content.copyOf)!.size > LARGEST_MERGED) return;
+  system.bases.add(hash, system.files.read(content.copyOf));
 }
 
 export async function applyReplica(context: RecipeContext, change: ReplicaChange): Promise<void> {

@@ -31,6 +31,10 @@ export async function install(
   else protectedPaths.check(path, source, before !== undefined);
   if (before) protectedPaths.checkMounts(path, wanted.record ? "replace" : "remove");
 
+  if (change.adopt) {
+    const { adoptEdit } = await import("./adopt.ts");
+    return await adoptEdit(context, destination, wanted, change.adopt === "replace");
+  }
   const displaced = before && await mayDisplace(context, destination, before, wanted, isEquivalent);
   if (displaced === "kept") return;
   if (change.sudo && !system.dry) await superuser.authenticate(output);

@@ -1,6 +1,6 @@
 // Hands a decided operation to the system, and reports it once it is made.
 
-import type { Placement } from "../../model/change.ts";
+import type { Placement, Reverse } from "../../model/change.ts";
 import type { Action } from "../../model/events.ts";
 import type { Entry } from "../../model/files.ts";
 import type { Put } from "../../system/fs/operation.ts";
@@ -15,9 +15,16 @@ export interface Wanted {
   readonly action: Action;
   /** The path or URL that it comes from. */
   readonly source?: string;
+  /** For a generated file: how an edit goes back into its sources, and whether those are encrypted. */
+  readonly reverse?: Reverse;
+  readonly encrypted?: boolean;
+  /** The file takes its mode from `source`. */
+  readonly inheritsMode?: boolean;
 }
 
 export interface Decision extends Wanted {
+  /** The rule to journal it under, if not the one at work. */
+  readonly rule?: string;
   readonly before?: Entry;
   readonly displaced?: "own" | "foreign" | "edited";
 }
@@ -32,7 +39,7 @@ export function stage(
   const { run, output, status, span } = context;
   if (status.checkingOnly) return;
   const { before, put, record, action, source, displaced } = decision;
-  const { rule } = output;
+  const rule = decision.rule ?? output.rule;
   const own = displaced === "own" ? run.owners.record(path) : undefined;
   const was = own?.made;
   const operation = {

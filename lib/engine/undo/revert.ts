@@ -1,6 +1,7 @@
 // Takes back one journalled change, and reports what became of it.
 
 import { child } from "../../base/paths.ts";
+import { ADOPT } from "../../model/adoption.ts";
 import { isDenied } from "../../model/os_error.ts";
 import { diagnose, Problem } from "../../model/problem.ts";
 import type { PastRun } from "../../state/past_run.ts";
@@ -8,9 +9,6 @@ import { RuleOutput } from "../context/output_queue.ts";
 import type { Run } from "../context/run.ts";
 import { isOutOfReach, warnOutOfReach } from "./out_of_reach.ts";
 import { type PastChange, planUndo, type UndoPlan } from "./plan.ts";
-
-/** The first word of an adoption's title, and the rule of its changes to the repository. */
-export const ADOPT = "--adopt";
 
 export interface UndoRequest {
   /** What was changed since is taken too, and kept in the backup store. */

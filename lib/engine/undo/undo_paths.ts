@@ -2,6 +2,7 @@
 
 import { dirname, tilde, within } from "../../base/paths.ts";
 import { shellPath } from "../../base/shell_text.ts";
+import { ADOPT } from "../../model/adoption.ts";
 import { emptyGraph } from "../../model/graph.ts";
 import { Problem } from "../../model/problem.ts";
 import type { Intent } from "../../state/journal.ts";
@@ -11,7 +12,7 @@ import { inRun, type Run } from "../context/run.ts";
 import type { Workspace } from "../context/workspace.ts";
 import { isRecipeOf } from "../recipe/freshness.ts";
 import type { PastChange } from "./plan.ts";
-import { ADOPT, changesInEffect, holdsUpAdoption, revert, type UndoRequest } from "./revert.ts";
+import { changesInEffect, holdsUpAdoption, revert, type UndoRequest } from "./revert.ts";
 
 /** The paths are absolute. Each goes back by one run, which need not be the same for all. */
 export async function undoPaths(

@@ -1,12 +1,13 @@
-// Adds a `link` directive to the end of a Dotbot configuration.
+// Adds `create` and `link` directives to the end of a Dotbot configuration.
 
+import { octal } from "../../base/modes.ts";
 import { below, dirname, extname, relative, withSlashes } from "../../base/paths.ts";
 import { Problem } from "../../model/problem.ts";
 import { readSource } from "../../model/read_source.ts";
 import { type Amender, appended } from "../amendment.ts";
 import { argumentsFor } from "./find/arguments.ts";
 
-export const amend: Amender = (request, links, into) => {
+export const amend: Amender = (request, steps, into) => {
   const { file, machine: { files, home } } = request;
   const base = files.resolve(argumentsFor(request).base);
   if (into !== undefined) throw new Problem("a Dotbot configuration has no tasks for `--into`");
@@ -20,7 +21,12 @@ export const amend: Amender = (request, links, into) => {
     );
   }
   const margin = /^( *)- /m.exec(text)?.[1] ?? "";
-  const entries = links.flatMap(({ path, source }) => {
+  const folders = steps.filter(({ name }) => name === "mkdir").flatMap(({ path, mode }) => [
+    `    ${scalar(withSlashes(`~/${below(home, path)}`))}:`,
+    `      mode: 0${octal(mode!)}`,
+  ]);
+  const links = steps.flatMap(({ path, source }) => {
+    if (source === undefined) return [];
     const [name, from] = [`~/${below(home, path)}`, relative(base, source)].map(
       withSlashes,
     ).map(scalar);
@@ -29,7 +35,9 @@ export const amend: Amender = (request, links, into) => {
       ? [`    ${name}: ${from}`]
       : [`    ${name}:`, `      path: ${from}`, "      create: true"];
   });
-  const lines = ["- link:", ...entries].map((line) => margin + line).join("\n");
+  const lines = Object.entries({ create: folders, link: links })
+    .flatMap(([directive, entries]) => entries.length > 0 ? [`- ${directive}:`, ...entries] : [])
+    .map((line) => margin + line).join("\n");
   return Promise.resolve({ file, insertions: [appended(text, `\n${lines}`)], rule: "install" });
 };
 

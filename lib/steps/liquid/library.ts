@@ -12,6 +12,7 @@ export {
   LiquidError,
   ParseError,
   type TagToken,
+  type Template,
   type Token,
   TokenizationError,
   Tokenizer,

@@ -66,8 +66,14 @@ export function git(dir: string, args: readonly string[], attempt: string, env: 
 
 /** What a local command prints, or nothing if it fails. */
 export function query(dir: string, args: readonly string[], env: Env): string | undefined {
+  const stdout = queryBytes(dir, args, env);
+  return stdout && decode(stdout);
+}
+
+/** Like `query`, with the output exactly as it is. */
+export function queryBytes(dir: string, args: readonly string[], env: Env): Uint8Array | undefined {
   const { success, stdout } = spawn(dir, args, env);
-  return success ? decode(stdout) : undefined;
+  return success ? stdout : undefined;
 }
 
 /** `-c` settings for one command. */

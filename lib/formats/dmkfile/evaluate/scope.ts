@@ -35,6 +35,7 @@ export async function scopeOf(
       tags.has(name) || (known.has(name) || name.startsWith("has:") ? false : undefined),
     data: () => Promise.resolve(plain ??= mapLiterals(dataAsTyped(), ({ value }) => value)),
     dataAsTyped,
+    secretNames: variables.secretNames(),
     dataFiles: files.map(({ source }) => source.path),
     dataVersion: fingerprint(files.map(({ source }) => source.text)),
   };

@@ -98,6 +98,10 @@ export class Variables implements Bindings {
     if (!this.#exported.get(name)?.span) this.#exported.delete(name);
   }
 
+  secretNames(): string[] {
+    return [...this.#secret];
+  }
+
   /** Whether the Dmkfile or the command line sets the name, or it is a fact. */
   defines(name: string): boolean {
     return this.#values.has(name);

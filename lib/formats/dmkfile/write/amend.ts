@@ -1,10 +1,10 @@
-// Where in a Dmkfile new `.link` lines go, and how they are written there.
+// Where in a Dmkfile the lines for adopted files go, and how they are written there.
 
 import { below, dirname, relative, withSlashes } from "../../../base/paths.ts";
 import { Problem } from "../../../model/problem.ts";
 import { readSource } from "../../../model/read_source.ts";
 import type { Span } from "../../../model/span.ts";
-import { type Amender, appended, type Insertion, type NewLink } from "../../amendment.ts";
+import { type Amender, appended, type Insertion, type NewStep } from "../../amendment.ts";
 import type { Header } from "../evaluate/evaluate.ts";
 import { type EvaluatedFile, evaluateForHost } from "../evaluate/select_host.ts";
 import { Catalog } from "../resolve/catalog.ts";
@@ -12,11 +12,11 @@ import { wordsOf } from "../syntax/recipe.ts";
 import type { RecipeLine } from "../syntax/tree.ts";
 import { HOME, INDENT, octal, step, target } from "./write.ts";
 
-/** The task for links when the goal is a file, which has no room for them. */
+/** The task for new steps when the goal is a file, which has no room for them. */
 const SPARE_TASK = "adopted";
 
-/** Without `into`, links go to what a plain `dmk` builds. A new task becomes part of that. */
-export const amend: Amender = async (request, links, into) => {
+/** Without `into`, steps go to what a plain `dmk` builds. A new task becomes part of that. */
+export const amend: Amender = async (request, added, into) => {
   const { machine: { files, home } } = request;
   const evaluated = await evaluateForHost(request);
   const catalog = new Catalog(evaluated.definitions, request.machine, request.file);
@@ -30,7 +30,7 @@ export const amend: Amender = async (request, links, into) => {
     });
   }
   const steps = (dir: string, indent: string) =>
-    links.map((link) => `\n${linkLine(link, dir, home)}`).join("").replaceAll("\n", `\n${indent}`);
+    added.map((each) => `\n${lineFor(each, dir, home)}`).join("").replaceAll("\n", `\n${indent}`);
 
   const plan = catalog.explicit.has(key.id) ? catalog.find(key) : undefined;
   if (plan?.unavailable) throw new Problem(`the task \`${rule}\` is not for this machine`);
@@ -55,18 +55,25 @@ export const amend: Amender = async (request, links, into) => {
 };
 
 /** An included file's paths start from its own folder, `dir`. */
-function linkLine({ path, source, dirMode }: NewLink, dir: string, home: string): string {
+function lineFor(
+  { name, path, source, mode, dirMode }: NewStep,
+  dir: string,
+  home: string,
+): string {
   const operands = [
     [HOME, `/${withSlashes(below(home, path))}`],
-    withSlashes(relative(dir, source)).replace(/^~/, "./~"),
+    ...source === undefined ? [] : [withSlashes(relative(dir, source)).replace(/^~/, "./~")],
   ];
-  return step("link", operands, { "dir-mode": dirMode !== undefined && octal(dirMode) });
+  return step(name, operands, {
+    "mode": mode !== undefined && octal(mode),
+    "dir-mode": dirMode !== undefined && octal(dirMode),
+  });
 }
 
 /** After the recipe's opening steps. Past a probe, a macro or a script, a link might be skipped. */
 function placeIn({ line }: Header): number {
   const isPlain = (each: RecipeLine): each is RecipeLine & { kind: "step" } =>
-    each.kind === "step" && ["link", "copy", "template", "mkdir"].includes(each.name);
+    each.kind === "step" && ["link", "copy", "template", "decrypt", "mkdir"].includes(each.name);
   const other = line.recipe.findIndex((each) => !isPlain(each));
   const last = line.recipe.slice(0, other === -1 ? undefined : other).findLast(isPlain);
   const words = last ? wordsOf(last) : [...line.targets, ...line.needs, ...line.orderOnly];
