@@ -30,7 +30,7 @@ export async function openEditor(workspace: Workspace, ...paths: string[]): Prom
     (Deno.build.os === "windows" ? "notepad" : "vi");
   if (workspace.dryRun) {
     const text = `would open ${paths.map((path) => tilde(home, path)).join(", ")} in ${editor}`;
-    return output.emit({ type: "message", level: "info", text });
+    return output.emit({ type: "message", level: "info", text, skipped: "preview" });
   }
 
   // As for git, the setting is a shell command such as `code --wait`. Paths stay text.

@@ -12,6 +12,16 @@ const MINE = { ".a": "mine\n", ".b": "mine too\n" };
 const conflicts = () =>
   new Sandbox({ Dmkfile: "all:\n  .copy ~/.a new\n  .copy ~/.b new\n", new: "new\n" }, MINE);
 
+withTmux.test("conflicts that are all kept are not summed up as nothing to do", async () => {
+  using box = conflicts();
+  using pty = Pty.dmk(box);
+  for (const name of [".a", ".b"]) {
+    await pty.waitFor(question(name));
+    pty.type("k\n");
+  }
+  assert.match((await pty.exit()).screen, /\nNothing changed; 2 paths left alone.\n$/);
+});
+
 withTmux.test("at a conflict, diff shows and asks again, replace backs up, and keep leaves alone", async () => {
   using box = conflicts();
   using pty = Pty.dmk(box);

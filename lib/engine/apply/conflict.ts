@@ -73,7 +73,7 @@ export async function mayDisplace(
       return "kept";
     }
     if (answer === "keep") {
-      status.warn(`kept ${run.show(path)}`, span);
+      status.warn(`kept ${run.show(path)}`, span, "path");
       return "kept";
     }
   } else if (edit) {

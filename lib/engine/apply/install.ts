@@ -74,7 +74,7 @@ export async function makeFolder(
     const { sudo, dirMode, bookkeeping } = placement;
     if (dirMode !== undefined && (dirMode & 0o100) === 0 && !sudo && Deno.uid()) {
       throw new Problem(`with the mode ${octal(dirMode)}, not even you could enter ${show(path)}`, {
-        hint: `a folder needs its owner's search bit, as in ${octal(dirMode | 0o500)}`,
+        hint: `a folder needs execute permission for its owner, as in ${octal(dirMode | 0o500)}`,
       });
     }
     const change = { path, sudo, dirMode, bookkeeping, displace } as const;

@@ -129,7 +129,7 @@ export class Rules {
 
   /** Why a dependency cannot be a prerequisite. It is empty if there is nothing to say. */
   #flawOf({ name, task, loops }: Edge, variant: string): string | undefined {
-    if (loops) return `the dependency \`${name}\` forms a cycle, which a Dmkfile cannot have`;
+    if (loops) return `the dependency \`${name}\` closes a loop, which a Dmkfile cannot have`;
     const read = namesIn([name]);
     if (read.some((each) => this.#recipes.environments.isLocal(each))) {
       return `the dependency \`${name}\` is named by a variable that only a recipe sets`;
