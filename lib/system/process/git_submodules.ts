@@ -15,6 +15,8 @@ export interface SubmoduleUpdate {
 const UPDATE = [
   ...settings("submodule.recurse=false", "fetch.recurseSubmodules=no"),
   ...settings("merge.autoStash=false", "rebase.autoStash=false"),
+  // In a submodule, which is on no branch, git looks for no remote but `origin`.
+  ...settings("clone.defaultRemoteName=origin"),
   ...["submodule", "--quiet", "update", "--init"],
 ];
 
