@@ -12,6 +12,7 @@ import { HomeState } from "../../state/home_state.ts";
 import { stateFolder } from "../../state/store.ts";
 import { defaultShell, readFacts } from "../../system/facts.ts";
 import { View } from "../../system/fs/view.ts";
+import { outsideGitHook } from "../../system/process/git_variables.ts";
 import { capture, runProcess } from "../../system/process/process.ts";
 import { OutputQueue, type RuleOutput } from "./output_queue.ts";
 
@@ -83,7 +84,9 @@ function openWorkspace(
 ): Workspace {
   const { signal, terminal, dryRun = false } = options;
   const cwd = absolute(Deno.cwd(), options.cwd ?? ".");
-  const outer = withoutRelativeFolders(environment(options.env ?? Deno.env.toObject()));
+  const outer = withoutRelativeFolders(
+    outsideGitHook(environment(options.env ?? Deno.env.toObject())),
+  );
   const home = homeOf(options.home, outer, cwd);
   const env = options.home === undefined ? outer : rehome(outer, home);
   const files = new View();

@@ -4,33 +4,11 @@ import { type Env, environment } from "../../base/environment.ts";
 import { delimiter, dirname } from "../../base/paths.ts";
 import { errorCode } from "../../model/os_error.ts";
 import { Problem } from "../../model/problem.ts";
+import { withoutRepository } from "./git_variables.ts";
 import type { ProcessOptions } from "./options.ts";
 import { runProcess } from "./process.ts";
 
 export type Connection = Pick<ProcessOptions, "env" | "signal" | "foreground">;
-
-/**
- * What git sets for a hook, where it would aim dmk's git at the wrong repository. These are those of
- * `git rev-parse --local-env-vars` and of a push, less the two that carry the user's `-c` settings.
- */
-const REPOSITORY_VARIABLES = [
-  "GIT_ALTERNATE_OBJECT_DIRECTORIES",
-  "GIT_COMMON_DIR",
-  "GIT_CONFIG",
-  "GIT_DIR",
-  "GIT_GRAFT_FILE",
-  "GIT_IMPLICIT_WORK_TREE",
-  "GIT_INDEX_FILE",
-  "GIT_INTERNAL_SUPER_PREFIX",
-  "GIT_NAMESPACE",
-  "GIT_NO_REPLACE_OBJECTS",
-  "GIT_OBJECT_DIRECTORY",
-  "GIT_PREFIX",
-  "GIT_QUARANTINE_PATH",
-  "GIT_REPLACE_REF_BASE",
-  "GIT_SHALLOW_FILE",
-  "GIT_WORK_TREE",
-];
 
 /** Runs a command that may use the network. `attempt` completes "git could not". */
 export async function connect(
@@ -96,9 +74,8 @@ function spawn(dir: string, args: readonly string[], env: Env): Deno.CommandOutp
 }
 
 function gitEnv(dir: string, env: Env): Env {
-  const unset = new Map(REPOSITORY_VARIABLES.map((name) => [name, undefined]));
   // dmk recognizes some of git's messages, and shows them inside English sentences.
-  return environment(env, unset, confinedTo(dir), { LANGUAGE: "en" });
+  return environment(withoutRepository(env), confinedTo(dir), { LANGUAGE: "en" });
 }
 
 /**

@@ -74,6 +74,25 @@ Deno.test("none of the variables that git sets for a hook misleads dmk", async (
   assert.ok(!exists(`${box.dir}/wrong`));
 });
 
+Deno.test("a script under a git hook works in the repository that it names", async () => {
+  using box = upstream();
+  box.writeRepo({ Dmkfile: "all:\n  git -C up rev-parse --absolute-git-dir > ~/seen\n" });
+  box.git("create other");
+  const env = { GIT_DIR: `${box.repo}/other/.git` };
+  await box.ok([], { env: { ...env, GIT_EXEC_PATH: box.git("git --exec-path") } });
+  assert.deepEqual(box.tree().seen, "$BOX/repo/up/.git\n");
+  await box.ok([], { env });
+  assert.deepEqual(box.tree().seen, "$BOX/repo/other/.git\n");
+});
+
+Deno.test("inner submodules are found whatever the user calls a remote", async () => {
+  using box = upstream("clone.defaultRemoteName upstream");
+  box.git("create inner; create outer; git -C outer submodule -q add ../inner; commit outer 2");
+  box.git("git -C up submodule -q add ../outer; commit up 2");
+  await box.ok(box.init);
+  assert.equal(box.git("cat ~/.dotfiles/outer/inner/file"), "1");
+});
+
 Deno.test("a repository that git refuses as another user's is refused, in git's words", async () => {
   using box = upstream();
   await box.ok(box.init);
