@@ -134,6 +134,14 @@ export function pathNamed({ cwd, home, files }: Workspace, text: string): string
   return within(realHome, real) ? absolute(home, below(realHome, real)) : path;
 }
 
+/** Each path once, and none that lies in another. */
+export function outermost({ files }: Workspace, paths: readonly string[]): string[] {
+  const byPlace = new Map(paths.map((path) => [files.place(path).path, path]));
+  return [...byPlace]
+    .filter(([place]) => !byPlace.keys().some((other) => other !== place && within(other, place)))
+    .map(([, path]) => path);
+}
+
 /** Whether the resolved `path` is one of the repository's files, and not of a home inside it. */
 export function isInRepository({ files, home }: Workspace, root: string, path: string): boolean {
   const realHome = files.resolve(home);

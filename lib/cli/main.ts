@@ -21,6 +21,7 @@ const MODES: Record<Exclude<ModeName, "as">, Loader<Invocation>> = {
   "edit": () => import("./modes/edit.ts"),
   "explain": () => import("./modes/explain.ts"),
   "facts": () => import("./modes/facts.ts"),
+  "forget": () => import("./modes/forget.ts"),
   "graph": () => import("./modes/graph.ts"),
   "help": () => import("./modes/help.ts"),
   "history": () => import("./modes/history.ts"),
@@ -35,6 +36,7 @@ const MODES: Record<Exclude<ModeName, "as">, Loader<Invocation>> = {
   "undo": () => import("./modes/undo.ts"),
   "unlink": () => import("./modes/unlink.ts"),
   "version": () => import("./modes/version.ts"),
+  "watch": () => import("./modes/watch.ts"),
 };
 
 const TOOLS: Record<string, Loader<ToolCall>> = {

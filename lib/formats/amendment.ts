@@ -1,4 +1,4 @@
-// Adds text to a rule file, and leaves every other byte of it as it was saved.
+// Changes text in a rule file, and leaves every other byte of it as it was saved.
 
 import type { LoadRequest } from "../model/project.ts";
 import { encodeAs, encodingOf } from "../model/read_source.ts";
@@ -32,6 +32,8 @@ export interface Insertion {
   /** As a Span counts: with no byte-order mark, and one character for a line end. */
   readonly offset: number;
   readonly text: string;
+  /** How many characters it replaces. */
+  readonly length?: number;
 }
 
 /** New text takes the file's encoding, and the line end that it has first. */
@@ -41,10 +43,13 @@ export function amended(bytes: Uint8Array, insertions: readonly Insertion[]): Ui
   const lineEnd = /\r\n?|\n/.exec(saved)?.[0] ?? "\n";
   let result = "";
   let [copied, at, counted] = [0, saved.startsWith("\uFEFF") ? 1 : 0, 0];
-  for (const { offset, text } of insertions.toSorted((a, b) => a.offset - b.offset)) {
+  const advanceTo = (offset: number) => {
     for (; counted < offset; counted++) at += saved.startsWith("\r\n", at) ? 2 : 1;
-    result += saved.slice(copied, at) + text.replaceAll("\n", lineEnd);
-    copied = at;
+    return at;
+  };
+  for (const { offset, text, length = 0 } of insertions.toSorted((a, b) => a.offset - b.offset)) {
+    result += saved.slice(copied, advanceTo(offset)) + text.replaceAll("\n", lineEnd);
+    copied = advanceTo(offset + length);
   }
   return encodeAs(encoding, result + saved.slice(copied));
 }

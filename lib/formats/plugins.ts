@@ -9,12 +9,13 @@ const OPTION_KINDS = ["flag", "text", "list", "mode", "count"];
 
 /** Each named export that is a step counts, and each member of the default export. */
 export async function loadPlugin(path: string, span?: Span): Promise<Map<string, StepDefinition>> {
-  const module = await import(pathToFileURL(path).href).catch((error) => {
+  const module = await import(addressOf(path)).catch((error) => {
+    const message = messageOf(error).replace(/\?changed=\d+/g, "");
     // A syntax error comes as its cause, an excerpt and then its place.
-    const [cause] = messageOf(error).split("\n");
-    const place = /\n\s+at (?:.*\/)?(.*:\d+:\d+)\s*$/.exec(messageOf(error))?.[1];
-    const message = `cannot load the plugin ${path}: ${cause}${place ? ` (${place})` : ""}`;
-    throw new Problem(message, { span });
+    const [cause] = message.split("\n");
+    const place = /\n\s+at (?:.*\/)?(.*:\d+:\d+)\s*$/.exec(message)?.[1];
+    const where = place ? ` (${place})` : "";
+    throw new Problem(`cannot load the plugin ${path}: ${cause}${where}`, { span });
   });
   const { default: table, ...named } = module as Record<string, object | undefined>;
   const steps = new Map<string, StepDefinition>();
@@ -35,4 +36,16 @@ export async function loadPlugin(path: string, span?: Span): Promise<Map<string,
     span,
     hint: 'export one by name: `export const hello = { usage: "DEST", plan(call, context) {...} }`',
   });
+}
+
+/** Deno loads an address once, so a module that has changed under a running dmk gets a new one. */
+function addressOf(path: string): string {
+  const { href } = pathToFileURL(path);
+  try {
+    const { ctime, mtime } = Deno.statSync(path);
+    const changed = Math.max(ctime?.getTime() ?? 0, mtime?.getTime() ?? 0);
+    return changed > performance.timeOrigin ? `${href}?changed=${changed}` : href;
+  } catch {
+    return href; // The import says what is wrong.
+  }
 }

@@ -73,6 +73,8 @@ export interface Facts {
 /** A rule file that has been read. */
 export interface Project {
   readonly targets: readonly Target[];
+  /** The modules that it loads, which are not read through `files`. */
+  readonly plugins?: readonly string[];
   /** What `--facts` shows. */
   readonly tags?: readonly string[];
   readonly facts?: Readonly<Record<string, string>>;

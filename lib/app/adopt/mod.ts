@@ -2,7 +2,7 @@
 // then the rule, and the home last: wherever it stops, the file is still in the home or behind its
 // link. engine/apply/adopt.ts takes back the edits.
 
-import { tilde, within } from "../../base/paths.ts";
+import { tilde } from "../../base/paths.ts";
 import { type BatchItem, changeItem, rewriteItem, runBatches } from "../../engine/apply/batch.ts";
 import { rememberRuleFile } from "../../engine/context/saved_state.ts";
 import { scratchWorkspace, simulate } from "../../engine/context/scratch_workspace.ts";
@@ -17,7 +17,7 @@ import { type FileChange, sourcesOf } from "../../model/change.ts";
 import { type Graph, reachable } from "../../model/graph.ts";
 import { Problem } from "../../model/problem.ts";
 import type { BuildOptions } from "../build.ts";
-import { Inventory, type Managed, pathNamed } from "../inventory.ts";
+import { Inventory, type Managed, outermost, pathNamed } from "../inventory.ts";
 import { findRuleFile, load, requestFor } from "../project.ts";
 import { editedPaths } from "./edits.ts";
 import { Plan, type PlanOptions } from "./plan.ts";
@@ -169,12 +169,4 @@ async function record(
     else plan.replace(amendment.rule, found.change, source);
   }
   return { graph, items: [rewriteItem(ADOPT, path, hash, content)] };
-}
-
-/** Each path once, and none that lies in another. */
-function outermost({ files }: Workspace, paths: readonly string[]): string[] {
-  const byPlace = new Map(paths.map((path) => [files.place(path).path, path]));
-  return [...byPlace]
-    .filter(([place]) => !byPlace.keys().some((other) => other !== place && within(other, place)))
-    .map(([, path]) => path);
 }

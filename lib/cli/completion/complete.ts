@@ -16,7 +16,7 @@ export interface Completion {
 
 type Env = Readonly<Record<string, string>>;
 
-const MODES_WITH_PATHS = ["--adopt", "--convert", "--show", "--undo"];
+const MODES_WITH_PATHS = ["--adopt", "--convert", "--forget", "--show", "--undo"];
 /** These take targets too, so a path shows by how it starts. */
 const MODES_WITH_EITHER = ["--diff", "--managed", "--status"];
 const TOOLS = ["conman", "dotbot", "homemaker", "manage"];

@@ -29,6 +29,7 @@ export const dmkfile: Format = async (request) => {
     get targets() {
       return targetsOf(evaluated, catalog);
     },
+    plugins: evaluated.definitions.plugins.map(({ path }) => path),
     tags: [...evaluated.tags],
     facts: evaluated.facts,
     graph: () => graphOf(evaluated, catalog),

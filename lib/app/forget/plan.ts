@@ -1,0 +1,115 @@
+// Works out which steps and records stand behind the paths to forget. Nothing here changes the disk.
+
+import { below, child, dirname, tilde, within } from "../../base/paths.ts";
+import { ownedPaths } from "../../engine/context/saved_state.ts";
+import type { Workspace } from "../../engine/context/workspace.ts";
+import type { Release } from "../../engine/remove/release.ts";
+import type { Exclusion } from "../../formats/exclusion.ts";
+import { type Change, type LinkChange, sourcesOf } from "../../model/change.ts";
+import { Problem } from "../../model/problem.ts";
+import type { Span } from "../../model/span.ts";
+import type { Inventory, Managed } from "../inventory.ts";
+import { notManaged } from "../query/selection.ts";
+
+/** A linked folder that holds paths to forget. */
+export interface Unfolding {
+  readonly rule: string;
+  readonly link: LinkChange;
+  /** Each as its rule would spell it, with its source. */
+  readonly paths: Map<string, string>;
+}
+
+export class ForgetPlan {
+  readonly exclusions: Exclusion[] = [];
+  /** By resolved path. */
+  readonly releases = new Map<string, Release>();
+  readonly unfoldings = new Map<string, Unfolding>();
+  /** What the rules are to make no more. */
+  readonly leaving = new Set<Managed>();
+
+  readonly #workspace: Workspace;
+  readonly #inventory: Inventory;
+  readonly #spans: ReadonlyMap<Change | undefined, Span | undefined>;
+
+  constructor(workspace: Workspace, inventory: Inventory) {
+    this.#workspace = workspace;
+    this.#inventory = inventory;
+    this.#spans = new Map(
+      inventory.declarations.flatMap(({ changes, span }) => changes.map((it) => [it, span])),
+    );
+  }
+
+  take(path: string): void {
+    const [workspace, inventory] = [this.#workspace, this.#inventory];
+    const { files } = workspace;
+    const { path: place } = files.place(path);
+    const managed = inventory.all().filter((each) => within(place, each.path));
+    // A path whose line was just deleted is still dmk's, and the next build would prune it.
+    const records = [...ownedPaths(workspace)].filter(([owned, { file, parent }]) =>
+      file === inventory.graph.file && !parent && within(place, owned)
+    );
+    for (const [path, { rule, made, source, sudo }] of records) {
+      const isAsMade = made.kind === "link" && files.linkTarget(path) === made.target;
+      this.releases.set(path, {
+        rule,
+        path,
+        sudo,
+        source: isAsMade ? files.resolve(path) : source,
+      });
+    }
+    for (const each of managed) this.#takeManaged(place, each);
+    if (managed.length > 0) return;
+
+    const outer = inventory.around(path);
+    if (outer) this.#takePart(path, outer);
+    else if (records.length === 0) throw notManaged(workspace, inventory.graph.file, path);
+  }
+
+  #takeManaged(place: string, managed: Managed): void {
+    const { rule, change, call } = managed;
+    let [path, source] = [change?.path ?? rule.target!, change && sourcesOf(change)[0]];
+    const linked = change?.kind === "link" ? source : undefined;
+    for (let at = managed.path; at !== place; at = dirname(at)) {
+      [path, source] = [dirname(path), source && dirname(source)];
+    }
+    // A link that dmk made may still lead to an earlier source, whose content is the one in use.
+    const recorded = this.releases.get(managed.path)?.source;
+    const release = { rule: rule.name, path: managed.path, sudo: change?.sudo };
+    this.releases.set(managed.path, { ...release, source: recorded ?? linked });
+    this.leaving.add(managed);
+    this.exclusions.push({ path, source, rule, span: this.#spans.get(change), args: call?.args });
+  }
+
+  #takePart(named: string, outer: Managed): void {
+    const { files, home } = this.#workspace;
+    const { rule, change: link, call } = outer;
+    let top = named;
+    while (files.place(top).path !== outer.path) top = dirname(top);
+    if (link?.kind !== "link") {
+      const whole = tilde(home, top);
+      throw new Problem(`${tilde(home, named)} is part of ${whole}, which is managed as a whole`, {
+        hint: `\`dmk --forget ${whole}\` forgets all of it`,
+      });
+    }
+    // What another step made behind the link is in the repository, and would become a source.
+    const guest = this.#inventory.all().find(({ change }) =>
+      change && change.path !== link.path && within(link.path, change.path)
+    );
+    if (guest) {
+      const [folder, inner] = [top, guest.change!.path].map((it) => tilde(home, it));
+      throw new Problem(`cannot link ${folder} file by file, since it also holds ${inner}`, {
+        hint:
+          "change its line to a glob that ends in `**` yourself, build, and forget the path then",
+      });
+    }
+    const [path, source] = [link.path, link.source].map((it) => child(it, below(top, named)));
+    if (!files.look(source!)) throw notManaged(this.#workspace, this.#inventory.graph.file, named);
+    const unfolding = this.unfoldings.get(outer.path) ??
+      { rule: rule.name, link, paths: new Map() };
+    this.unfoldings.set(outer.path, unfolding);
+    unfolding.paths.set(path!, source!);
+    this.leaving.add(outer);
+    const span = this.#spans.get(link);
+    this.exclusions.push({ path: path!, source, rule, span, args: call?.args, folder: link });
+  }
+}
