@@ -17,9 +17,12 @@
 
 export { build, type BuildOptions } from "./lib/app/build.ts";
 export type {
+  AbsentChange,
+  ArchiveChange,
   Change,
   CloneChange,
   DownloadChange,
+  ExactChange,
   FileChange,
   FolderChange,
   FragmentsChange,

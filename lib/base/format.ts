@@ -6,6 +6,10 @@ export function count(amount: number, noun?: string): string {
   return noun === undefined ? digits : `${digits} ${noun}${amount === 1 ? "" : "s"}`;
 }
 
+export function megabytes(bytes: number): string {
+  return (bytes / 1e6).toFixed(1);
+}
+
 /** As `2026-01-31 23:59:59`. */
 export function localTime(time: Date): string {
   const shifted = new Date(time.getTime() - time.getTimezoneOffset() * 60_000);

@@ -11,4 +11,6 @@ export const LIMITS = {
   capturedBytes: 256 * 1024 * 1024,
   rulesPerBuild: 1_000_000,
   stepsPerBuild: 1_000_000,
+  archiveEntries: 200_000,
+  unpackedBytes: 4 * 1024 * 1024 * 1024,
 } as const;

@@ -5,6 +5,7 @@ import type { Graph, Remembered } from "../model/graph.ts";
 import { diagnose, Problem } from "../model/problem.ts";
 import type { Rule } from "../model/rule.ts";
 import { isSudoOnOthers } from "../system/facts.ts";
+import { applyBatch, changeItem } from "./apply/batch.ts";
 import { Environments } from "./context/environment.ts";
 import { RuleOutput } from "./context/output_queue.ts";
 import { inRun, type Run, type RunOptions } from "./context/run.ts";
@@ -46,10 +47,18 @@ export async function buildGraph(
     const keepGoing = policy.keepGoing || options.keepGoing || options.compare !== undefined;
     const settings = { jobs, keepGoing, loops: policy.loops, signal };
     const leftovers = new Leftovers(run);
+    run.postponed = [];
     const built = await schedule(run.graph.goals, worker(run, leftovers, jobs === 1), settings);
     if (!built) await leftovers.putBack();
-    return built && await prune(run, leftovers.removed);
+    return built && await applyPostponed(run) && await prune(run, leftovers.removed);
   });
+}
+
+async function applyPostponed(run: Run): Promise<boolean> {
+  const changes = run.postponed ?? [];
+  run.postponed = undefined;
+  if (changes.length === 0) return true;
+  return await applyBatch(run, changes.map(([rule, change]) => changeItem(rule, change)));
 }
 
 function remember({ workspace, graph, nested }: Run, given: Remembered["answers"]): void {

@@ -118,7 +118,7 @@ function nestedPairs(files: View, sites: readonly Site[]): [outer: Site, inner: 
   for (const inner of sites) {
     // A glob, a folder or a tree may also fill the very folder that another step makes.
     const fills = inner.call &&
-      (hasGlob(inner.call) || ["mkdir", "copy"].includes(inner.call.step.name));
+      (hasGlob(inner.call) || ["mkdir", "copy", "unpack"].includes(inner.call.step.name));
     for (const outer of holding(fills ? inner.path : dirname(inner.path))) {
       const isPeer = outer.path === inner.path && outer.call?.step.name === inner.call?.step.name;
       if (!isPeer) pairs.push([outer, inner]);

@@ -22,6 +22,8 @@ export interface Slot {
   idle<T>(event: Promise<T>): Promise<T>;
   /** Hands the slot on for good, if a rule is waiting for one, and tells whether it did. */
   leave(): boolean;
+  /** Takes one more slot, if one is free. The result gives it back. */
+  borrow(): (() => void) | undefined;
 }
 
 export interface ScheduleOptions {
@@ -147,7 +149,7 @@ export function schedule(
     let left = false;
     const leave = () => (left = !waiting.isEmpty) && (release(), true);
     const work = job.stage === "gate" ? runGate : runRecipe;
-    work(job, { idle, leave }).then(() => left ? move() : release()).catch(abandon);
+    work(job, { idle, leave, borrow }).then(() => left ? move() : release()).catch(abandon);
   }
 
   async function idle<T>(event: Promise<T>): Promise<T> {
@@ -158,6 +160,12 @@ export function schedule(
         move();
       })
     );
+  }
+
+  function borrow(): (() => void) | undefined {
+    if (free === 0 || stopped) return undefined;
+    free--;
+    return release;
   }
 
   function release(): void {

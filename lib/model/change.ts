@@ -176,6 +176,48 @@ export interface CloneChange extends Placement {
   readonly refresh?: boolean;
 }
 
+/** The members of an archive, in the folder at `path`. It has a `url` or a `source`. */
+export interface ArchiveChange extends Placement {
+  /** Tells the kinds of change apart. */
+  readonly kind: "archive";
+  /** The folder to unpack into. */
+  readonly path: string;
+  /** An HTTP or HTTPS address. */
+  readonly url?: string;
+  /** A file. */
+  readonly source?: string;
+  /** The hash that the archive must have, in lower-case hexadecimal. */
+  readonly sha256?: string;
+  /** How many folders to take off the start of each name. */
+  readonly strip?: number;
+  /** Globs for the only entries to unpack. */
+  readonly include?: readonly string[];
+  /** Globs for the entries to leave out. */
+  readonly exclude?: readonly string[];
+}
+
+/** Nothing at `path`, whoever made it. It is refused for a path that another step declares. */
+export interface AbsentChange extends Placement {
+  /** Tells the kinds of change apart. */
+  readonly kind: "absent";
+  /** The path to clear. */
+  readonly path: string;
+  /** A glob found the path, so it is passed over where it would be refused. */
+  readonly matched?: boolean;
+}
+
+/** Nothing in the folder at `path`, at any depth, but what some step declares. */
+export interface ExactChange extends Placement {
+  /** Tells the kinds of change apart. */
+  readonly kind: "exact";
+  /** The folder. */
+  readonly path: string;
+  /** What this step itself puts there. */
+  readonly wanted: readonly string[];
+  /** Globs, from the folder, for what may stay. */
+  readonly exclude: readonly string[];
+}
+
 /** What a step wants one path to be. */
 export type Change =
   | LinkChange
@@ -185,6 +227,9 @@ export type Change =
   | ReplicaChange
   | FragmentsChange
   | DownloadChange
+  | ArchiveChange
+  | AbsentChange
+  | ExactChange
   | CloneChange;
 
 /** The files that a change is made from. */
@@ -197,6 +242,8 @@ export function sourcesOf(change: Change): readonly string[] {
       const source = change.source ?? copiedFrom(change);
       return source === undefined ? [] : [source];
     }
+    case "archive":
+      return change.source === undefined ? [] : [change.source];
     case "fragments":
       return change.sources;
     default:

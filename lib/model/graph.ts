@@ -48,6 +48,8 @@ export interface Pruning {
   defines(rule: string): boolean;
   /** The rule of this name, reached or not. */
   find(rule: string): Promise<Rule | undefined>;
+  /** The goals of all that this machine might build: any rule that is not for other hosts alone. */
+  others(): Promise<readonly Rule[]>;
   /** Whether this build reaches the rule by way of the host, or of `--add`. */
   hosts(rule: string): boolean;
 }

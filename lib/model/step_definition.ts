@@ -19,6 +19,18 @@ export interface StepDefinition {
    * @internal
    */
   readonly decrypts?: boolean;
+  /**
+   * Every operand is a path, whatever `usage` calls it.
+   *
+   * @internal
+   */
+  readonly takesPaths?: boolean;
+  /**
+   * It gives one change, which may be fetched together with those of its neighbours.
+   *
+   * @internal
+   */
+  readonly fetches?: boolean;
   /** Throws if the words are wrong on any machine. A Dmkfile asks before any work starts. */
   check?(call: StepCall): void;
   /**

@@ -4,11 +4,12 @@ import { basename, below, child, dirname, within } from "../base/paths.ts";
 import type { Change } from "../model/change.ts";
 import { Problem } from "../model/problem.ts";
 import type { StepCall, StepContext, StepDefinition } from "../model/step_definition.ts";
+import { exactly } from "./exact.ts";
 import { GLOB_OPTIONS, modeOf, type Pair, pairsOf, sourcesIn } from "./operands.ts";
 
 export const copy: StepDefinition = {
   usage: "DEST SOURCE",
-  options: { mode: "mode", once: "flag", ...GLOB_OPTIONS },
+  options: { mode: "mode", once: "flag", exact: "flag", ...GLOB_OPTIONS },
   async plan(call, context) {
     const { files } = context;
     const changes: Change[][] = [];
@@ -16,9 +17,10 @@ export const copy: StepDefinition = {
       const isTree = files.follow(pair.source)?.kind === "folder";
       changes.push(isTree ? await copyTree(pair, call, context) : [copyFile(pair, call)]);
     }
-    if (!call.options.once) return changes.flat();
     // A seeded file is the user's from then on: never compared, never pruned.
-    return changes.flat().map((change) => ({ ...change, once: true, owned: false }));
+    const seed = (change: Change) => ({ ...change, once: true, owned: false });
+    const copies = call.options.once ? changes.flat().map(seed) : changes.flat();
+    return call.options.exact ? await exactly(copies, call, context) : copies;
   },
 };
 

@@ -9,6 +9,7 @@ const REMOTE = /^[^/\\]{2,}:/;
 export const git: StepDefinition = {
   usage: "DIR URL",
   options: { ref: "text", depth: "count" },
+  fetches: true,
   check({ args: [dir, url], options }) {
     for (const [name, value] of [["URL", url], ["ref", options.ref as string | undefined]]) {
       if (value === "") throw new Problem(`the git ${name} is empty`);

@@ -5,6 +5,7 @@ import type { Change } from "../model/change.ts";
 import { Missing, Problem } from "../model/problem.ts";
 import { globSources } from "../model/source_tree.ts";
 import type { StepCall, StepContext, StepDefinition } from "../model/step_definition.ts";
+import { exactly } from "./exact.ts";
 import {
   DESTINATION_FIRST,
   excludedInside,
@@ -18,8 +19,20 @@ const EXCLUSIVE = [["relative", "hard"], ["dangling", "hard"], ["optional", "dan
 
 export const link: StepDefinition = {
   usage: "DEST SOURCE",
-  options: { relative: "flag", hard: "flag", optional: "flag", dangling: "flag", ...GLOB_OPTIONS },
-  check({ options }) {
+  options: {
+    relative: "flag",
+    hard: "flag",
+    optional: "flag",
+    dangling: "flag",
+    exact: "flag",
+    ...GLOB_OPTIONS,
+  },
+  check({ options, globs }) {
+    if (options.exact && globs?.[1] === undefined) {
+      throw new Problem("`--exact` needs a glob, whose links are to be all that DEST holds", {
+        hint: "write `.link DEST folder/* --exact`",
+      });
+    }
     for (const [one, other] of EXCLUSIVE) {
       if (!options[one] || !options[other]) continue;
       throw new Problem(`\`--${one}\` and \`--${other}\` cannot be used together`);
@@ -39,7 +52,9 @@ export const link: StepDefinition = {
       const mayLack = call.options.optional && !isThere();
       return (async () => {
         const isSkipped = mayLack && await matchesNothing(pattern, context);
-        return isSkipped ? [] : (await globbed(call, context)).map(change);
+        if (isSkipped) return [];
+        const links = (await globbed(call, context)).map(change);
+        return call.options.exact ? await exactly(links, call, context) : links;
       })();
     }
     if (call.options.exclude) {

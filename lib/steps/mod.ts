@@ -11,7 +11,9 @@ import { git } from "./git.ts";
 import { gotemplate } from "./gotemplate.ts";
 import { link } from "./link.ts";
 import { mkdir } from "./mkdir.ts";
+import { remove } from "./remove.ts";
 import { template } from "./template.ts";
+import { unpack } from "./unpack.ts";
 
 export const BUILT_IN_STEPS: ReadonlyMap<string, StepDefinition> = new Map(
   Object.entries({
@@ -24,6 +26,8 @@ export const BUILT_IN_STEPS: ReadonlyMap<string, StepDefinition> = new Map(
     gotemplate,
     link,
     mkdir,
+    remove,
     template,
+    unpack,
   }),
 );

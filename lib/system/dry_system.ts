@@ -57,6 +57,8 @@ export function drySystem(files: View, state: HomeState, checksAccess: boolean):
     },
     recordRecipe() {},
     download: () => Promise.resolve("unknown"),
+    extract: async (path, _key, options) =>
+      (await import("./archive/extract.ts")).extract(path, options),
     clone: () => Promise.resolve(undefined),
     revert: (_run, _index, operations) => operations.forEach(addStaged),
     markUndone() {},

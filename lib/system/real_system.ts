@@ -16,6 +16,7 @@ import type { Ownership } from "../state/ownership.ts";
 import { killedRun, type PastRun } from "../state/past_run.ts";
 import { Records } from "../state/records.ts";
 import { makePrivateFolder } from "../state/store.ts";
+import type { Extracted, ExtractOptions } from "./archive/extract.ts";
 import { dropRun } from "./drop_run.ts";
 import { type Disk, localDisk } from "./fs/disk.ts";
 import { type Content, inPlaceState, type Operation, sameEntry } from "./fs/operation.ts";
@@ -183,6 +184,16 @@ export class RealSystem implements System {
     const path = this.#scratchPath();
     await download(url, path, options);
     return { copyOf: path };
+  }
+
+  async extract(path: string, key: string, options: ExtractOptions): Promise<Extracted> {
+    const { extract } = await import("./archive/extract.ts");
+    const { writeListing } = await import("../state/archive_listings.ts");
+    const stem = this.#scratchPath();
+    let files = 0;
+    const extracted = await extract(path, options, () => `${stem}-${files++}`);
+    writeListing(this.#options.state.folder, key, extracted.members);
+    return extracted;
   }
 
   async clone(remote: Remote, via: Connection): Promise<string> {

@@ -4,6 +4,7 @@ import type { OwnFolder } from "../model/own_folders.ts";
 import type { Bases } from "../state/bases.ts";
 import type { PastRun } from "../state/past_run.ts";
 import type { Records } from "../state/records.ts";
+import type { Extracted, ExtractOptions } from "./archive/extract.ts";
 import type { Content, Operation } from "./fs/operation.ts";
 import type { View } from "./fs/view.ts";
 import type { DownloadOptions } from "./process/download.ts";
@@ -40,6 +41,8 @@ export interface System {
   recordRecipe(key: string, fingerprint: string): void;
 
   download(url: string, options: DownloadOptions): Promise<Content>;
+  /** Reads an archive into scratch files, or in a preview into memory. `key` names its listing. */
+  extract(path: string, key: string, options: ExtractOptions): Promise<Extracted>;
   /** Clones into a scratch folder, which a preview lacks. */
   clone(remote: Remote, via: Connection): Promise<string | undefined>;
 

@@ -74,7 +74,24 @@ export async function checkPaths(
       }
     }
   }
-  return findings;
+  return together ? [...findings, ...refusedRemovals(declarations, claims, show)] : findings;
+}
+
+function refusedRemovals(
+  declarations: readonly Declaration[],
+  claims: Claims,
+  show: (path: string) => string,
+): Finding[] {
+  return declarations.flatMap(({ changes, span }) =>
+    changes.flatMap((change): Finding[] => {
+      if (change.kind !== "absent" || change.matched) return [];
+      const made = claims.firstInside(change.path) ?? change.path;
+      const rule = claims.get(made)?.rule;
+      if (rule === undefined) return [];
+      const message = `this would remove ${show(made)}, which \`${rule}\` makes`;
+      return [{ severity: "error", problem: new Problem(message, { span }) }];
+    })
+  );
 }
 
 /** A step that failed has its sources taken from its words. */

@@ -51,7 +51,8 @@ export async function managedPaths(
 
 function describe({ secrets }: Workspace, { path, rule, change, call }: Managed): ManagedPath {
   const shown = (text: string) => secrets.mask(text).replaceAll(UNKNOWN, "?");
-  const sources = !change ? rule.inputs ?? [] : "url" in change ? [change.url] : sourcesOf(change);
+  const url = change && "url" in change ? change.url : undefined;
+  const sources = !change ? rule.inputs ?? [] : url ? [url] : sourcesOf(change);
   return {
     path: shown(change?.path ?? rule.target ?? path),
     step: call?.name ?? (change ? STEPS[change.kind] ?? change.kind : "script"),

@@ -6,6 +6,7 @@ import { digest } from "../../base/digest.ts";
 import { keepPrivate } from "../../base/modes.ts";
 import { within } from "../../base/paths.ts";
 import { ADOPT } from "../../model/adoption.ts";
+import { UNPACKED } from "../../model/archive.ts";
 import type { SourceEdit } from "../../model/change.ts";
 import type { Entry } from "../../model/files.ts";
 import { diagnose, Problem } from "../../model/problem.ts";
@@ -24,8 +25,9 @@ interface Route {
 }
 
 /** A link or a copy has its source's bytes. Any other change brings its own `reverse`, or has none. */
-function routeFor(run: Run, { put, source, reverse }: Wanted): Route | undefined {
+function routeFor(run: Run, { put, source, reverse, record }: Wanted): Route | undefined {
   const { files } = run.system;
+  if (record?.memo === UNPACKED) return undefined; // Its source is the whole archive.
   if (put.kind === "file" && put.content !== "unknown") {
     const { content } = put;
     if (content instanceof Uint8Array) return reverse && { current: () => content, reverse };

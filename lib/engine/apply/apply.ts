@@ -46,6 +46,12 @@ async function dispatch(context: RecipeContext, change: Change): Promise<void> {
       return applyFragments(context, change);
     case "download":
       return (await import("./download.ts")).applyDownload(context, change);
+    case "archive":
+      return (await import("./archive.ts")).applyArchive(context, change);
+    case "absent":
+      return (await import("./absent.ts")).applyAbsent(context, change);
+    case "exact":
+      return (await import("./absent.ts")).applyExact(context, change);
     case "clone":
       return (await import("./clone.ts")).applyClone(context, change);
   }

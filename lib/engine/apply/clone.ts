@@ -4,7 +4,9 @@ import { fingerprint } from "../../base/fingerprint.ts";
 import { keepPrivate } from "../../base/modes.ts";
 import { child } from "../../base/paths.ts";
 import type { CloneChange } from "../../model/change.ts";
+import type { Entry } from "../../model/files.ts";
 import { Problem } from "../../model/problem.ts";
+import type { Ownership } from "../../state/ownership.ts";
 import {
   type Connection,
   expandUrl,
@@ -14,30 +16,29 @@ import {
   isAncestor,
   remoteUrls,
   requireRepository,
+  type Upstream,
 } from "../../system/process/git.ts";
 import { environmentAt, type RecipeContext } from "../context/recipe_context.ts";
 import { claimDestination, type Destination } from "./destination.ts";
+import { type Fetch, fetched } from "./fetch.ts";
 import { install } from "./install.ts";
 import { stage } from "./stage.ts";
+
+/** The purpose of a fetch into a clone that is there. */
+const UPDATE = "update";
 
 export async function applyClone(context: RecipeContext, change: CloneChange): Promise<void> {
   const { run } = context;
   const { files } = run.system;
-  const memo = fingerprint([change.url, change.ref ?? ""]);
+  const memo = memoOf(change);
   const destination = await claimDestination(context, change, memo);
   const { path } = destination;
 
   await run.pathLocks.holding(path, async () => {
-    const known = run.owners.record(path);
-    const record = known?.made.kind === "clone" ? known : undefined;
-    const git = files.follow(child(path, ".git"));
-    // Git writes the index last. dmk's own clones are whole even without one, when they are empty.
-    const whole = git && (record || git.kind === "file" || files.look(child(path, ".git/index")));
+    const { record, git, isDue } = examine(context, path, change);
     const staged = run.system.dry && record && files.look(path)?.inode === 0;
     if (staged) return;
-    if (!whole || (record && record.memo !== memo && !run.owners.belongsToAnother(record))) {
-      return await cloneAfresh(context, destination, change, memo);
-    }
+    if (isDue) return await cloneAfresh(context, destination, change, memo);
     if (record) run.owners.retain(path, context.output.rule, record);
     else if (isOfAnother(context, path, change.url)) {
       return context.status.warn(
@@ -51,10 +52,58 @@ export async function applyClone(context: RecipeContext, change: CloneChange): P
     }
     if (!change.refresh && !run.options.refresh) return;
     // Git runs as the user, who cannot fetch into root's clone. A new clone takes its place.
-    const isRoots = change.sudo && record && !run.system.dry && git.uid !== Deno.uid();
+    const isRoots = change.sudo && record && !run.system.dry && git!.uid !== Deno.uid();
     if (isRoots) await cloneAfresh(context, destination, change, memo, head(path, run.env));
     else await fastForward(context, path, change);
   });
+}
+
+/** What `change` has to fetch, if that can be done ahead: with no question, and as the user. */
+export function cloneFetch(
+  context: RecipeContext,
+  change: CloneChange,
+): readonly [fetch?: Fetch, purpose?: string] {
+  const { run, interactive } = context;
+  if (interactive) return [];
+  const { path } = run.system.files.place(change.path);
+  const { record, isDue } = examine(context, path, change);
+  if (isDue) return [cloning(context, path, change)];
+  const isUpdated = (change.refresh || run.options.refresh) && record && !change.sudo &&
+    !hasEdits(path, environmentAt(context));
+  return isUpdated ? [updating(context, path), UPDATE] : [];
+}
+
+function memoOf({ url, ref = "" }: CloneChange): string {
+  return fingerprint([url, ref]);
+}
+
+/** `isDue` says that `path` needs a new clone. */
+function examine(
+  { run: { owners, system: { files } } }: RecipeContext,
+  path: string,
+  change: CloneChange,
+): { record?: Ownership; git?: Entry; isDue: boolean } {
+  const known = owners.record(path);
+  const record = known?.made.kind === "clone" ? known : undefined;
+  const git = files.follow(child(path, ".git"));
+  // Git writes the index last. dmk's own clones are whole even without one, when they are empty.
+  const whole = git && (record || git.kind === "file" || files.look(child(path, ".git/index")));
+  const isOutdated = record && record.memo !== memoOf(change) && !owners.belongsToAnother(record);
+  return { record, git, isDue: !whole || isOutdated === true };
+}
+
+function cloning(
+  context: RecipeContext,
+  path: string,
+  change: CloneChange,
+): Fetch<string | undefined> {
+  const { system } = context.run;
+  return ({ signal }) =>
+    connected(context, (via) => system.clone({ ...change, path }, { ...via, signal }));
+}
+
+function updating(context: RecipeContext, path: string): Fetch<Upstream | undefined> {
+  return ({ signal }) => connected(context, (via) => fetchUpstream(path, { ...via, signal }));
 }
 
 /** Nothing changes if the new clone is at the `current` commit. */
@@ -70,7 +119,7 @@ async function cloneAfresh(
   output.progress(`cloning ${change.url}`);
   const from = status.checkingOnly
     ? undefined
-    : await connected(context, (via) => system.clone({ ...change, path }, via));
+    : await fetched(context, change, cloning(context, path, change));
   status.unsure ||= system.dry;
   const commit = (from && head(from, environmentAt(context))) ?? "";
   if (commit === current) return;
@@ -127,7 +176,7 @@ async function fastForward(
   run.system.commit();
   requireRepository(path, env);
   if (hasEdits(path, env)) return leave("has uncommitted changes");
-  const upstream = await connected(context, (via) => fetchUpstream(path, via));
+  const upstream = await fetched(context, change, updating(context, path), UPDATE);
   if (!upstream) return;
   const [from, to] = [head(path, env), upstream.commit];
   if (!to) return leave(`follows \`${upstream.branch}\`, which is gone from ${upstream.remote}`);

@@ -16,11 +16,15 @@ export interface Destination extends Place {
   readonly change: Placement & { readonly path: string };
 }
 
+/** As much of a change as decides its place. */
+type Placed = Destination["change"] & { readonly kind: Change["kind"]; readonly hard?: boolean };
+
 /** Plugins and caches are commonly put inside a linked folder, and they displace nothing. */
 const MAY_ENTER_LINKS: readonly Change["kind"][] = [
   "folder",
   "clone",
   "download",
+  "archive",
   "keep",
   "remove",
 ];
@@ -28,7 +32,7 @@ const MAY_ENTER_LINKS: readonly Change["kind"][] = [
 /** `what` tells two claims of one kind apart. */
 export async function claimDestination(
   context: RecipeContext,
-  change: Change,
+  change: Placed,
   what?: string,
 ): Promise<Destination> {
   const { system, claims, graph } = context.run;
@@ -42,7 +46,7 @@ export async function claimDestination(
 }
 
 /** The place of a change whose way leads through links, once those that must give way have. */
-async function throughLinks(context: RecipeContext, change: Change, claim: Claim): Promise<Place> {
+async function throughLinks(context: RecipeContext, change: Placed, claim: Claim): Promise<Place> {
   if (change.kind === "keep") return context.run.system.files.place(change.path);
   const guarded = !MAY_ENTER_LINKS.includes(change.kind);
   const place = await unfoldAbandoned(context, change, guarded);
@@ -80,8 +84,10 @@ export async function isAbandonedLink(run: Run, path: string, blocking = false):
 
 function ownLink({ owners, system }: Run, path: string): Ownership | undefined {
   const record = owners.record(path);
-  const intact = record?.made.kind === "link" &&
-    record.made.target === system.files.linkTarget(path);
+  // A run that was killed may have recorded what was to replace the link, and got no further.
+  const intact = [record?.made, record?.was].some((made) =>
+    made?.kind === "link" && made.target === system.files.linkTarget(path)
+  );
   return intact ? record : undefined;
 }
 
@@ -114,7 +120,7 @@ export function privateModeBehind(files: Files, link: string): number | undefine
 /** Writing through a link that a rule wants would write into a repository. */
 function checkLinksOnTheWay(
   { run }: RecipeContext,
-  { path }: Change,
+  { path }: Placed,
   place: Place,
   claim: Claim,
 ): void {

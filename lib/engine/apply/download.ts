@@ -3,12 +3,14 @@
 import { fingerprint } from "../../base/fingerprint.ts";
 import type { DownloadChange } from "../../model/change.ts";
 import { Problem } from "../../model/problem.ts";
+import type { Content } from "../../system/fs/operation.ts";
 import { environmentAt, type RecipeContext } from "../context/recipe_context.ts";
 import { claimDestination } from "./destination.ts";
+import { type Fetch, fetched } from "./fetch.ts";
 import { hashOf, putFile } from "./file.ts";
 
 export async function applyDownload(context: RecipeContext, change: DownloadChange): Promise<void> {
-  const { run, output } = context;
+  const { run } = context;
   const { system, owners } = run;
   const { url, sha256, mode } = change;
   // The URL may hold a secret, so the record has only its fingerprint.
@@ -18,44 +20,59 @@ export async function applyDownload(context: RecipeContext, change: DownloadChan
 
   await run.pathLocks.holding(path, async () => {
     const record = owners.record(path);
-    const refresh = change.refresh || run.options.refresh;
-    if (system.files.look(path)?.kind === "file") {
+    if (await isInPlace(context, change, path)) {
       const content = { copyOf: path };
-      const moved = record !== undefined && record.memo !== memo;
-      if (sha256 ? await hashOf(context, content) === sha256 : !refresh && !moved) {
-        const asWritten = sha256 !== undefined || (record && await owners.isIntact(path, record));
-        if (!asWritten) return; // It is the user's, or they have edited it.
-        const hash = await hashOf(context, content);
-        return await putFile(context, destination, { content, hash, mode }, { memo });
-      }
+      const asWritten = sha256 !== undefined || (record && await owners.isIntact(path, record));
+      if (!asWritten) return; // It is the user's, or they have edited it.
+      const hash = await hashOf(context, content);
+      return await putFile(context, destination, { content, hash, mode }, { memo });
     }
     if (context.status.checkingOnly) return;
 
-    const content = await system.download(url, {
-      env: environmentAt(context),
-      dir: run.graph.root,
-      signal: run.workspace.signal,
-      onProgress: (received, total) =>
-        output.progress(
-          `${url} ${megabytes(received)}${total ? ` of ${megabytes(total)}` : ""} MB`,
-        ),
-      onWait(reason, seconds) {
-        const text = `waiting ${seconds} s to download ${url}: ${reason}`;
-        output.emit({ type: "message", rule: output.rule, level: "info", text });
-        output.progress(text);
-      },
-    });
+    const content = await fetched(context, change, downloadOf(context, url));
     context.status.unsure ||= system.dry;
     const hash = await hashOf(context, content);
-    if (sha256 && hash && hash !== sha256) {
-      throw new Problem(`the download from ${url} has the SHA-256 ${hash}, not ${sha256}`, {
-        hint: "if you trust the new file, update `--sha256`",
-      });
-    }
+    if (sha256) checkHash(`the download from ${url}`, hash, sha256);
     await putFile(context, destination, { content, hash, mode, source: url }, { memo });
   });
 }
 
-function megabytes(bytes: number): string {
-  return (bytes / 1e6).toFixed(1);
+/** The download that `change` needs, if it needs one. */
+export async function downloadFetch(
+  context: RecipeContext,
+  change: DownloadChange,
+): Promise<Fetch<Content> | undefined> {
+  const { path } = context.run.system.files.place(change.path);
+  return await isInPlace(context, change, path) ? undefined : downloadOf(context, change.url);
+}
+
+export function downloadOf(context: RecipeContext, url: string): Fetch<Content> {
+  const { run: { system, graph }, output } = context;
+  const env = environmentAt(context);
+  function onWait(reason: string, seconds: number): void {
+    const text = `waiting ${seconds} s to download ${url}: ${reason}`;
+    output.emit({ type: "message", rule: output.rule, level: "info", text });
+    output.progress(text);
+  }
+  return (transfer) => system.download(url, { env, dir: graph.root, onWait, ...transfer });
+}
+
+/** An empty `hash` is that of content which a preview lacks. */
+export function checkHash(what: string, hash: string, sha256: string): void {
+  if (hash === "" || hash === sha256) return;
+  throw new Problem(`${what} has the SHA-256 ${hash}, not ${sha256}`, {
+    hint: "if you trust the new file, update `--sha256`",
+  });
+}
+
+async function isInPlace(
+  context: RecipeContext,
+  { url, sha256, refresh }: DownloadChange,
+  path: string,
+): Promise<boolean> {
+  const { system: { files }, owners, options } = context.run;
+  if (files.look(path)?.kind !== "file") return false;
+  if (sha256) return await hashOf(context, { copyOf: path }) === sha256;
+  const record = owners.record(path);
+  return !refresh && !options.refresh && (!record || record.memo === fingerprint([url]));
 }

@@ -26,7 +26,10 @@ export const CLAIMED_AS = {
   fragments: "fragments",
   folder: "folder",
   clone: "clone",
+  archive: "folder",
   remove: "nothing",
+  absent: "nothing",
+  exact: "nothing",
 } as const satisfies Record<Change["kind"], Claim["kind"]>;
 
 export class Claims {

@@ -5,6 +5,7 @@
 // whose destination is concerned and whose plan needs nothing but the disk.
 
 import { basename, child, dirname } from "../../base/paths.ts";
+import { UNPACKED } from "../../model/archive.ts";
 import type { Change } from "../../model/change.ts";
 import type { Graph } from "../../model/graph.ts";
 import { type Rule, someStep } from "../../model/rule.ts";
@@ -176,6 +177,10 @@ export class Lookahead {
     destination: string,
     path: string,
   ): Promise<"link" | "other" | "unknown" | undefined> {
+    if (call.step.name === "unpack" && destination !== path) {
+      // Only the archive can tell whether it still has what it had.
+      return this.#owners.record(path)?.memo === UNPACKED ? "unknown" : undefined;
+    }
     const isLink = call.step.name === "link" && !call.words!.options.hard;
     const isOnePath = !fillsFolder(call) || (destination === path && !hasGlob(call));
     if (isOnePath) return isLink ? "link" : "other";
@@ -255,7 +260,8 @@ export class Lookahead {
       isSecretFile: () => false,
       warn() {},
     });
-    return new Map(changes.map((change) => [this.#place(change.path), change]));
+    const made = changes.filter(({ kind }) => kind !== "exact");
+    return new Map(made.map((change) => [this.#place(change.path), change]));
   }
 }
 
@@ -280,5 +286,6 @@ function traced(files: View, path: string): Place {
 
 /** Whether a call may make paths below its destination. */
 function fillsFolder(call: Call): boolean {
-  return call.step.name === "copy" || (call.step.name === "link" && hasGlob(call));
+  return ["copy", "unpack"].includes(call.step.name) ||
+    (call.step.name === "link" && hasGlob(call));
 }

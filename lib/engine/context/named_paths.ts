@@ -43,7 +43,7 @@ export function destinationsOf(call: Call): string[] {
 
 /** A glob stands for the folder that it starts from. */
 export function sourcesNamedBy(call: Call): string[] {
-  if (!call.words || !call.step.definition.usage.startsWith("DEST SOURCE")) return [];
+  if (!call.words || !/^(DEST|DIR) SOURCE/.test(call.step.definition.usage)) return [];
   const { args, globs } = call.words;
   return args.slice(1).map((text, at) => {
     const segments = text.split("/");

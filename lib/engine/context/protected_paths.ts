@@ -1,6 +1,7 @@
 // The paths that dmk never replaces, not even with `--force`.
 
-import { dirname, tilde, within } from "../../base/paths.ts";
+import { child, dirname, tilde, within } from "../../base/paths.ts";
+import { ownFolders } from "../../model/own_folders.ts";
 import { Problem } from "../../model/problem.ts";
 import { checkNoMount, findMount, type Mount, mountFilter } from "../../system/fs/mounts.ts";
 import type { Place, View } from "../../system/fs/view.ts";
@@ -65,6 +66,40 @@ export class ProtectedPaths {
         },
       );
     }
+  }
+
+  /** Why not even a step that asks for it may remove the resolved `path`, if there is a reason. */
+  reasonToKeep(path: string): string | undefined {
+    const reason = this.#reasons.get(path);
+    if (reason) return reason;
+    for (const [folder, what] of this.#offLimits()) {
+      if (within(folder, path)) return `is ${path === folder ? "" : "part of "}${what}`;
+      if (within(path, folder) && this.#files.has(folder)) return `holds ${what}`;
+    }
+    return undefined;
+  }
+
+  /** Whether the resolved `path` is, or lies in, a folder from which no step may remove anything. */
+  isOffLimits(path: string): boolean {
+    return this.#offLimits().some(([folder]) => within(folder, path)) ||
+      (this.#reasons.has(path) && this.#files.linkTarget(path) !== undefined);
+  }
+
+  /** Where the home is the repository, only git's folder and the rule files are surely the latter's. */
+  #offLimits(): (readonly [folder: string, what: string])[] {
+    const files = this.#files;
+    const { usual, spare } = ownFolders(this.#home).cache;
+    const [root, home] = [files.resolve(this.#repository), files.resolve(this.#home)];
+    const repository = this.#root !== undefined
+      ? [root]
+      : root === home
+      ? [child(root, ".git"), ...files.filesRead]
+      : files.list(root).map((name) => child(root, name)).filter((path) => !within(path, home));
+    return [
+      [this.#state, "dmk's state"],
+      ...[usual, spare].map((path) => [files.resolve(path), "dmk's cache"] as const),
+      ...repository.map((path) => [files.resolve(path), "the repository"] as const),
+    ];
   }
 
   /** Throws if the resolved `path` is or holds a mount point. */

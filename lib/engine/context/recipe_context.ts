@@ -29,6 +29,10 @@ export class RecipeStatus {
   checkingOnly = false;
   /** This is a preview, and a script or fetch that it skipped may have made anything. */
   unsure = false;
+  /** Whether it has declared all that it wants, so that the rest may be pruned. */
+  complete = true;
+  /** Has the fetches that were started ahead of their steps. */
+  prefetcher: { take(key: string): Promise<unknown> | undefined } | undefined;
   protected readonly run: Run;
   protected readonly output: RuleOutput;
 
@@ -66,6 +70,15 @@ export class RecipeStatus {
   context(env: Overlay): RecipeContext {
     return { run: this.run, output: this.output, status: this, env, interactive: false };
   }
+}
+
+/** For planning a step out of its turn. It will give its warnings when that comes. */
+export function quietly(context: RecipeContext): RecipeContext {
+  return { ...context, status: new QuietStatus(context.run, context.output) };
+}
+
+class QuietStatus extends RecipeStatus {
+  override warn(): void {}
 }
 
 export function environmentAt({ run, env }: RecipeContext): Record<string, string> {

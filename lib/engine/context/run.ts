@@ -3,6 +3,7 @@
 import { environment } from "../../base/environment.ts";
 import { oncePerTurn, yielder } from "../../base/event_loop.ts";
 import { below, child, tilde, within } from "../../base/paths.ts";
+import type { Change } from "../../model/change.ts";
 import type { Graph } from "../../model/graph.ts";
 import { submodulesAround } from "../../model/source_tree.ts";
 import { DigestCache } from "../../state/digest_cache.ts";
@@ -65,6 +66,8 @@ export class Run {
   readonly remade: Remade;
   /** The programs that stay until the run ends, each with the rule that it last worked for. */
   readonly coprocesses = new Map<string, { started: Promise<Coprocess>; output: RuleOutput }>();
+  /** While rules are running: the changes that wait until all of them have made their claims. */
+  postponed: [rule: string, change: Change][] | undefined;
   /** Whether the user has answered "all" to a conflict. */
   replaceAll = false;
   /** Long loops await this, or Ctrl-C would not be heard. */

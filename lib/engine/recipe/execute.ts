@@ -3,6 +3,7 @@
 import type { Change } from "../../model/change.ts";
 import { Conflict, messageOf, Missing, Problem } from "../../model/problem.ts";
 import {
+  type CallStep,
   type CoprocessStep,
   force,
   mayChangeFiles,
@@ -22,6 +23,7 @@ import type { Run } from "../context/run.ts";
 import type { Slot } from "../scheduler.ts";
 import { contentFingerprint, recipeKey, staleness } from "./freshness.ts";
 import type { Leftovers } from "./leftovers.ts";
+import type { Prefetcher } from "./prefetch.ts";
 import { ScriptTarget } from "./script_target.ts";
 import { probeSkips, runScript } from "./scripts.ts";
 import { type ControlStep, type Flow, type StepHandler, walk, type Work } from "./walk.ts";
@@ -40,8 +42,7 @@ interface Group {
 const INTERACTIVE_LOCK = "\0interactive";
 
 export class RecipeExecution extends RecipeStatus implements StepHandler {
-  /** Whether every step was reached, so that what it did not declare may be pruned. */
-  complete = true;
+  declare prefetcher: Prefetcher | undefined;
 
   readonly #rule: Rule;
   readonly #slot: Slot;
@@ -91,6 +92,7 @@ export class RecipeExecution extends RecipeStatus implements StepHandler {
     } catch (error) {
       this.fail(error, rule.span);
     }
+    if (this.prefetcher) await this.prefetcher.close();
   }
 
   /** Reports how the rule went, and lets its output out. `unavailable` is why it had no recipe. */
@@ -148,6 +150,17 @@ export class RecipeExecution extends RecipeStatus implements StepHandler {
     }
   }
 
+  prepare(context: RecipeContext, steps: readonly Step[], index: number): Promise<void> | void {
+    const step = steps[index]!;
+    if (step.kind === "call" ? !step.definition.fetches : step.kind !== "group") return;
+    const { system, options, graph } = this.run;
+    if (system.dry || this.failed || options.jobs === 1 || graph.policy.order === "listed") return;
+    const first = fetchingSteps(steps, index).next().value;
+    if (!first || this.prefetcher?.steps.has(first)) return;
+    const series = [...fetchingSteps(steps, index)];
+    if (series.length > 1) return this.#prefetch(context, series);
+  }
+
   async apply(context: RecipeContext, changes: readonly Change[]): Promise<Flow> {
     for (const change of changes) {
       const flow = await this.attempt(context, () => applyChange(context, change));
@@ -182,6 +195,13 @@ export class RecipeExecution extends RecipeStatus implements StepHandler {
         return this.output.emit({ type: "message", rule: this.#rule.name, level, text });
       }
     }
+  }
+
+  async #prefetch(context: RecipeContext, steps: readonly (Step & CallStep)[]): Promise<void> {
+    await this.prefetcher?.close();
+    const { Prefetcher } = await import("./prefetch.ts");
+    this.prefetcher = new Prefetcher(context, this.#slot);
+    await this.prefetcher.start(steps, this.#rule.dir);
   }
 
   /** Steps compare for themselves. Scripts go by the target's freshness. */
@@ -334,6 +354,21 @@ export class RecipeExecution extends RecipeStatus implements StepHandler {
 /** `.reject` asks whether the work is done, where `.accept` asks only whether it can be. */
 function isRejection(step: Step): boolean {
   return step.kind === "probe" && step.skipOn === "success";
+}
+
+/** The steps that fetch, from `index` up to any other kind. It returns false if it met one. */
+function* fetchingSteps(
+  steps: readonly Step[],
+  index = 0,
+): Generator<Step & CallStep, false | void> {
+  for (; index < steps.length; index++) {
+    const step = steps[index]!;
+    if (step.kind === "group") {
+      if ((yield* fetchingSteps(step.steps)) === false) return false;
+    } else if (step.kind === "call" && step.definition.fetches && typeof step.call !== "function") {
+      yield step;
+    } else return false;
+  }
 }
 
 function lockNames(steps: readonly Step[]): string[] {

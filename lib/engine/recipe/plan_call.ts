@@ -101,6 +101,17 @@ function validationError(change: Change): string | undefined {
     case "download":
     case "clone":
       return unless(change, typeof change.url === "string", "a `url`");
+    case "archive": {
+      const isNamed = change.url === undefined ? isPath(change.source) : !change.source;
+      return unless(change, isNamed, "either a `url` or an absolute `source`");
+    }
+    case "exact":
+      return unless(
+        change,
+        [change.wanted, change.exclude].every(Array.isArray),
+        "`wanted` and `exclude`",
+      );
+    case "absent":
     case "folder":
     case "remove":
     case "keep":

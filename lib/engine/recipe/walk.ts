@@ -34,6 +34,8 @@ export interface StepHandler {
   attempt(context: RecipeContext, work: Work, step: Step): Promise<Flow>;
   /** Runs the `work` of a group, and ends whatever its steps have started. */
   group(work: () => Promise<Flow>): Promise<Flow>;
+  /** Hears that `steps` are next, from `index` on, and may start their fetches. */
+  prepare?(context: RecipeContext, steps: readonly Step[], index: number): Promise<void> | void;
   /** Takes the changes that a step wants. */
   apply(context: RecipeContext, changes: readonly Change[], step: Step): Promise<Flow | void>;
   /** `siblings` are the steps that `step` is one of. */
@@ -81,8 +83,11 @@ export async function walk(
     }
   }
 
-  for (const step of steps) {
+  for (let index = 0; index < steps.length; index++) {
+    const step = steps[index]!;
     const context = { ...recipe, span: step.span };
+    const preparing = handler.prepare?.(context, steps, index);
+    if (preparing) await preparing;
     const flow = await handler.attempt(context, () => visit(step, context), step);
     if (flow !== "next") return flow;
   }

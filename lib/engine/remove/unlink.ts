@@ -8,6 +8,7 @@ import { inRun, type Run } from "../context/run.ts";
 import type { Workspace } from "../context/workspace.ts";
 import { isRecipeOf } from "../recipe/freshness.ts";
 import { removeOwned } from "./remove_owned.ts";
+import { restoreRemoved } from "./restore_removed.ts";
 
 const TITLE = "--unlink";
 
@@ -22,7 +23,7 @@ export async function unlink(
   const rules = new Set([...reachable(graph.goals)].map(({ name }) => name));
   const covers = (rule: string) => everything || rules.has(rule);
 
-  await inRun(workspace, graph, { title: [TITLE, ...goals] }, (run) => {
+  await inRun(workspace, graph, { title: [TITLE, ...goals] }, async (run) => {
     const { owners, system: { records } } = run;
     run.emitStart(goals);
     const paths = new Map<string, Ownership>();
@@ -36,7 +37,8 @@ export async function unlink(
     for (const key of records.recipeKeys()) {
       if (isRecipeOf(key, file, emptied)) records.setRecipe(key, UNFINISHED);
     }
-    return removeOwned(run, paths, originals(run, paths));
+    const restored = await restoreRemoved(run, covers);
+    return await removeOwned(run, paths, originals(run, paths)) && restored;
   });
 }
 

@@ -55,6 +55,31 @@ export async function glob(
   return { base, paths: [...found].sort() };
 }
 
+/**
+ * Makes a test for the parts of a relative path that need not exist. As with `--exclude`, a bare name
+ * matches at any depth, and a folder stands for all that it holds.
+ */
+export async function nameMatcher(
+  patterns: readonly string[],
+): Promise<(parts: readonly string[]) => boolean> {
+  const compiled = await Promise.all(patterns.map((pattern) => {
+    const texts = pattern.split("/").filter((text) => text !== "" && text !== ".");
+    const isBare = !pattern.replace(/\/$/, "").includes("/");
+    return Promise.all((isBare ? ["**", ...texts] : texts).map((text) => compile(text, true)));
+  }));
+  return (parts) =>
+    compiled.some((segments) => {
+      const fits = (index: number, at: number): boolean => {
+        const [segment, part] = [segments[index], parts[at]];
+        if (segment === undefined || part === undefined) return segment === undefined;
+        if (typeof segment === "symbol") return fits(index + 1, at) || fits(index, at + 1);
+        const isMatch = typeof segment === "string" ? segment === part : segment.test(part);
+        return isMatch && fits(index + 1, at + 1);
+      };
+      return fits(0, 0);
+    });
+}
+
 async function compile(text: string, dot: boolean): Promise<Segment> {
   if (!hasWildcard(text)) return unescapeGlob(text);
   if (text === "**") return GLOBSTAR;

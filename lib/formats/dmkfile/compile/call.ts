@@ -40,7 +40,9 @@ export function signatureOf(name: string, definition: StepDefinition): Signature
     fewest: operands.filter((operand) => !operand.startsWith("[")).length,
     most: usage.includes("...") ? Infinity : operands.length,
     options: { ...COMMON_OPTIONS, ...options },
-    paths: operands.map((operand) => /^\[?(DEST|DIR|SOURCE)/.test(operand)),
+    paths: operands.map((operand) =>
+      definition.takesPaths ?? /^\[?(DEST|DIR|SOURCE)/.test(operand)
+    ),
     definition,
   };
 }
@@ -97,18 +99,28 @@ function read(
   const all = operands.length < signature.fewest
     ? complete(signature, operands, defaults, span)
     : operands;
-  const { paths } = signature;
   for (let index = 0; index < all.length; index++) {
-    const at = Math.min(index, paths.length - 1);
-    if (paths[at]) checkPathWord(all[index]!, signature.operands[at] === "DEST");
+    const operand = pathOperand(signature, all, index);
+    if (operand) checkPathWord(all[index]!, operand === "DEST");
   }
   checkCount(signature, all, span);
   for (let index = 0; index < all.length; index++) {
-    if (paths[Math.min(index, paths.length - 1)]) checkPath(all[index]!);
+    if (pathOperand(signature, all, index)) checkPath(all[index]!);
   }
   const args = all.map(({ word }) => word.text);
   if (!all.some(({ word }) => word.glob)) return { args, options };
   return { args, options, globs: all.map(({ word }) => word.glob) };
+}
+
+/** The operand that a word stands for, if it is a path. A step that fetches may be given an address. */
+function pathOperand(
+  { operands, paths, definition }: Signature,
+  words: readonly Placed[],
+  index: number,
+): string | undefined {
+  const at = Math.min(index, paths.length - 1);
+  const isAddress = definition.fetches && index > 0 && /^https?:/i.test(words[index]!.word.text);
+  return paths[at] && !isAddress ? operands[at] : undefined;
 }
 
 /** Both of these would quietly mean a place in the repository. */

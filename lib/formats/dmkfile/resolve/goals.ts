@@ -49,6 +49,7 @@ export async function chooseGoals(
   const extras = added.filter((name) => catalog.find(catalog.keyOfName(name)));
   for (const name of buildsMain ? extras : []) hosted.push(await resolver.resolve(planOf(name)));
 
+  let others: Promise<Rule[]> | undefined;
   let hostedNames: Set<string> | undefined;
   const buildsDefault = plans.some(({ key }) => key.id === fallback?.key.id);
   // Without its host, a machine's other rules are not known to be unwanted.
@@ -60,6 +61,7 @@ export async function chooseGoals(
       const plan = catalog.find(catalog.keyOfName(rule));
       return plan && await resolver.resolve(plan);
     },
+    others: () => others ??= goalsOfMachine(evaluated, catalog, resolver),
     hosts: (rule) =>
       (hostedNames ??= new Set(Array.from(reachable(hosted), ({ name }) => name))).has(rule),
   };
@@ -70,6 +72,32 @@ export async function chooseGoals(
     ? { ...identity, variants, added: extras }
     : undefined;
   return { goals: [...new Set([...goals, ...hosted])], pruning, remember };
+}
+
+/** A rule that cannot be resolved cannot be built either, so it is left out. */
+async function goalsOfMachine(
+  { hosts, identity: { host, added, removed } }: EvaluatedFile,
+  catalog: Catalog,
+  resolver: Resolver,
+): Promise<Rule[]> {
+  const resolved = async (plans: readonly (Plan | undefined)[]) => {
+    const rules: Rule[] = [];
+    for (const plan of plans) {
+      if (plan) await resolver.resolve(plan).then((rule) => rules.push(rule), () => {});
+    }
+    return rules;
+  };
+  const planOf = (name: string) => catalog.find(catalog.keyOfName(name));
+  const all = await resolved(Array.from(catalog.explicit.values(), ({ key }) => catalog.find(key)));
+  if (host === undefined) return all;
+  const hosted = reachable(await resolved(hosts.map(planOf)));
+  const needs = (await resolved([planOf(host)])).flatMap(({ needs }) => needs as readonly Rule[]);
+  return [
+    ...all.filter((rule) => !hosted.has(rule) && rule.name !== "default"),
+    ...needs.filter(({ name }) => !removed.includes(name)),
+    ...all.filter(({ name }) => name === host).map((rule) => ({ ...rule, needs: [] })),
+    ...await resolved(added.map(planOf)),
+  ];
 }
 
 /** `default`, else the first rule unless that is a host: a host is never guessed. */
