@@ -125,7 +125,10 @@ function explain(error: unknown, template: string, paths: ReadonlyMap<string, st
   const message = error.message.replace(/, file:.*$|, line:\d+, col:\d+$/s, "")
     .replace(/^ENOENT: Failed to lookup "(.*?)" in .*/s, "cannot find the template `$1`");
   const isSyntax = error instanceof TokenizationError || error instanceof ParseError;
-  const hint = message.startsWith("undefined variable")
+  const counted = /^undefined variable: (.*)\.size$/.exec(message)?.[1];
+  const hint = counted
+    ? `define it, or to count a table's keys, write \`${counted} | size\``
+    : message.startsWith("undefined variable")
     ? `define it, or give it a fallback: \`{{ NAME | default: "..." }}\`; ${RAW_HINT}`
     : isSyntax
     ? RAW_HINT

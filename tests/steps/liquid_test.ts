@@ -76,7 +76,7 @@ Deno.test("sound Liquid of every kind still renders", () =>
 Deno.test("a missing key is undefined whatever its name, and filters may test one", () =>
   check("d.toml", 'font = { name = "F" }\nhosts = [{ name = "a" }, { name = "b", work = 1 }]', {
     "{{ data.font.size | default: 11 }} {{ data.font | size }} {{ data.hosts.size }}": "11 1 2",
-    "{{ data.font.size }}": /undefined variable: data.font.size/,
+    "{{ data.font.size }}": /undefined variable: data.font.size.*`data.font \| size`/s,
     "{{ data.font.first }}": /undefined variable: data.font.first/,
     "{{ data.font.constructor }}": /undefined variable/,
     "{{ toString }}": /undefined variable/,
