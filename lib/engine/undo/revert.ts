@@ -97,24 +97,33 @@ export async function holdsUpAdoption(
   changes: readonly PastChange[],
   { force, command }: UndoRequest,
 ): Promise<boolean> {
-  if (force) return false;
-  const seen = new Set<string>();
-  let heldUp = false;
-  for (const change of changes) {
-    const { past, intent: { path, rule } } = change;
-    if (past.goals[0] !== ADOPT || seen.has(path) || isOutOfReach(run, change)) continue;
-    seen.add(path);
-    const undoPlan = await plan(run, change, false);
-    if (!("left" in undoPlan) || !undoPlan.conflict) continue;
+  const obstacles = force ? [] : await adoptionObstacles(run, changes);
+  for (const [{ intent: { path, rule } }, why] of obstacles) {
     run.workspace.output.emit({
       type: "error",
       rule,
-      message: `${run.show(path)} ${undoPlan.left}, so the adoption was not undone`,
+      message: `${run.show(path)} ${why}, so the adoption was not undone`,
       hint: `\`${command} --force\` undoes it, and keeps the changed version in the backup store`,
     });
-    heldUp = true;
   }
-  return heldUp;
+  return obstacles.length > 0;
+}
+
+/** Those of `changes` that belong to an adoption and cannot be taken back unasked, each with why. */
+export async function adoptionObstacles(
+  run: Run,
+  changes: readonly PastChange[],
+): Promise<[PastChange, why: string][]> {
+  const seen = new Set<string>();
+  const obstacles: [PastChange, string][] = [];
+  for (const change of changes) {
+    const { past, intent: { path } } = change;
+    if (past.goals[0] !== ADOPT || seen.has(path) || isOutOfReach(run, change)) continue;
+    seen.add(path);
+    const undoPlan = await plan(run, change, false);
+    if ("left" in undoPlan && undoPlan.conflict) obstacles.push([change, undoPlan.left]);
+  }
+  return obstacles;
 }
 
 async function plan(run: Run, change: PastChange, force: boolean): Promise<UndoPlan> {

@@ -3,21 +3,20 @@
 import { nextTurn } from "../../base/event_loop.ts";
 import { dirname } from "../../base/paths.ts";
 import { emptyGraph } from "../../model/graph.ts";
-import type { HomeState } from "../../state/home_state.ts";
 import { type PastRun, pastRuns } from "../../state/past_run.ts";
 import { UNFINISHED } from "../../state/records.ts";
 import { inRun, type Run } from "../context/run.ts";
 import type { Workspace } from "../context/workspace.ts";
-import { changesInEffect, holdsUpAdoption, revert } from "./revert.ts";
+import { adoptionObstacles, changesInEffect, holdsUpAdoption, revert } from "./revert.ts";
 
 /** With `force`, what was changed since is taken too, and kept in the backup store. */
 export async function undo(workspace: Workspace, force: boolean): Promise<void> {
   const { state, output, dryRun, files } = workspace;
   if (!files.look(state.folder)) return; // Taking the lock would make it.
   await inRun(workspace, emptyGraph("", workspace.home), {}, async (run) => {
-    const past = nextToUndo(state, force);
+    const past = await nextToUndo(run, force);
     if (!past) {
-      warnOfLeft(run);
+      await warnOfLeft(run);
       return true;
     }
     const { file, goals } = past;
@@ -27,7 +26,12 @@ export async function undo(workspace: Workspace, force: boolean): Promise<void> 
 
     const changes = changesInEffect(past);
     const request = { force, command: "dmk --undo" };
-    if (await holdsUpAdoption(run, changes, request)) return false;
+    if (await holdsUpAdoption(run, changes, request)) {
+      // The journal says that all of it was left, and then that the run still stands.
+      run.system.markUndone(past, changes.map(({ index }) => index));
+      run.system.markPartlyUndone(past);
+      return false;
+    }
     for (const key of past.recipes) run.system.records.setRecipe(key, UNFINISHED);
     const left: number[] = [];
     for (const change of changes) {
@@ -51,8 +55,9 @@ export async function undo(workspace: Workspace, force: boolean): Promise<void> 
 }
 
 /** Every run has been undone, but the last undo may have had to leave some paths. */
-function warnOfLeft({ workspace: { state, output }, show }: Run): void {
-  const past = nextToUndo(state, true);
+async function warnOfLeft(run: Run): Promise<void> {
+  const { workspace: { output }, show } = run;
+  const past = await nextToUndo(run, true);
   for (const { index, intent: { rule, path } } of past ? changesInEffect(past) : []) {
     if (!past!.left.has(index)) continue;
     output.emit({
@@ -65,12 +70,20 @@ function warnOfLeft({ workspace: { state, output }, show }: Run): void {
   }
 }
 
-/** `--undo --force`, after an undo that left something, finishes that one and goes no further. */
-function nextToUndo(state: HomeState, force: boolean): PastRun | undefined {
+/**
+ * `--undo --force`, after an undo that left something, finishes that one and goes no further. An
+ * adoption that was left whole counts as such an undo for as long as something holds it up, so
+ * that it does not keep the earlier runs out of reach.
+ */
+async function nextToUndo(run: Run, force: boolean): Promise<PastRun | undefined> {
+  const isHeldUp = async (past: PastRun) =>
+    past.left.size > 0 && (await adoptionObstacles(run, changesInEffect(past))).length > 0;
   let lastUndone: PastRun | undefined;
-  for (const past of pastRuns(state)) {
+  for (const past of pastRuns(run.workspace.state)) {
     if (past.undoneByPath) continue;
-    if (past.status !== "undone") return force && lastUndone?.left.size ? lastUndone : past;
+    if (past.status !== "undone" && !await isHeldUp(past)) {
+      return force && lastUndone?.left.size ? lastUndone : past;
+    }
     lastUndone = past;
   }
   return force && lastUndone?.left.size ? lastUndone : undefined;

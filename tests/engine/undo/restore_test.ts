@@ -80,3 +80,16 @@ Deno.test("a file that dmk made unreadable is taken back by --force", async () =
   await box.ok("--undo --force", USER);
   assert.deepEqual(box.tree(), { f: "mine" });
 });
+
+Deno.test("an adoption that stays does not keep earlier runs from being undone", async () => {
+  using box = new Sandbox({ Dmkfile: "default:\n  .mkdir ~/k\n" }, { f: "old" });
+  await box.ok();
+  await box.ok("--adopt ~/f");
+  box.sh("printf new > ~/f");
+  await box.fails(1, "--undo");
+  assert.match(await box.ok("--undo"), /undoing run 1/);
+  assert.deepEqual(box.tree(), { f: "-> $BOX/repo/f" });
+  box.sh("printf old > ~/f");
+  assert.match(await box.ok("--undo"), /undoing run 2/);
+  assert.deepEqual(box.tree(), { f: "old" });
+});
