@@ -90,7 +90,7 @@ function parse([word = "", ...rest]: readonly string[]): Call {
   const misuse = (message: string, hint = "see `dmk --as manage help`") =>
     new Problem(message, { hint });
   if (GITS_WORK.has(word)) {
-    throw misuse(`\`${word}\` is a job for git, and dmk does not do it`, GITS_WORK.get(word));
+    throw misuse(`\`${word}\` is git's work, and dmk does not do it`, GITS_WORK.get(word));
   }
   if (!Object.hasOwn(COMMANDS, word)) {
     throw misuse(`\`manage\` has no command \`${word}\``, didYouMean(word, Object.keys(COMMANDS)));
@@ -105,7 +105,7 @@ function parse([word = "", ...rest]: readonly string[]): Call {
   });
   const most = { add: Infinity, host: 1, update: 0, list: 0 }[command];
   if (names.length > most) {
-    throw misuse(`\`${command}\` does not take the argument \`${names[most]}\``);
+    throw misuse(`\`${command}\` has no use for \`${names[most]}\``);
   }
   if (most > 0 && names.length === 0 && !options.includes("list")) {
     throw misuse(`\`${command}\` needs the name of a ${command === "add" ? "config" : "host"}`);
