@@ -40,8 +40,9 @@ Deno.test("unchanged templates, empty ones too, neither load Liquid nor write th
     "t/a.liquid": "{{ which.sh }}",
     "t/b.liquid": "{{ env.B | default: '' }}",
     "Dmkfile": STEP,
-    // liquidjs asks for the locale whenever an engine is made.
-    "spy.js": "Intl.DateTimeFormat = () => { console.log('Liquid'); Deno.exit(9); };",
+    // Each engine that is made gets a `locale` property.
+    "spy.js": "const define = Object.defineProperty;\n" +
+      "Object.defineProperty = (...args) => args[1] === 'locale' ? Deno.exit(9) : define(...args);",
   });
   const preload = `${box.repo}/spy.js`;
   await box.ok();

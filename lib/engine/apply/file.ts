@@ -33,13 +33,16 @@ export async function applyFile(context: RecipeContext, change: FileChange): Pro
     ? new TextEncoder().encode(change.content)
     : change.content;
   const copied = content instanceof Uint8Array ? undefined : content.copyOf;
-  if (copied !== undefined && !files.follow(copied)) {
-    throw missingSource(run.show(copied));
-  }
-  const hash = await hashOf(context, content);
-  const mode = modeFor(files, change, copied);
   const source = change.source ?? copied;
-  const secret = change.secret || (source && run.secretFiles.taints(source));
+  const { mode, secret, hashing } = files.askOnce(() => {
+    if (copied !== undefined && !files.follow(copied)) throw missingSource(run.show(copied));
+    return {
+      mode: modeFor(files, change, copied),
+      secret: change.secret || (source && run.secretFiles.taints(source)),
+      hashing: hashOf(context, content),
+    };
+  });
+  const hash = await hashing;
 
   const { reverse, encrypted } = change;
   const inheritsMode = change.inheritsMode ?? (change.mode === undefined && copied !== undefined);
@@ -89,19 +92,24 @@ export async function putFile(
   const { run, output } = context;
   const { files } = run.system;
   const { path, change } = destination;
-  // Checked first: a source that is its own destination always matches, and must not be recorded.
-  if (source && files.resolve(source) === path) run.protectedPaths.check(path, source, true);
-
-  const entry = files.look(path);
+  const known = run.owners.record(path);
+  const isItself = typeof content === "object" && "copyOf" in content && content.copyOf === path;
+  const { entry, isShared, hashing } = files.askOnce(() => {
+    // Checked first: a source that is its own destination always matches, and must not be recorded.
+    if (source && files.resolve(source) === path) run.protectedPaths.check(path, source, true);
+    const entry = files.look(path);
+    if (entry?.kind !== "file" || hash === "") return { entry };
+    return {
+      entry,
+      // A hard link has the right bytes too, but an edit to it would change the source.
+      isShared: run.owners.isHardLink(path, { source: known?.source ?? source }),
+      hashing: isItself ? hash : hashOf(context, { copyOf: path }),
+    };
+  });
   const present = entry?.kind === "file" ? entry : undefined;
   const mode = wantedMode ?? present?.mode ?? usualFileMode();
   const record = { ...notes, made: { kind: "file", hash, mode } } as const;
-  const isItself = typeof content === "object" && "copyOf" in content && content.copyOf === path;
-  const sameBytes = present !== undefined && hash !== "" &&
-    (isItself || await hashOf(context, { copyOf: path }) === hash);
-  const known = run.owners.record(path);
-  // A hard link has the right bytes too, but an edit to it would change the source.
-  const isShared = sameBytes && run.owners.isHardLink(path, { source: known?.source ?? source });
+  const sameBytes = present !== undefined && await hashing === hash;
   const isKnown = known?.made.kind === "file" && known.made.hash === hash;
   if ((!isKnown || !sameBytes) && change.owned !== false && (notes.source || notes.feeds)) {
     keepBase(context, hash, content);

@@ -1,5 +1,7 @@
-// The parts of liquidjs that dmk uses.
+// The parts of liquidjs that dmk uses. Its build for browsers loads no `node:` module, and dmk
+// gives it the files in any case.
 
+// @ts-types="npm:liquidjs@10.31.0"
 export {
   Context,
   defaultOperators,
@@ -18,4 +20,4 @@ export {
   Tokenizer,
   toValue,
   TypeGuards,
-} from "npm:liquidjs@10.31.0";
+} from "npm:liquidjs@10.31.0/dist/liquid.browser.mjs";
