@@ -1,6 +1,8 @@
 // What a step wants a path to be. A step states this whether or not it is so already:
 // the engine works out the difference, and prunes what is no longer stated.
 
+import type { Reading } from "./part.ts";
+
 /** How to get a change into place. Every path in a change is absolute. */
 export interface Placement {
   /** Act as root. */
@@ -218,6 +220,26 @@ export interface ExactChange extends Placement {
   readonly exclude: readonly string[];
 }
 
+/**
+ * A block, or some keys, in the file at `path`, the rest of which is not dmk's.
+ *
+ * @internal
+ */
+export interface PartChange extends Placement {
+  readonly kind: "part";
+  readonly path: string;
+  /** The file that a person would edit to change the part. */
+  readonly source: string;
+  readonly reading: Reading;
+  /** The source, rendered if it is a template. It is asked for only if something has changed. */
+  content(): Promise<Uint8Array>;
+  /** For a template: what it was rendered from. The step gets it back from `partMemo()`. */
+  readonly memo?: string;
+  /** For a template: how an edit of what it renders goes back into it. */
+  readonly reverse?: Reverse;
+  readonly secret?: boolean;
+}
+
 /** What a step wants one path to be. */
 export type Change =
   | LinkChange
@@ -226,6 +248,7 @@ export type Change =
   | PathChange
   | ReplicaChange
   | FragmentsChange
+  | PartChange
   | DownloadChange
   | ArchiveChange
   | AbsentChange
@@ -237,6 +260,7 @@ export function sourcesOf(change: Change): readonly string[] {
   switch (change.kind) {
     case "link":
     case "replica":
+    case "part":
       return [change.source];
     case "file": {
       const source = change.source ?? copiedFrom(change);

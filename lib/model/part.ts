@@ -1,5 +1,7 @@
 // A part of a file that is not dmk's: a block between markers, or a key in a settings file.
 
+import { fingerprint } from "../base/fingerprint.ts";
+
 export const KEY_FORMATS = ["json", "toml", "yaml", "ini"] as const;
 
 /** How the parts of a file are found. */
@@ -38,6 +40,23 @@ export interface PartEdits {
 
 export function keyId(key: Key): string {
   return JSON.stringify(key);
+}
+
+export function sameKey(a: { readonly key: Key }, b: { readonly key: Key }): boolean {
+  return a.key.length === b.key.length && startsWith(a.key, b.key);
+}
+
+/** How every editor gives a table with no keys. */
+export const EMPTY_TABLE = "{}";
+
+/** Records hold this, and never a value. */
+export function hashOf({ data }: { readonly data: string }): string {
+  return fingerprint([data]);
+}
+
+/** An empty table asks only that there be a table, so it agrees with any key inside it. */
+export function holdsAnyKeys({ hash }: { readonly hash: string }): boolean {
+  return hash === hashOf({ data: EMPTY_TABLE });
 }
 
 export function startsWith(key: Key, prefix: Key): boolean {

@@ -93,6 +93,12 @@ export interface StepContext {
   /** The memo of the file at `path`, if it is exactly as dmk wrote it. */
   memo(path: string): Promise<string | undefined>;
   /**
+   * The memo of the part that this rule last made of `source`, in the file at `path`.
+   *
+   * @internal
+   */
+  partMemo?(path: string, source: string): string | undefined;
+  /**
    * Memos for paths at which a step has chosen to make no file.
    *
    * @internal

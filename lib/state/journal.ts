@@ -4,6 +4,7 @@ import { basename, child } from "../base/paths.ts";
 import type { Entry } from "../model/files.ts";
 import type { Remembered } from "../model/graph.ts";
 import { cannot, errorCode } from "../model/os_error.ts";
+import type { PartEdits } from "../model/part.ts";
 import { Log } from "./log.ts";
 import type { Ownership } from "./ownership.ts";
 import type { Snapshot } from "./snapshot.ts";
@@ -28,6 +29,8 @@ export interface Intent {
   readonly after?: Snapshot | "unknown";
   /** How to take back a change that displaces nothing: the old mode or commit, or a folder. */
   readonly inPlace?: Snapshot;
+  /** If only parts of the file changed: which, so that undo can keep later changes to the rest. */
+  readonly parts?: PartEdits;
   /** `before` was not dmk's own. */
   readonly foreign?: boolean;
   /** The path's record before the change. */

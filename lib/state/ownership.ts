@@ -1,5 +1,6 @@
 // dmk's record of a path that it made. A field that holds a path is also listed in relocation.ts.
 
+import type { Key, Reading, Scaffolding } from "../model/part.ts";
 import type { Snapshot } from "./snapshot.ts";
 
 export interface Ownership {
@@ -24,6 +25,27 @@ export interface Ownership {
   readonly sudo?: boolean;
   /** For a joined file: each rule's fragments. */
   readonly feeds?: readonly Feed[];
+  /** The blocks and keys that are dmk's, if the whole file is not. `made` is how it was last seen. */
+  readonly parts?: readonly Part[];
+  readonly scaffolding?: Scaffolding;
+  /** The file holds more than its parts, and so is as good as foreign to any other step. */
+  readonly shared?: boolean;
+  /** The parts took the place of a whole file or link of dmk's, which `was` describes. */
+  readonly converted?: boolean;
+}
+
+/** A block or a key. Several steps, even of other repositories, may each have a record of one key. */
+export interface Part
+  extends
+    Omit<Reading, "name">,
+    Pick<Ownership, "file" | "rule" | "hosted" | "found" | "secret" | "memo"> {
+  readonly source: string;
+  readonly key: Key;
+  /** Of its value, and of the one before, which a crash may have left there. */
+  readonly hash: string;
+  readonly was?: string;
+  /** A fingerprint of the step and its source, if the part is known to be in the file as `made`. */
+  readonly from?: string;
 }
 
 export interface Feed {

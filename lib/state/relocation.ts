@@ -16,7 +16,7 @@ export function relocateRecord(
   path: string,
   record: Ownership,
 ): Ownership | undefined {
-  const { file, made, source, feeds } = record;
+  const { file, made, source, feeds, parts } = record;
   // A link's snapshot is its text, which no move changes.
   const moved: Ownership = {
     ...record,
@@ -27,8 +27,14 @@ export function relocateRecord(
       ...feed,
       shares: feed.shares.map((share) => ({ ...share, sources: share.sources.map(to.source) })),
     })),
+    parts: parts?.map((it) => ({
+      ...it,
+      file: to.ruleFile(it.file),
+      source: to.source(it.source),
+    })),
   };
   if (!to.leavesBehind?.(path, record)) return moved;
+  if (parts) return undefined;
   // Rules that still name it may update it. Nothing may take it away.
   return isReplaceable(made) ? { ...moved, found: true, feeds: undefined } : undefined;
 }

@@ -79,7 +79,8 @@ function hasBecome(
   return found.length >= sources.length / 2;
 }
 
-function sourcesOf(path: string, { made, source, feeds }: Ownership): string[] {
+function sourcesOf(path: string, { made, source, feeds, parts }: Ownership): string[] {
+  if (parts) return [...new Set(parts.map((part) => part.source))];
   if (made.kind === "link") return [absolute(dirname(path), made.target)];
   return source ? [source] : feeds?.flatMap(({ shares }) => shares.flatMap((s) => s.sources)) ?? [];
 }

@@ -2,6 +2,7 @@
 // are part of the Graph.
 
 import type { StepDefinition } from "../model/step_definition.ts";
+import { block } from "./block.ts";
 import { clean } from "./clean.ts";
 import { concat } from "./concat.ts";
 import { copy } from "./copy.ts";
@@ -10,6 +11,7 @@ import { download } from "./download.ts";
 import { git } from "./git.ts";
 import { gotemplate } from "./gotemplate.ts";
 import { link } from "./link.ts";
+import { merge } from "./merge.ts";
 import { mkdir } from "./mkdir.ts";
 import { remove } from "./remove.ts";
 import { template } from "./template.ts";
@@ -17,6 +19,7 @@ import { unpack } from "./unpack.ts";
 
 export const BUILT_IN_STEPS: ReadonlyMap<string, StepDefinition> = new Map(
   Object.entries({
+    block,
     clean,
     concat,
     copy,
@@ -25,6 +28,7 @@ export const BUILT_IN_STEPS: ReadonlyMap<string, StepDefinition> = new Map(
     git,
     gotemplate,
     link,
+    merge,
     mkdir,
     remove,
     template,

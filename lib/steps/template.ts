@@ -6,8 +6,8 @@ import type { Reverse } from "../model/change.ts";
 import { isDenied } from "../model/os_error.ts";
 import { Problem } from "../model/problem.ts";
 import { encodingOf } from "../model/read_source.ts";
-import type { StepCall, StepDefinition } from "../model/step_definition.ts";
-import { GLOB_OPTIONS, pairsOf, templateOf } from "./operands.ts";
+import type { StepCall, StepContext, StepDefinition } from "../model/step_definition.ts";
+import { GLOB_OPTIONS, type Pair, pairsOf, templateOf } from "./operands.ts";
 import {
   fromMemo,
   type Input,
@@ -53,51 +53,21 @@ export const template: StepDefinition = {
       if (call.options[option]) context.warn(`\`--${option}\` does nothing without a glob`);
     }
     const skipsEmpty = call.options["skip-empty"] === true;
-    const examine = async (inputs: readonly Input[]) => {
-      const versions: string[] = [];
-      for (const input of inputs) versions.push(await versionOf(input, context));
-      const secrets = [...inputs.keys()]
-        .filter((at) => isSecretInput(inputs[at]!, versions[at]!, source, context));
-      const name = shorten(context.root, context.home, source);
-      // Adding `--mode` can change the result even where the template has that very mode.
-      const settings = [RENDERER_VERSION, name, mode, inheritsMode, skipsEmpty].map(String);
-      const memo: Memo = [
-        fingerprint([...settings, ...versions]),
-        toMemo(inputs, context),
-        secrets,
-      ];
-      return { memo: JSON.stringify(memo), versions, secret: secrets.length > 0 };
-    };
-
     const written = await context.memo(path);
     const last = written ?? (skipsEmpty ? context.absences?.memo(path) : undefined);
-    const [, noted, secrets = []] = last?.startsWith("[") ? JSON.parse(last) as Memo : [];
-    const read = noted && fromMemo(noted, context);
-    // A file that was read before a move may be closed to this user, and is then no input.
-    const now = read && await examine(read).catch((error) => {
-      if (!isDenied(error)) throw error;
+    // Adding `--mode` can change the result even where the template has that very mode.
+    const settings = [mode, inheritsMode, skipsEmpty];
+    const { content, memo, secret } = await renderIfChanged({ path, source }, context, {
+      written,
+      last,
+      settings,
     });
-    if (now && now.memo === last) {
-      return written === undefined ? [] : [{ kind: "keep", path }];
-    }
-
-    const { content, inputs } = await (await import("./liquid.ts")).render(source, context);
-    const { memo, versions, secret } = await examine(inputs);
-    const wereSecret = written === undefined ? [] : secrets.map((at) => String(read![at]));
-    const lost = inputs.find((input, at) =>
-      wereSecret.includes(String(input)) && isBlank(input, versions[at]!)
-    );
-    if (lost) throw lostSecret(lost, path);
+    if (!content) return written === undefined ? [] : [{ kind: "keep", path }];
     if (skipsEmpty && new TextDecoder(encodingOf(content)).decode(content).trim() === "") {
       context.absences?.note(path, memo);
       return [];
     }
-    const reverse: Reverse = async (edited) =>
-      (await import("./liquid_reverse.ts")).reverseTemplate(
-        { path, source, secret },
-        edited,
-        context,
-      );
+    const reverse = reverseOf({ path, source, secret }, context);
     return [{ kind: "file", path, content, mode, inheritsMode, source, secret, memo, reverse }];
   },
 
@@ -105,6 +75,58 @@ export const template: StepDefinition = {
     return (await import("./liquid_reverse.ts")).templateFor(path, content);
   },
 };
+
+export function reverseOf(result: Pair & { secret: boolean }, context: StepContext): Reverse {
+  return async (edited) =>
+    (await import("./liquid_reverse.ts")).reverseTemplate(result, edited, context);
+}
+
+interface Previous {
+  /** The memo of the result that is at the path. */
+  readonly written?: string;
+  /** The same, or the memo of a result that made no file. */
+  readonly last?: string;
+  /** Whatever else the result depends on. */
+  readonly settings?: readonly unknown[];
+}
+
+/** There is no `content` if the last result still stands. */
+export async function renderIfChanged(
+  { path, source }: Pair,
+  context: StepContext,
+  { written, last = written, settings = [] }: Previous,
+): Promise<{ content?: Uint8Array; memo: string; secret: boolean }> {
+  const examine = async (inputs: readonly Input[]) => {
+    const versions: string[] = [];
+    for (const input of inputs) versions.push(await versionOf(input, context));
+    const secrets = [...inputs.keys()]
+      .filter((at) => isSecretInput(inputs[at]!, versions[at]!, source, context));
+    const name = shorten(context.root, context.home, source);
+    const memo: Memo = [
+      fingerprint([RENDERER_VERSION, name, ...settings.map(String), ...versions]),
+      toMemo(inputs, context),
+      secrets,
+    ];
+    return { memo: JSON.stringify(memo), versions, secret: secrets.length > 0 };
+  };
+
+  const [, noted, secrets = []] = last?.startsWith("[") ? JSON.parse(last) as Memo : [];
+  const read = noted && fromMemo(noted, context);
+  // A file that was read before a move may be closed to this user, and is then no input.
+  const now = read && await examine(read).catch((error) => {
+    if (!isDenied(error)) throw error;
+  });
+  if (now && now.memo === last) return now;
+
+  const { content, inputs } = await (await import("./liquid.ts")).render(source, context);
+  const { memo, versions, secret } = await examine(inputs);
+  const wereSecret = written === undefined ? [] : secrets.map((at) => String(read![at]));
+  const lost = inputs.find((input, at) =>
+    wereSecret.includes(String(input)) && isBlank(input, versions[at]!)
+  );
+  if (lost) throw lostSecret(lost, path);
+  return { content, memo, secret };
+}
 
 /** Some password managers print nothing and succeed while they are locked. */
 function lostSecret([, name]: Input, path: string): Problem {

@@ -371,8 +371,8 @@ function tidyAfterKill(state: HomeState): void {
 }
 
 function intentOf({ operation, previous: ownership, contents }: Staged, state: string): Intent {
-  const { path, rule, put, before, after, foreign, sudo } = operation;
+  const { path, rule, put, before, after, foreign, sudo, parts } = operation;
   const inPlace = inPlaceState(operation);
   const origin = put.kind === "replica" && put.restores ? below(state, put.from!) : undefined;
-  return { path, rule, before, after, inPlace, foreign, ownership, contents, origin, sudo };
+  return { path, rule, before, after, inPlace, foreign, ownership, contents, origin, sudo, parts };
 }

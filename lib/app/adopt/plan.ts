@@ -71,6 +71,7 @@ export class Plan {
 
   /** For a path that dmk made, and that was found to be edited. */
   async takeEdited(path: string): Promise<void> {
+    if (this.#takeParts(path)) return;
     const managed = this.#inventory.at(path);
     try {
       if (managed) await this.#takeBack(managed, path);
@@ -101,6 +102,7 @@ export class Plan {
       return leave(`is already in the repository, as ${this.#show(real)}`);
     }
 
+    if (!this.#encrypt && this.#takeParts(path)) return;
     const managed = inventory.at(path) ?? inventory.around(path);
     if (managed && managed.change?.kind !== "folder") {
       if (this.#encrypt && !managed.call?.definition.decrypts) {
@@ -276,6 +278,15 @@ export class Plan {
     this.intake.push(changeItem(ADOPT, { ...over, kind: "replica", source: real }));
     this.replace(rule.name, change, source!);
     return true;
+  }
+
+  /** Tells whether rules have blocks or keys in the file. Each rule takes back the edits of its own. */
+  #takeParts(path: string): boolean {
+    const { files } = this.#workspace;
+    const parts = this.#inventory.all()
+      .filter((it) => it.change?.kind === "part" && files.resolve(it.path) === files.resolve(path));
+    this.edits.push(...new Map(parts.map((it) => [`${it.rule.name} ${it.path}`, it])).values());
+    return parts.length > 0;
   }
 
   /** For a path whose step names a `source` that does not exist yet. */

@@ -2,16 +2,19 @@
 // render, two claims on one path.
 
 import { dirname } from "../../base/paths.ts";
-import { CLAIMED_AS, Claims } from "../../engine/context/claims.ts";
+import { type Claimant, CLAIMED_AS, Claims } from "../../engine/context/claims.ts";
+import { UNKNOWN } from "../../engine/context/scratch_workspace.ts";
 import type { Workspace } from "../../engine/context/workspace.ts";
 import { orderNested } from "../../engine/nesting.ts";
 import { type Declaration, declarationsOf, operandPaths } from "../../engine/recipe/inspect.ts";
 import { nearbyFile } from "../../formats/dmkfile/evaluate/nearby.ts";
-import { sourcesOf } from "../../model/change.ts";
+import { type PartChange, sourcesOf } from "../../model/change.ts";
 import { type Graph, prerequisitesFirst } from "../../model/graph.ts";
+import { hashOf } from "../../model/part.ts";
 import { messageOf, Missing, Problem } from "../../model/problem.ts";
 import { type Rule, someStep } from "../../model/rule.ts";
 import { missingSource } from "../../model/source_tree.ts";
+import { valuesIn } from "../../steps/editors/draft.ts";
 import { isInRepository, namer } from "../inventory.ts";
 
 export interface Finding {
@@ -68,7 +71,10 @@ export async function checkPaths(
       const kind = CLAIMED_AS[change.kind];
       const what = kind === "link" || kind === "file" ? sourcesOf(change)[0] : undefined;
       try {
-        if (kind !== "nothing") claims.add(change.path, { rule: rule.name, span, kind, what });
+        if (kind !== "nothing") {
+          claims.add(change.path, { rule: rule.name, span, kind, what, once: change.once });
+        }
+        if (change.kind === "part") await checkParts(claims, { rule: rule.name, span }, change);
       } catch (clash) {
         report("error", clash);
       }
@@ -92,6 +98,17 @@ function refusedRemovals(
       return [{ severity: "error", problem: new Problem(message, { span }) }];
     })
   );
+}
+
+/** Throws if SOURCE does not parse, or wants what another step does. */
+async function checkParts(claims: Claims, claimant: Claimant, change: PartChange): Promise<void> {
+  const { path, source, reading, secret } = change;
+  const original = { path: source, bytes: await change.content(), isPrivate: secret };
+  // What a command would print may be anything, so such a source need not parse yet.
+  if (new TextDecoder().decode(original.bytes).includes(UNKNOWN)) return;
+  for (const value of await valuesIn(original, reading)) {
+    claims.addPart(path, { ...claimant, ...reading, source, key: value.key, hash: hashOf(value) });
+  }
 }
 
 /** A step that failed has its sources taken from its words. */

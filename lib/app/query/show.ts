@@ -54,8 +54,10 @@ export class ContentPreview {
       ? inventory.graph.goals.map(({ name }) => name)
       : options.targets;
     const graph = await (await loadProject(workspace, { ...options, file, targets })).graph();
-    // A joined file loses a deleted rule's fragments only in a whole build.
-    const isJoined = makers.some(({ change }) => change?.kind === "fragments");
+    // A file loses a deleted rule's fragments or parts only in a whole build.
+    const isJoined = makers.some(({ change }) =>
+      change?.kind === "fragments" || change?.kind === "part"
+    );
     const rules = isJoined ? [] : makers.map(({ rule }) => rule.name);
     const rebuild = makers.some(({ rule, change }) => change && someStep(rule.steps, "onchange"));
     await buildGraph(workspace, narrowed(graph, rules), { compare: "status", rebuild });
@@ -109,7 +111,7 @@ function holdsSecret(workspace: Workspace, inventory: Inventory, path: string): 
   for (const each of paths) {
     if (owned.get(workspace.files.resolve(each))?.secret) return true;
     for (const { change, rule } of inventory.allAt(each)) {
-      if (change?.kind === "file" && change.secret) return true;
+      if (change && "secret" in change && change.secret) return true;
       if (!change && rule.steps.some((step) => step.kind === "script" && step.secret)) return true;
       for (const source of change ? sourcesOf(change) : rule.inputs ?? []) paths.add(source);
     }

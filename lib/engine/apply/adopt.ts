@@ -70,9 +70,7 @@ export async function adoptEdit(
   const { mergeEdit } = await import("./merge_edit.ts");
   const content = force ? edited : await mergeEdit(context, path, wanted, edited, current);
   if (!wanted.encrypted) refuseSecrets(run, path, current, content);
-  const edits = isSame(content, current) ? [] : await route.reverse(content);
-  const foreign = edits.find(({ path }) => !isOwnSource(run, path));
-  if (foreign) throw cannotAdopt(run, path, foreign.path);
+  const edits = isSame(content, current) ? [] : await sourceEdits(run, path, content, route);
 
   if (change.sudo && !system.dry) await run.superuser.authenticate(output);
   for (const edit of withModes(run, edits, before, wanted, keepsMode)) {
@@ -96,6 +94,36 @@ export async function adoptEdit(
     put: put.kind === "file" ? { kind: "file", content, mode } : put,
     record: put.kind === "link" ? record : { ...record, made, memo: undefined },
   }, change);
+}
+
+/** Has the sources give `content`, an edited part of the file at `path`. Tells whether they do. */
+export async function takeIntoSources(
+  context: RecipeContext,
+  path: string,
+  content: Uint8Array,
+  route: Route,
+): Promise<boolean> {
+  const { run, run: { system }, status } = context;
+  await learnSecrets(context);
+  refuseSecrets(run, path, route.current(), content);
+  for (const edit of await sourceEdits(run, path, content, route)) {
+    const real = system.files.resolve(edit.path);
+    await writeSource(context, { ...edit, path: real, mode: system.files.look(real)!.mode }, path);
+  }
+  system.commit();
+  return !status.failed;
+}
+
+async function sourceEdits(
+  run: Run,
+  path: string,
+  content: Uint8Array,
+  route: Route,
+): Promise<readonly SourceEdit[]> {
+  const edits = await route.reverse(content);
+  const foreign = edits.find(({ path }) => !isOwnSource(run, path));
+  if (foreign) throw cannotAdopt(run, path, foreign.path);
+  return edits;
 }
 
 /** Whether `path` is a file that a person keeps in the repository, and that no rule makes. */

@@ -44,6 +44,8 @@ async function dispatch(context: RecipeContext, change: Change): Promise<void> {
       return applyKeep(context, change);
     case "fragments":
       return applyFragments(context, change);
+    case "part":
+      return (await import("./part.ts")).applyPart(context, change);
     case "download":
       return (await import("./download.ts")).applyDownload(context, change);
     case "archive":

@@ -26,7 +26,7 @@ export async function mayDisplace(
   wanted: Wanted,
   isEquivalent?: Equivalence,
 ): Promise<"own" | "foreign" | "edited" | "kept"> {
-  const { run, output, status, span } = context;
+  const { run, status, span } = context;
   const { path, change: { path: named, displace = "own" } } = destination;
   const ownerStatus = await run.owners.status(path);
   if (ownerStatus !== "own" && named !== path) {
@@ -51,10 +51,35 @@ export async function mayDisplace(
   }
 
   const message = describe(context, path, before, ownerStatus) + (exposure ? `; ${exposure}` : "");
+  const isEdit = ownerStatus === "edited" && before.kind === "file";
+  const adoption = isEdit ? await import("./adopt.ts") : undefined;
+  const adopt = adoption?.isAdoptable(run, wanted)
+    ? () => adoption.adoptEdit(context, destination, wanted, false)
+    : undefined;
+  return await settleConflict(context, path, wanted, { message, isEdit, adopt })
+    ? displaced
+    : "kept";
+}
+
+export interface ConflictDetails {
+  readonly message: string;
+  /** dmk made what is in the way, and someone has edited it since. */
+  readonly isEdit: boolean;
+  /** Takes that edit into the repository, if it can be. */
+  readonly adopt?: () => Promise<void>;
+}
+
+/** Tells whether to replace what is in the way. Throws a Conflict if nobody can be asked. */
+export async function settleConflict(
+  context: RecipeContext,
+  path: string,
+  wanted: Wanted,
+  details: ConflictDetails,
+): Promise<boolean> {
+  const { run, output, status, span } = context;
+  const { message, isEdit, adopt } = details;
+  if (run.options.force || run.options.compare || run.replaceAll) return true;
   const { terminal, secrets } = run.workspace;
-  const edit = ownerStatus === "edited" && before.kind === "file";
-  const adoption = edit ? await import("./adopt.ts") : undefined;
-  const isAdoptable = adoption?.isAdoptable(run, wanted) ?? false;
   const difference = async () => secrets.mask((await import("./diff.ts")).diff(run, path, wanted));
   if (terminal && run.graph.policy.asks && !run.system.dry && !status.checkingOnly) {
     // The user may rearrange things before answering, so nothing decided must be left waiting.
@@ -62,21 +87,21 @@ export async function mayDisplace(
     const answer = await output.exclusively(async () =>
       run.replaceAll
         ? "replace"
-        : await ask(context, terminal, secrets.mask(message), difference, { edit, isAdoptable })
+        : await ask(context, terminal, secrets.mask(message), difference, details)
     );
     run.workspace.signal.throwIfAborted();
     run.system.files.refresh();
     if (answer === "replace" || answer === "merge") {
       if (run.system.files.place(path).path !== path) throw changedMeanwhile(run.show(path));
-      if (answer === "replace") return displaced;
-      await adoption!.adoptEdit(context, destination, wanted, false);
-      return "kept";
+      if (answer === "replace") return true;
+      await adopt!();
+      return false;
     }
     if (answer === "keep") {
       status.warn(`kept ${run.show(path)}`, span, "path");
-      return "kept";
+      return false;
     }
-  } else if (edit) {
+  } else if (isEdit) {
     output.emit({
       type: "diff",
       rule: output.rule,
@@ -84,9 +109,9 @@ export async function mayDisplace(
       text: await difference(),
     });
   }
-  const adopt = `\`dmk --adopt ${shellPath(run.show(path))}\` takes the edit back; `;
+  const takeBack = `\`dmk --adopt ${shellPath(run.show(path))}\` takes the edit back; `;
   throw new Conflict(`conflict: ${message}`, {
-    hint: (isAdoptable ? adopt : "") +
+    hint: (adopt ? takeBack : "") +
       "`--force` replaces it and keeps a backup; `--diff` shows what would change",
   });
 }
@@ -96,11 +121,11 @@ async function ask(
   terminal: Terminal,
   message: string,
   difference: () => Promise<string>,
-  { edit, isAdoptable }: { edit: boolean; isAdoptable: boolean },
+  { isEdit, adopt }: ConflictDetails,
 ): Promise<"merge" | "replace" | "keep" | undefined> {
-  if (edit) terminal.show(await difference());
+  if (isEdit) terminal.show(await difference());
   const choices = (["diff", "merge", "replace", "keep", "all"] as const)
-    .filter((choice) => choice !== "merge" || isAdoptable);
+    .filter((choice) => choice !== "merge" || adopt);
   while (true) {
     const answer = await terminal.choose(message, choices);
     if (answer === "diff") terminal.show(await difference());

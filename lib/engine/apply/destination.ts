@@ -37,7 +37,7 @@ export async function claimDestination(
 ): Promise<Destination> {
   const { system, claims, graph } = context.run;
   const kind = CLAIMED_AS[change.kind === "link" && change.hard ? "file" : change.kind];
-  const claim = { rule: context.output.rule, span: context.span, kind, what };
+  const claim = { rule: context.output.rule, span: context.span, kind, what, once: change.once };
   const place = system.files.place(change.path);
   const isDirect = place.via.length === 0 || graph.policy.claims !== "exclusive";
   const { path, via } = isDirect ? place : await throughLinks(context, change, claim);

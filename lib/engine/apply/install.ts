@@ -35,7 +35,8 @@ export async function install(
     const { adoptEdit } = await import("./adopt.ts");
     return await adoptEdit(context, destination, wanted, change.adopt === "replace");
   }
-  const displaced = before && await mayDisplace(context, destination, before, wanted, isEquivalent);
+  const displaced = before &&
+    (wanted.displaced ?? await mayDisplace(context, destination, before, wanted, isEquivalent));
   if (displaced === "kept") return;
   if (change.sudo && !system.dry) await superuser.authenticate(output);
   if (!before && !await makeFolder(context, dirname(path), change)) return;

@@ -50,6 +50,7 @@ function lastOutput({ workspace, graph }: Run, path: string): Snapshot | undefin
     for (const intent of [...intents.values()].reverse()) {
       if (intent.path !== path) continue;
       if (file !== graph.file || intent.after === undefined) return undefined;
+      if (intent.parts) return undefined; // The rest of the file may have been the user's.
       if (intent.after !== "unknown") output ??= intent.after;
       if (!intent.before) return intent.scripted ? output : undefined;
     }

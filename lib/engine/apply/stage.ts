@@ -3,6 +3,7 @@
 import type { Placement, Reverse } from "../../model/change.ts";
 import type { Action } from "../../model/events.ts";
 import type { Entry } from "../../model/files.ts";
+import type { PartEdits } from "../../model/part.ts";
 import type { Put } from "../../system/fs/operation.ts";
 import type { PathRecord } from "../context/owners.ts";
 import type { RecipeContext } from "../context/recipe_context.ts";
@@ -15,6 +16,9 @@ export interface Wanted {
   readonly action: Action;
   /** The path or URL that it comes from. */
   readonly source?: string;
+  readonly parts?: PartEdits;
+  /** Whose is what it replaces, once that is settled. */
+  readonly displaced?: "own" | "foreign" | "edited";
   /** For a generated file: how an edit goes back into its sources, and whether those are encrypted. */
   readonly reverse?: Reverse;
   readonly encrypted?: boolean;
@@ -26,7 +30,6 @@ export interface Decision extends Wanted {
   /** The rule to journal it under, if not the one at work. */
   readonly rule?: string;
   readonly before?: Entry;
-  readonly displaced?: "own" | "foreign" | "edited";
 }
 
 export function stage(
@@ -38,7 +41,7 @@ export function stage(
   const { sudo, owned = true, bookkeeping } = placement;
   const { run, output, status, span } = context;
   if (status.checkingOnly) return;
-  const { before, put, record, action, source, displaced } = decision;
+  const { before, put, record, action, source, displaced, parts } = decision;
   const rule = decision.rule ?? output.rule;
   const own = displaced === "own" ? run.owners.record(path) : undefined;
   const was = own?.made;
@@ -48,11 +51,12 @@ export function stage(
     before,
     put,
     sudo,
+    parts,
     after: record?.made,
     ownership: record && owned
       ? run.owners.recordFor(path, rule, { ...record, was, sudo })
       : undefined,
-    foreign: displaced === undefined || displaced === "own" ? own?.found : true,
+    foreign: displaced === undefined || displaced === "own" ? own?.found ?? record?.shared : true,
   };
   if (put.kind !== "folder" && !bookkeeping) run.remade.expect(run.logicalPath(path));
   run.system.stage(operation, (result) => {

@@ -2,8 +2,10 @@
 
 import { dirname } from "../../base/paths.ts";
 import type { Change } from "../../model/change.ts";
+import { describePart, holdsAnyKeys, overlap, sameKey } from "../../model/part.ts";
 import { Problem } from "../../model/problem.ts";
 import type { Span } from "../../model/span.ts";
+import type { Part } from "../../state/ownership.ts";
 
 export interface Claimant {
   readonly rule: string;
@@ -11,10 +13,14 @@ export interface Claimant {
 }
 
 export interface Claim extends Claimant {
-  readonly kind: "link" | "file" | "fragments" | "folder" | "clone" | "nothing";
+  readonly kind: "link" | "file" | "fragments" | "parts" | "folder" | "clone" | "nothing";
   /** Tells claims of one kind apart. Without it, the claim agrees with any of its kind. */
   readonly what?: string;
+  /** It makes the file only if that is missing, so parts may follow it. */
+  readonly once?: boolean;
 }
+
+export interface PartClaim extends Claimant, Pick<Part, "source" | "syntax" | "key" | "hash"> {}
 
 /** What each kind of change claims its path as. */
 export const CLAIMED_AS = {
@@ -24,6 +30,7 @@ export const CLAIMED_AS = {
   download: "file",
   keep: "file",
   fragments: "fragments",
+  part: "parts",
   folder: "folder",
   clone: "clone",
   archive: "folder",
@@ -43,6 +50,7 @@ export class Claims {
 
   /** The paths that scripts write to. */
   readonly #scripted = new Map<string, Claimant>();
+  readonly #parts = new Map<string, PartClaim[]>();
 
   constructor(exclusive: boolean, show: (path: string) => string) {
     this.#exclusive = exclusive;
@@ -76,8 +84,8 @@ export class Claims {
     if (script && this.#excludes(claim, script)) throw this.#different(path, claim, script);
     const first = this.#first.get(path);
     if (first) {
-      const agree = first.kind === claim.kind &&
-        (first.what ?? claim.what) === (claim.what ?? first.what);
+      const agree = claim.kind === "parts" && first.once ||
+        first.kind === claim.kind && (first.what ?? claim.what) === (claim.what ?? first.what);
       if (this.#exclusive && !agree) throw this.#different(path, claim, first);
       if (this.#later.get(path)?.push(claim.rule) === undefined) {
         this.#later.set(path, [claim.rule]);
@@ -86,6 +94,27 @@ export class Claims {
     }
     if (this.#exclusive) this.#checkNesting(path, claim);
     this.#first.set(path, claim);
+  }
+
+  addPart(path: string, claim: PartClaim): void {
+    const others = this.#parts.get(path) ?? [];
+    const rival = others.find((other) => this.#exclusive && !canBothHold(other, claim));
+    if (rival) {
+      const part = `${describePart(claim.syntax, claim.key)} in ${this.#show(path)}`;
+      throw claim.syntax === "block"
+        ? clash(`both want ${part}`, claim, rival, "give each a `--name` of its own")
+        : clash(`want different values for ${part}`, claim, rival);
+    }
+    others.push(claim);
+    this.#parts.set(path, others);
+  }
+
+  /** Whether the step that made `part` still wants it. */
+  hasPart(path: string, part: Part): boolean {
+    return (this.#parts.get(path) ?? []).some((it) =>
+      it.rule === part.rule && it.source === part.source && it.syntax === part.syntax &&
+      sameKey(it, part)
+    );
   }
 
   /** The error for a claim on `inner`, which lies in `outer`, a path claimed as no folder. */
@@ -126,11 +155,22 @@ export class Claims {
   }
 }
 
+function canBothHold(a: PartClaim, b: PartClaim): boolean {
+  if (a.syntax !== b.syntax || !overlap(a.key, b.key)) return true;
+  if (!sameKey(a, b)) return holdsAnyKeys(a.key.length < b.key.length ? a : b);
+  return a.hash === b.hash && (a.syntax !== "block" || a.source === b.source);
+}
+
 function holdsOthers({ kind }: Claim): boolean {
   return kind === "folder" || kind === "clone" || kind === "nothing";
 }
 
-function clash(what: string, latest: Claimant, earlier: Claimant): Problem {
+function clash(
+  what: string,
+  latest: Claimant,
+  earlier: Claimant,
+  hint = "keep one of them, or give them guards that are never both true",
+): Problem {
   const who = latest.rule === earlier.rule
     ? `two steps of \`${latest.rule}\``
     : `rules \`${earlier.rule}\` and \`${latest.rule}\``;
@@ -138,6 +178,6 @@ function clash(what: string, latest: Claimant, earlier: Claimant): Problem {
     span: latest.span,
     notes: earlier.span &&
       [{ message: `the other one, in \`${earlier.rule}\``, span: earlier.span }],
-    hint: "keep one of them, or give them guards that are never both true",
+    hint,
   });
 }

@@ -31,6 +31,8 @@ export type Demand = Claimant | "unknown" | undefined;
 export interface Question {
   /** Count only the steps that want a symbolic link there. */
   readonly asLink?: boolean;
+  /** The steps, by name, that do not count. Nor do the parts that have been claimed. */
+  readonly ignoring?: readonly string[];
   /** A step of this build needs the place, so a build of the whole machine asks no other rule. */
   readonly blocking?: boolean;
   /** A step whose words show the path made it, so the steps whose words do not are not waited for. */
@@ -69,7 +71,7 @@ export class Lookahead {
 
   /** Who wants something at the resolved `path`, which dmk made for the rule in `made`. */
   async demand(path: string, made: Made, question: Question = {}): Promise<Demand> {
-    const { asLink, blocking, named } = question;
+    const { asLink, blocking, named, ignoring } = question;
     this.#indexReached();
     const asksMaker = !this.#owners.isFullyDeclared(made) &&
       (this.isReached(made.rule) || !(blocking && this.#graph.pruning?.whole === "machine"));
@@ -79,6 +81,7 @@ export class Lookahead {
     let demand: Demand = asksMaker && isOpaque ? "unknown" : undefined;
     for (const [call, destination] of this.#callsAround(path)) {
       const { name } = call.rule;
+      if (ignoring?.includes(call.step.name)) continue;
       const counts = name === made.rule ? asksMaker : this.isPending(name);
       const kind = counts ? await this.#wantedBy(call, destination, path) : undefined;
       if (kind === "unknown") demand = kind;
@@ -86,6 +89,7 @@ export class Lookahead {
     }
     // This comes last, since other rules go on while a step is planned.
     const claim = this.#claims.get(path);
+    if (ignoring && claim?.kind === "parts") return demand;
     return claim && (!asLink || claim.kind === "link") ? claim : demand;
   }
 
@@ -93,7 +97,9 @@ export class Lookahead {
   async isLeftover(path: string, question?: Question): Promise<boolean> {
     const [{ pruning }, owners] = [this.#graph, this.#owners];
     const record = owners.record(path);
-    if (!pruning || !record || record.parent || record.found || !owners.isOurs(record)) {
+    if (
+      !pruning || !record || record.parent || record.found || record.parts || !owners.isOurs(record)
+    ) {
       return false;
     }
     for (const made of record.feeds ?? [record]) {

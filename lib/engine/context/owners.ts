@@ -39,7 +39,7 @@ export class Owners {
     return this.#system.records.owned.get(path);
   }
 
-  isOurs({ file }: Ownership): boolean {
+  isOurs({ file }: Pick<Ownership, "file">): boolean {
     return file === this.#graph.file;
   }
 
@@ -54,7 +54,7 @@ export class Owners {
   }
 
   /** Whether another repository, which still exists, made this. */
-  belongsToAnother({ file }: Ownership): boolean {
+  belongsToAnother({ file }: Pick<Ownership, "file">): boolean {
     if (file === this.#graph.file) return false;
     let isOther = this.#elsewhere.get(file);
     if (isOther === undefined) {
@@ -79,7 +79,7 @@ export class Owners {
 
   async status(path: string): Promise<OwnerStatus> {
     const record = this.record(path);
-    if (!record) return "foreign";
+    if (!record || record.shared) return "foreign";
     if (!await this.isIntact(path, record)) {
       return this.belongsToAnother(record) ? "foreign" : "edited";
     }
@@ -126,7 +126,7 @@ export class Owners {
 
 function sameRecord(a: PathRecord, b: PathRecord): boolean {
   if (a.made.kind === "link" && b.made.kind === "link") return a.made.target === b.made.target;
-  const essence = ({ made, parent, source, memo, secret, feeds }: PathRecord) =>
-    JSON.stringify([made, parent, source, memo, secret, feeds]);
+  const essence = ({ made, parent, source, memo, secret, feeds, parts }: PathRecord) =>
+    JSON.stringify([made, parent, source, memo, secret, feeds, parts]);
   return essence(a) === essence(b);
 }

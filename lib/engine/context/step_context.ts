@@ -98,6 +98,16 @@ export class StepContextImpl implements LateContext {
     };
   }
 
+  partMemo(path: string, source: string): string | undefined {
+    const { run: { system: { files }, owners, options }, output: { rule } } = this.#recipe;
+    try {
+      const parts = options.rebuild ? undefined : owners.record(files.resolve(path))?.parts;
+      return parts?.findLast((it) => it.memo && it.rule === rule && it.source === source)?.memo;
+    } catch {
+      return undefined; // Applying the change will say what is wrong, or use sudo.
+    }
+  }
+
   get succeeds(): LateContext["succeeds"] {
     const { run: { system, workspace }, output: holder } = this.#recipe;
     return (command) => {

@@ -98,6 +98,8 @@ function validationError(change: Change): string | undefined {
         Array.isArray(change.sources) && change.sources.every(isPath),
         "`sources`",
       );
+    case "part":
+      return unless(change, typeof change.content === "function", "`content`");
     case "download":
     case "clone":
       return unless(change, typeof change.url === "string", "a `url`");

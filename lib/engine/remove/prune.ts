@@ -34,6 +34,13 @@ export async function prune(run: Run, removed: Iterable<string>): Promise<boolea
 
   const unwanted = new Map<string, Ownership>();
   system.records.owned.forEach((record, path) => {
+    if (record.parts) {
+      const parts = record.parts.filter((part) =>
+        !owners.isOurs(part) || !isSettled(part) || claims.hasPart(path, part)
+      );
+      if (parts.length < record.parts.length) unwanted.set(path, { ...record, parts });
+      return;
+    }
     if (record.parent || !owners.isOurs(record)) return;
     if (record.feeds) {
       const feeds = stillFed(path, record.feeds);

@@ -1,6 +1,7 @@
 // Takes dmk's own paths out of the home, for pruning and for `--unlink`.
 
 import { dirname } from "../../base/paths.ts";
+import type { PartEdits } from "../../model/part.ts";
 import type { Ownership } from "../../state/ownership.ts";
 import { describeMount } from "../../system/fs/mounts.ts";
 import { snapshotEvenIfUnreadable } from "../../system/fs/snapshots.ts";
@@ -12,13 +13,14 @@ import type { RecipeContext } from "../context/recipe_context.ts";
 import type { Run } from "../context/run.ts";
 
 /**
- * A joined file that still has fragments in `paths` is rewritten from those. `originals` maps a
- * path to the backup that takes its place. Tells whether it succeeded.
+ * A joined file that still has fragments in `paths` is rewritten from those, and a file with parts
+ * keeps those that it has in `paths`. With `originals`, what dmk displaced comes back: it maps a path
+ * to the backup that takes its place. Tells whether it succeeded.
  */
 export async function removeOwned(
   run: Run,
   paths: ReadonlyMap<string, Ownership>,
-  originals: ReadonlyMap<string, string> = new Map(),
+  originals?: ReadonlyMap<string, string>,
 ): Promise<boolean> {
   const all = new Map(paths);
   for (const path of paths.keys()) {
@@ -30,11 +32,11 @@ export async function removeOwned(
   }
 
   function item(path: string): BatchItem {
-    const [record, original] = [all.get(path)!, originals.get(path)];
+    const [record, original] = [all.get(path)!, originals?.get(path)];
     return {
       rule: record.rule,
       perform(context) {
-        const work = () => removeOne(context, path, record, original);
+        const work = () => removeOne(context, path, record, originals);
         if (!record.sudo) return work();
         return run.superuser.reading(context.output, [path, original ?? path], work);
       },
@@ -48,15 +50,22 @@ async function removeOne(
   context: RecipeContext,
   path: string,
   record: Ownership,
-  original: string | undefined,
+  originals: ReadonlyMap<string, string> | undefined,
 ): Promise<void> {
-  const { run: { system, owners, superuser, show }, output } = context;
+  const { run: { system, owners, show }, output } = context;
   const { files } = system;
   const { sudo } = record;
   const forget = () => system.records.own(path, undefined);
   // If a folder on the way has become a link, this name now means some other file.
   const before = files.place(path).path === path ? files.look(path) : undefined;
-  if (!before) return forget();
+  if (!before || (record.parts && before.kind !== "file")) return forget();
+  const original = originals?.get(path);
+  if (record.parts) {
+    const leaving = owners.record(path)!.parts!.filter((part) => !record.parts!.includes(part));
+    const { removeParts } = await import("../apply/remove_parts.ts");
+    const parts = await removeParts(context, path, leaving, { restore: originals !== undefined });
+    return parts && await takeAway(context, path, record, original, parts);
+  }
   const isFolder = record.made.kind === "folder";
   const mount = record.found ? undefined : context.run.protectedPaths.mountIn(path);
   if (mount) {
@@ -85,7 +94,19 @@ async function removeOne(
   context.run.protectedPaths.check(path, undefined, true);
   if (isFolder) system.commit(); // It is empty only once its contents are really gone.
   if (isFolder && files.list(path).length > 0) return;
+  await takeAway(context, path, record, original);
+}
 
+async function takeAway(
+  context: RecipeContext,
+  path: string,
+  { sudo }: Ownership,
+  original: string | undefined,
+  parts?: PartEdits,
+): Promise<void> {
+  const { run: { system, superuser }, output } = context;
+  const { files } = system;
+  const before = files.look(path)!;
   const made = original === undefined ? undefined : await snapshotEvenIfUnreadable(files, original);
   const wanted: Wanted = made
     ? {
@@ -93,8 +114,8 @@ async function removeOne(
       record: { made },
       action: "restore",
     }
-    : { put: { kind: isFolder ? "no folder" : "nothing" }, action: "remove" };
+    : { put: { kind: before.kind === "folder" ? "no folder" : "nothing" }, action: "remove" };
   if (sudo && !system.dry) await superuser.authenticate(output);
   await showDiff(context, path, wanted);
-  stage(context, path, { ...wanted, before, displaced: "own" }, { sudo, owned: false });
+  stage(context, path, { ...wanted, before, displaced: "own", parts }, { sudo, owned: false });
 }

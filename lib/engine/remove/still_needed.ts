@@ -11,12 +11,14 @@ export function keepStillNeeded(run: Run, unwanted: Map<string, Ownership>): voi
   const sources = [...files.filesRead];
   for (const [path, record] of records.owned) {
     const remaining = unwanted.get(path);
-    if (!remaining || remaining.feeds) sources.push(...sourcesOf(path, remaining ?? record));
+    if (!remaining || remaining.feeds || remaining.parts) {
+      sources.push(...sourcesOf(path, remaining ?? record));
+    }
   }
   const read = pathsPassed(files, sources);
 
-  for (const [path, { rule, made, feeds, parent, sudo }] of unwanted) {
-    const isRewritten = feeds?.some(({ shares }) => shares.length > 0);
+  for (const [path, { rule, made, feeds, parts, parent, sudo }] of unwanted) {
+    const isRewritten = parts || feeds?.some(({ shares }) => shares.length > 0);
     if (isRewritten || parent || (!sudo && !files.look(path))) continue;
     // A folder goes only once it is empty, and a clone goes whole.
     const inner = made.kind === "clone" ? claims.firstInside(path) : undefined;
@@ -36,10 +38,11 @@ export function keepStillNeeded(run: Run, unwanted: Map<string, Ownership>): voi
   }
 }
 
-function sourcesOf(path: string, { made, source, feeds = [] }: Ownership): string[] {
+function sourcesOf(path: string, { made, source, feeds = [], parts = [] }: Ownership): string[] {
   return [
     ...made.kind === "link" ? [absolute(dirname(path), made.target)] : [],
     ...source === undefined ? [] : [source],
+    ...parts.map((part) => part.source),
     ...feeds.flatMap(({ shares }) => shares.flatMap(({ sources }) => sources)),
   ];
 }

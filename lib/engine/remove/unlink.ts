@@ -28,12 +28,21 @@ export async function unlink(
     run.emitStart(goals);
     const paths = new Map<string, Ownership>();
     for (const [path, record] of records.owned) {
+      if (record.parts) {
+        const parts = record.parts.filter((part) => !owners.isOurs(part) || !covers(part.rule));
+        if (parts.length < record.parts.length) paths.set(path, { ...record, parts });
+        continue;
+      }
       const isCovered = (record.feeds ?? [record]).some(({ rule }) => covers(rule));
       if (!isCovered || !owners.isOurs(record)) continue;
       paths.set(path, { ...record, feeds: record.feeds?.filter(({ rule }) => !covers(rule)) });
     }
     // Otherwise `.onchange` would keep the next build from making these paths again.
-    const emptied = new Set([...paths.values()].map(({ rule }) => rule));
+    const emptied = new Set(
+      [...paths.keys()].map((path) => owners.record(path)!).flatMap((record) =>
+        (record.parts ?? [record]).map(({ rule }) => rule)
+      ),
+    );
     for (const key of records.recipeKeys()) {
       if (isRecipeOf(key, file, emptied)) records.setRecipe(key, UNFINISHED);
     }
@@ -48,12 +57,13 @@ function originals(run: Run, paths: ReadonlyMap<string, Ownership>): Map<string,
   const open = new Set(paths.keys());
   for (const { journal, intents, status, goals } of pastRuns(run.workspace.state)) {
     if (status === "undone") continue;
-    for (const [index, { path, foreign, ownership, after, leftBehind }] of [...intents].reverse()) {
-      if (!open.has(path) || !after || leftBehind) continue;
+    for (const [index, intent] of [...intents].reverse()) {
+      const { path, foreign, ownership, after, leftBehind, parts, origin } = intent;
+      if (!open.has(path) || !after || leftBehind || (parts && !origin)) continue;
       const backup = journal.backup(index, path);
       if (!run.system.files.look(backup)) continue; // It displaced nothing, or never happened.
       const isOriginal = foreign &&
-        (!ownership || ownership.found || !run.owners.isOurs(ownership));
+        (!ownership || ownership.found || ownership.shared || !run.owners.isOurs(ownership));
       if (isOriginal) found.set(path, backup);
       // Rewriting a joined file from its other fragments gives nothing back.
       if (isOriginal || (goals[0] === TITLE && !ownership?.feeds)) open.delete(path);

@@ -82,6 +82,12 @@ async function planWhole(
   }
   if (!await isAsLeft(run, change)) {
     if (original && await isSeenToMatch(run, intent, original)) return NOTHING_TO_DO;
+    if (intent.parts && present.kind === "file") {
+      const { planParts } = await import("./plan_parts.ts");
+      const plan = await planParts(run, intent, intent.parts, backup, force);
+      if (!plan) return NOTHING_TO_DO;
+      return "left" in plan ? { ...plan, conflict: true } : by(run, intent, plan.put, plan.after);
+    }
     if (!force) return after === "unknown" ? CHANGED_AFTER_STOP : CHANGED;
   }
   if (original) return by(run, intent, restore, original);

@@ -4,7 +4,9 @@
 import { fingerprint } from "../../base/fingerprint.ts";
 import {
   describePart,
+  EMPTY_TABLE,
   type FilledTable,
+  hashOf,
   type Key,
   keyId,
   overlap,
@@ -16,7 +18,7 @@ import {
 } from "../../model/part.ts";
 import { inPrivateFile, Problem } from "../../model/problem.ts";
 import type { Source } from "../../model/span.ts";
-import { type Document, type Editor, EMPTY_TABLE, type Splice, type Value } from "./editor.ts";
+import type { Document, Editor, Splice, Value } from "./editor.ts";
 import { TextFile } from "./text_file.ts";
 
 const EDITORS: Record<Syntax, () => Promise<{ editor: Editor }>> = {
@@ -49,11 +51,6 @@ export async function valuesIn(original: Original, reading: Reading): Promise<re
     original,
     () => editor.parse({ ...source, text: editor.portable?.(source) ?? source.text }).values,
   ).filter(({ key }) => key.length > 0);
-}
-
-/** Records hold this, and never a value. */
-export function hashOf({ data }: Pick<Value, "data">): string {
-  return fingerprint([data]);
 }
 
 export class Draft {

@@ -44,9 +44,6 @@ export interface Value {
   readonly isFirst?: boolean;
 }
 
-/** The `data` of a table with no keys. */
-export const EMPTY_TABLE = "{}";
-
 export interface Range {
   readonly start: number;
   readonly end: number;

@@ -136,7 +136,7 @@ class IniDocument implements Document {
       else if (COMMENT.test(line)) continue;
       else if (open && this.#continues(open, margin!, line)) open.end = end;
       else if (line.startsWith("[")) {
-        const name = HEADER.exec(line)?.[1]!.trim().replace(/\s+/g, " ");
+        const name = HEADER.exec(line)?.[1]?.trim().replace(/\s+/g, " ");
         if (name === undefined) {
           throw syntaxError(source, start, "this is not valid INI: the `[` is not closed");
         }

@@ -56,7 +56,9 @@ export class TextFile {
     const crlfs = Array.from(this.#raw.matchAll(/\r\n/g), ({ index }, earlier) => index - earlier);
     const inRaw = (at: number) => at + crlfs.findLastIndex((crlf) => crlf < at) + 1;
     for (const { start, end, text } of splices.toSorted((a, b) => a.start - b.start).reverse()) {
-      this.#raw = this.#raw.slice(0, inRaw(start)) + text.replaceAll("\n", this.#lineEnd) +
+      // Where line ends are mixed, new lines end like the one that they are put in.
+      const lineEnd = /\r?\n/.exec(this.#raw.slice(inRaw(start)))?.[0] ?? this.#lineEnd;
+      this.#raw = this.#raw.slice(0, inRaw(start)) + text.replaceAll("\n", lineEnd) +
         this.#raw.slice(inRaw(end));
     }
   }

@@ -1,13 +1,12 @@
 // TOML, through toml-eslint-parser, which gives the place of every key and value.
 
 import { type AST, ParseError, parseTOML } from "npm:toml-eslint-parser@1.0.3";
-import { type Key, startsWith } from "../../model/part.ts";
+import { EMPTY_TABLE, type Key, startsWith } from "../../model/part.ts";
 import type { Source } from "../../model/span.ts";
 import { addMember, type Braces, HASH_TRIVIA, removeMember } from "./braces.ts";
 import {
   type Document,
   type Editor,
-  EMPTY_TABLE,
   insert,
   type Range,
   replace,

@@ -1,6 +1,7 @@
 // One decided change to one path: what the engine hands to a System.
 
 import type { Entry } from "../../model/files.ts";
+import type { PartEdits } from "../../model/part.ts";
 import type { Ownership } from "../../state/ownership.ts";
 import type { Snapshot } from "../../state/snapshot.ts";
 import type { Owner } from "./disk.ts";
@@ -19,6 +20,8 @@ export interface Operation {
   /** `before` is not dmk's own, so nothing could make it again. */
   readonly foreign?: boolean;
   readonly sudo?: boolean;
+  /** How `put` differs from the file that is there, if only in parts that are dmk's. */
+  readonly parts?: PartEdits;
 }
 
 export type Put =

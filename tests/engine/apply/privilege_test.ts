@@ -150,3 +150,24 @@ Deno.test("a target that a script made with sudo does not hold up the rest of an
   await box.fails(1, "--undo --force", USER);
   assert.equal(await box.ok("--undo --force", USER), "Nothing to undo.\n");
 });
+
+Deno.test("with --sudo, parts of root's files are set, undone and pruned", async () => {
+  const steps = "a:\n  .block ../etc/hosts rc --sudo\n  .merge ../etc/a.ini rc --sudo\n";
+  const { box, look, before } = withSudo(
+    steps,
+    { "hosts": "localhost\n", "a.ini": "own\n" },
+    "000",
+  );
+  using _ = box;
+  await box.ok("a", USER);
+  const set = { "hosts": "localhost\n# >>> dmk >>>\nnew\n# <<< dmk <<<\n", "a.ini": "own\nnew\n" };
+  assert.deepEqual(look().tree, set);
+  assert.equal(await box.ok("a", USER), "Nothing to do.\n");
+  box.sh("chmod 755 ../etc; echo later >> ../etc/a.ini; chmod 000 ../etc");
+  await box.ok("--undo", USER);
+  assert.deepEqual(look().tree, { ...before.tree, "a.ini": "own\nlater\n" });
+  await box.ok("a", USER);
+  box.writeRepo({ Dmkfile: "a:\n" });
+  await box.ok("a", USER);
+  assert.deepEqual(look().tree, { ...before.tree, "a.ini": "own\nlater\n" });
+});

@@ -35,6 +35,7 @@ function declareSlot(life: Life) {
   const rule = { task: life.pick(life.tasks), form: life.pick(Object.keys(FORMS)) };
   const slot = life.pick(SLOTS);
   life.rules.set(slot, rule);
+  if (FORMS[rule.form].adds) life.shared.add(slot);
   life.writeRules();
   life.log.push(`${slot.dest} becomes a ${rule.form} of ${rule.task}`);
 }
@@ -110,7 +111,10 @@ async function runBuild(life: Life, options) {
   for (const [name, was] of Object.entries(run.before.home)) {
     const isUsers = was.match(USER_TEXT)?.some((text) => !life.sourceTexts.has(text));
     if (!isUsers || scripted.some(([{ dest }]) => dest === name)) continue;
-    assert.equal(run.after.home[name], was, `${name} was replaced unasked`);
+    const isShared = [...life.shared].some(({ dest }) => dest === name);
+    const own = (file) =>
+      isShared ? file?.match(USER_TEXT)?.filter((text) => !life.sourceTexts.has(text)) : file;
+    assert.deepEqual(own(run.after.home[name]), own(was), `${name} was replaced unasked`);
   }
   return run;
 }

@@ -9,8 +9,8 @@ export interface Slot {
   folder: string;
 }
 
-/** What must be at a path: a file with this text, a link to this source, or anything at all. */
-export type Expected = { text: string } | { link: string } | "present";
+/** What must be at a path: a file with this text or these lines, a link to this source, or anything at all. */
+export type Expected = { text: string } | { lines: string } | { link: string } | "present";
 
 export interface Sources {
   read(path: string): string;
@@ -28,10 +28,13 @@ export interface Form {
   stays?: boolean;
   /** Its scripts may overwrite a file of the user's. */
   overwrites?: boolean;
+  /** It adds to a file of the user's, and keeps what is there. */
+  adds?: boolean;
 }
 
 const linked = ({ file }) => ({ "": { link: file } });
 const copied = ({ file }, sources) => ({ "": { text: sources.read(file) } });
+const included = ({ file }, sources) => ({ "": { lines: sources.read(file) } });
 const eachFile = (expected) => ({ folder }, sources) =>
   Object.fromEntries(
     sources.filesIn(folder).map((name) => [name, expected(`${folder}/${name}`, sources)]),
@@ -45,6 +48,8 @@ export const FORMS: Record<string, Form> = {
   "copy": { step: (s) => `.copy ${s.dest} ${s.file}`, expect: copied },
   "template": { step: (s) => `.template ${s.dest} ${s.file}`, expect: copied },
   "joined file": { step: (s) => `.concat ${s.dest} ${s.file}`, expect: copied },
+  "block": { step: (s) => `.block ${s.dest} ${s.file}`, expect: included, adds: true },
+  "keys": { step: (s) => `.merge ${s.dest} ${s.file} --format ini`, expect: included, adds: true },
   "seed": {
     step: (s) => `.copy ${s.dest} ${s.file} --once`,
     expect: () => ({ "": "present" }),

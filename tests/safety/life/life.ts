@@ -29,6 +29,8 @@ export class Life {
   readonly rules = new Map<Slot, { task: string; form: string }>();
   /** The slots where something that is not dmk's may stand. Elsewhere no build needs `--force`. */
   readonly disturbed = new Set<Slot>();
+  /** The slots that have had a block or keys, which come and go beside the user's text. */
+  readonly shared = new Set<Slot>();
   /** The latest runs, oldest first, each with the files before and after it. */
   runs: { before: unknown; after: unknown }[] = [];
   /** The user's texts that have been in the repository, from where dmk may copy and replace them. */
@@ -149,7 +151,10 @@ export class Life {
         if (wanted === "present") continue;
         const real = Deno.realPathSync(path);
         if ("link" in wanted) assert.equal(real, join(this.repo, wanted.link));
-        else assert.deepEqual([real, Deno.readTextFileSync(path)], [path, wanted.text]);
+        else if ("lines" in wanted) {
+          const lines = new Set(Deno.readTextFileSync(path).split("\n"));
+          assert.deepEqual(wanted.lines.split("\n").filter((line) => !lines.has(line)), []);
+        } else assert.deepEqual([real, Deno.readTextFileSync(path)], [path, wanted.text]);
       }
       if (!exists(this.pathOf(slot)) || this.disturbed.has(slot)) continue;
       for (const [name, found] of Object.entries(census(this.pathOf(slot)))) {

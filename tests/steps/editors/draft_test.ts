@@ -129,6 +129,7 @@ const SAVED = [
   encode,
   (text) => encode(text.replace(/\r?\n$/, "")),
   (text) => encode(text.replace(/\r?\n/g, "\r\n")),
+  (text) => encode(text.replace(/\r?\n(.*\n)?/g, "\r\n$1")),
   (text) => encode(`\uFEFF${text}`),
   (text) => new Uint8Array(Buffer.from(`\uFEFF${text.replace(/\r?\n/g, "\r\n")}`, "utf16le")),
 ];

@@ -1,0 +1,1 @@
+alias gs='git status --short'
