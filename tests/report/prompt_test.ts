@@ -87,7 +87,9 @@ withTmux.test("an edited file's diff comes first, and its bytes cannot drive the
   await box.ok();
   box.writeHome({ ".a": "\x1b[2Jmine\r\n" });
   using pty = Pty.dmk(box);
-  await pty.waitFor(`-\\x1b[2Jmine\\r\n+new\n~/.a was changed after dmk made it\n${MENU}`);
+  await pty.waitFor(
+    `-\\x1b[2Jmine\\r\n+new\n~/.a was changed after dmk made it\n  [d]iff, [m]erge, [r]eplace, [k]eep, [a]ll?`,
+  );
 });
 
 /** The rule `a` does `work` once the view is up, while `other` runs and then prints. */

@@ -59,7 +59,8 @@ export function warnIfPrivate(workspace: Workspace, top: string, keepsModes: boo
   const risk = keepsModes ? "but anyone with the repository will" : "and git will not keep it so";
   warn(
     new Problem(`only you may read ${tilde(home, path)}, ${risk}`, {
-      hint: "if it holds a secret, run `dmk --undo`, and adopt it again with `--encrypt`",
+      hint: "if it holds a secret, do not commit it; in a Dmkfile, `--adopt PATH --encrypt` " +
+        "stores a file encrypted, once `dmk --undo` has taken this run back",
     }),
   );
 }
