@@ -42,13 +42,15 @@ export async function buildGraph(
   // Before the lock, which must not be held while a person thinks.
   const answers = dryRun ? undefined : await graph.ask?.();
   await inRun(workspace, orderNested(workspace, graph), options, async (run) => {
+    run.submodules.checkIncludes();
     run.emitStart(graph.goals.map(({ name }) => name), run.owners.reached.size);
     if (!dryRun) remember(run, answers);
     const keepGoing = policy.keepGoing || options.keepGoing || options.compare !== undefined;
     const settings = { jobs, keepGoing, loops: policy.loops, signal };
     const leftovers = new Leftovers(run);
     run.postponed = [];
-    const built = await schedule(run.graph.goals, worker(run, leftovers, jobs === 1), settings);
+    const built = await schedule(run.graph.goals, worker(run, leftovers, jobs === 1), settings) &&
+      run.submodules.checkLinks();
     if (!built) await leftovers.putBack();
     return built && await applyPostponed(run) && await prune(run, leftovers.removed);
   });

@@ -1,6 +1,7 @@
 // One build: the rules to reach, and the manners of the format that they came from.
 
 import type { Rule } from "./rule.ts";
+import type { Span } from "./span.ts";
 import type { Scope } from "./step_definition.ts";
 
 export interface Graph {
@@ -52,6 +53,8 @@ export interface Pruning {
   others(): Promise<readonly Rule[]>;
   /** Whether this build reaches the rule by way of the host, or of `--add`. */
   hosts(rule: string): boolean;
+  /** What `-include` read, and what it looked for in vain. */
+  readonly optionalIncludes: readonly { readonly path: string; readonly span: Span }[];
 }
 
 /** What a machine builds from one repository. */

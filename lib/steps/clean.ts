@@ -3,6 +3,7 @@
 import { child, within } from "../base/paths.ts";
 import type { Files } from "../model/files.ts";
 import { isDenied } from "../model/os_error.ts";
+import { absentSubmodules } from "../model/source_tree.ts";
 import type { StepDefinition } from "../model/step_definition.ts";
 import { pathsOf } from "./operands.ts";
 
@@ -16,9 +17,14 @@ export const clean: StepDefinition = {
     const spared = [root, files.resolve(context.state)];
     const descend = (folder: string) =>
       call.options.recursive === true && !spared.includes(files.resolve(folder));
+    // A link into a submodule that is not checked out is dead only for now.
+    let absent: string[] | undefined;
+    const awaitsCheckout = (path: string) =>
+      (absent ??= absentSubmodules(files, root)).some((it) => within(it, files.resolve(path)));
     return (await pathsOf(call, 0, context))
       .flatMap((folder) => [...deadLinks(files, folder, descend)])
       .filter((path) => call.options.all || within(root, files.resolve(path)))
+      .filter((path) => !awaitsCheckout(path))
       .map((path) => ({ kind: "remove", path, displace: "links" }));
   },
 };

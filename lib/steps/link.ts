@@ -41,7 +41,8 @@ export const link: StepDefinition = {
   plan(call, context) {
     const relative = call.options.relative === true;
     const hard = call.options.hard === true;
-    const dangling = call.options.dangling === true;
+    // An optional source may be a submodule that is empty.
+    const dangling = call.options.dangling === true || (call.options.optional === true && !hard);
     const change = ({ path, source }: Pair): Change => {
       if (!hard) refuseReversed(path, source, context);
       return { kind: "link", path, source, relative, hard, dangling };

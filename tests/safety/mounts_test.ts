@@ -123,3 +123,44 @@ withMounts.test("a mounted file or folder that is already right is accepted", ()
     "mount --bind ../volume ~/d; dmk";
   assert.equal(mounting(box, script), "Nothing to do.\n= 0\n");
 });
+
+withMounts.test("a copied tree does not take in a volume unless a step names it", () => {
+  using box = new Sandbox({
+    "Dmkfile": text`
+      tree:
+        .copy ~/a d
+      glob:
+        .copy ~/b d/**
+      apart:
+        .copy ~/c d --exclude v
+        .copy ~/v d/v
+    `,
+    "d/f": "",
+    "d/v/": "",
+  });
+  const said = mounting(box, "mount --bind ../volume d/v; dmk -k tree glob; dmk apart");
+  assert.deepEqual([statuses(said), mentions(said, "$BOX/repo/d/v")], [[1, 0], 2], said);
+  assert.deepEqual(Object.keys(box.tree()).sort(), ["c/f", "v/file", "v/single"]);
+});
+
+withMounts.test("the guards hold when a bind mount gives the repository a second path", () => {
+  using box = new Sandbox({
+    "Dmkfile": text`
+      repository:
+        .link ~/all/repo rc
+      source:
+        .link ~/all/repo/d/f d/f
+      folder:
+        .link ~/all/repo/d d/f
+    `,
+    "rc": "",
+    "d/f": "kept",
+  }, { "all/": "" });
+  const before = box.tree(box.repo);
+  const said = mounting(
+    box,
+    "mount --bind .. ~/all; for goal in repository source folder; do dmk --force $goal; done",
+  );
+  assert.match(said, /it is the repository[^]*it is the source itself[^]*it holds or leads to/);
+  assert.deepEqual(box.tree(box.repo), before);
+});

@@ -18,7 +18,12 @@ Deno.test("a submodule that is not checked out is an error, and nothing is prune
     "a:\n  .concat ~/x top/sub\n",
     "a:\n  .concat ~/x top/**/*.dmk\n",
     "~/x: top/sub/*\n  cat /dev/null $^ > $@\n",
+    "a:\n  .link ~/x top/sub\n",
+    "a:\n  .link ~/x top/sub/r.dmk --optional\n",
+    "a:\n  .link ~/x top/sub/* --optional\n",
     "a:\ninclude top/sub/*.dmk\n",
+    "a:\n-include top/sub/r.dmk\n",
+    "a:\n-include top/*/*.dmk\n",
   ];
   for (const Dmkfile of recipes) {
     using box = new Sandbox({
@@ -27,7 +32,6 @@ Deno.test("a submodule that is not checked out is an error, and nothing is prune
       "top/own": "",
       "top/sub/r.dmk": "a:\n  .mkdir ~/x\n",
     });
-    if (Dmkfile.includes("include")) box.writeRepo({ Dmkfile: `z: a\n${Dmkfile.slice(3)}` });
     await built(box);
     const before = box.tree();
     box.sh("rm top/sub/r.dmk; touch top/sub/.DS_Store");
@@ -44,15 +48,40 @@ Deno.test("a submodule that is not checked out is an error, and nothing is prune
 });
 
 Deno.test("an absent submodule is no error where nothing is taken from it", async () => {
-  const steps = [".link ~/a top/** --exclude sub", ".link ~/b top/o*/**", ".link ~/c top/*"];
+  const steps = [
+    ".link ~/a top/** --exclude sub",
+    ".link ~/b top/o*/**",
+    ".link ~/c top/* --optional",
+    ".link ~/d top/sub/f --optional",
+  ];
   using box = new Sandbox({
-    "Dmkfile": `a:\n  ${steps.join("\n  ")}\n`,
+    "Dmkfile": `a:\n  ${steps.join("\n  ")}\n-include top/sub/r.dmk\n`,
     ".gitmodules": GITMODULES,
     "top/other/f": "",
     "top/sub/": "",
   });
   const { warnings } = await built(box);
-  assert.deepEqual(warnings, ["Dmkfile:4:3: the submodule $BOX/repo/top/sub is not checked out"]);
+  assert.deepEqual(warnings, []);
+});
+
+Deno.test("a linked submodule may be checked out by a later script", async () => {
+  const Dmkfile = "a:\n  .link ~/x top/sub\n  touch top/sub/f\n";
+  using box = new Sandbox({ Dmkfile, ".gitmodules": GITMODULES, "top/sub/": "" });
+  assert.match((await built(box, { dryRun: true })).warnings.join(), /is not checked out/);
+  assert.deepEqual((await built(box)).warnings, []);
+});
+
+Deno.test("--force gives up an optional submodule, and .clean does not", async () => {
+  using box = new Sandbox({
+    "Dmkfile": "a:\n  .clean ~/\n  .link ~/x top/sub/r.dmk --optional\n-include top/sub/r.dmk\n",
+    ".gitmodules": GITMODULES,
+    "top/sub/r.dmk": "",
+  }, { mine: "-> ../repo/top/sub/r.dmk" });
+  await built(box);
+  box.sh("rm top/sub/r.dmk");
+  await built(box, { force: true });
+  await built(box);
+  assert.deepEqual(Object.keys(box.tree()), ["mine"]);
 });
 
 Deno.test("another rule's fragment is left out only once that rule stops giving it", async () => {

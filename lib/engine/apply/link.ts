@@ -3,7 +3,7 @@
 import { absolute, dirname, isAbsolute, relative } from "../../base/paths.ts";
 import type { LinkChange } from "../../model/change.ts";
 import { Problem } from "../../model/problem.ts";
-import { isAbsent, missingSource, notCheckedOut } from "../../model/source_tree.ts";
+import { missingSource } from "../../model/source_tree.ts";
 import type { View } from "../../system/fs/view.ts";
 import type { RecipeContext } from "../context/recipe_context.ts";
 import { claimDestination, isAbandonedLink } from "./destination.ts";
@@ -26,9 +26,8 @@ export async function applyLink(context: RecipeContext, change: LinkChange): Pro
     const missing = missingSource(run.show(source));
     if (!status.unsure) throw missing;
     status.warn(`${missing.message}, so this fails unless an earlier step makes it`, context.span);
-  } else if (run.submodules.has(source) && isAbsent(files, source)) {
-    // The link itself is right, and a script that checks the submodule out often follows it.
-    status.warn(notCheckedOut(run.show(source)).message, context.span);
+  } else if (!change.dangling) {
+    run.submodules.noteLink(source, { rule: output.rule, span: context.span });
   }
   if (change.hard) return await applyHardLink(context, change);
 

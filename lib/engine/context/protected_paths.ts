@@ -1,8 +1,9 @@
 // The paths that dmk never replaces, not even with `--force`.
 
-import { child, dirname, tilde, within } from "../../base/paths.ts";
+import { basename, child, dirname, tilde, within } from "../../base/paths.ts";
 import { ownFolders } from "../../model/own_folders.ts";
 import { Problem } from "../../model/problem.ts";
+import { foldersAbove, isSameEntry } from "../../state/evidence.ts";
 import { checkNoMount, findMount, type Mount, mountFilter } from "../../system/fs/mounts.ts";
 import type { Place, View } from "../../system/fs/view.ts";
 import type { Workspace } from "./workspace.ts";
@@ -48,7 +49,9 @@ export class ProtectedPaths {
 
   /** Throws if nothing may be put at the resolved `path`, to be made from `source`. */
   check(path: string, source: string | undefined, occupied: boolean): void {
-    const reason = this.#isInState(path) ? "is part of dmk's state" : this.#reasons.get(path);
+    const reason = this.#isInState(path)
+      ? "is part of dmk's state"
+      : this.#reasonFor(path, occupied);
     if (reason) {
       throw new Problem(`refusing to replace ${this.#show(path)}: it ${reason}`, {
         hint: "name a file inside it, or use a glob such as `home/**` to fill a folder",
@@ -56,8 +59,8 @@ export class ProtectedPaths {
     }
     if (source === undefined || !occupied) return;
     const origin = this.#files.trace(source);
-    if ([origin.path, ...origin.via].some((step) => within(path, step))) {
-      const relation = origin.path === path ? "is" : "holds or leads to";
+    if ([origin.path, ...origin.via].some((step) => this.#holds(path, step))) {
+      const relation = this.#isSame(origin.path, path) ? "is" : "holds or leads to";
       throw new Problem(
         `refusing to replace ${this.#show(path)}: it ${relation} the source itself`,
         {
@@ -115,6 +118,28 @@ export class ProtectedPaths {
   /** Like `check`, for a folder where nothing is. That may be the home, which `--home` need not have made. */
   checkNewFolder(path: string): void {
     if (this.#isInState(path)) this.check(path, undefined, false);
+  }
+
+  #reasonFor(path: string, occupied: boolean): string | undefined {
+    const reason = this.#reasons.get(path);
+    if (reason || !occupied) return reason;
+    return this.#reasons.entries().find(([vital]) => this.#isSame(path, vital))?.[1];
+  }
+
+  /** Whether the resolved `inner` is `outer` or lies in it, by whichever way each is reached. */
+  #holds(outer: string, inner: string): boolean {
+    if (within(outer, inner) || this.#isSame(outer, inner)) return true;
+    return this.#files.look(outer)?.kind === "folder" &&
+      foldersAbove(inner).some((folder) => this.#isSame(outer, folder));
+  }
+
+  /** A bind mount gives one place two paths, which resolving does not bring together. */
+  #isSame(a: string, b: string): boolean {
+    const files = this.#files;
+    if ([a, b].every((path) => files.look(path)?.kind === "folder")) {
+      return isSameEntry(files, a, b);
+    }
+    return basename(a) === basename(b) && isSameEntry(files, dirname(a), dirname(b));
   }
 
   #isInState(path: string): boolean {

@@ -5,12 +5,12 @@ import { oncePerTurn, yielder } from "../../base/event_loop.ts";
 import { below, child, tilde, within } from "../../base/paths.ts";
 import type { Change } from "../../model/change.ts";
 import type { Graph } from "../../model/graph.ts";
-import { submodulesAround } from "../../model/source_tree.ts";
 import { DigestCache } from "../../state/digest_cache.ts";
 import { INSIDE_RUN, lockHome, type RunLock } from "../../state/lock.ts";
 import { rebase } from "../../state/moves.ts";
 import { UNFINISHED } from "../../state/records.ts";
 import { drySystem } from "../../system/dry_system.ts";
+import { type Mount, mountLister } from "../../system/fs/mounts.ts";
 import type { Coprocess } from "../../system/process/coprocess.ts";
 import { RealSystem } from "../../system/real_system.ts";
 import type { System } from "../../system/system.ts";
@@ -23,6 +23,7 @@ import { Owners } from "./owners.ts";
 import { ProtectedPaths } from "./protected_paths.ts";
 import { SecretFiles } from "./secret_files.ts";
 import { Remade } from "./remade.ts";
+import { Submodules } from "./submodules.ts";
 import { Superuser } from "./superuser.ts";
 import type { Workspace } from "./workspace.ts";
 
@@ -58,6 +59,7 @@ export class Run {
   readonly lookahead: Lookahead;
   readonly protectedPaths: ProtectedPaths;
   readonly secretFiles: SecretFiles = new SecretFiles(this);
+  readonly submodules: Submodules = new Submodules(this);
   /** The recipes' named locks. */
   readonly locks = new Locks();
   /** These keep two rules from deciding about one path at once. */
@@ -74,8 +76,9 @@ export class Run {
   readonly yieldIfDue = yielder();
   /** Commits once every rule that is ready has staged its changes, so that they share a batch. */
   readonly commitSoon = oncePerTurn(() => this.system.commit());
+  /** The mount points strictly below a resolved folder. */
+  readonly mountsBelow: (folder: string) => Mount[];
   readonly #realHome: string;
-  #submodules: ReadonlySet<string> | undefined;
 
   /** Without the home's lock, a run can only preview. */
   constructor(workspace: Workspace, graph: Graph, options: RunOptions, lock?: RunLock) {
@@ -101,6 +104,7 @@ export class Run {
       },
       rootDisk: () => this.superuser.disk,
     });
+    this.mountsBelow = mountLister(files);
     this.#realHome = files.resolve(workspace.home);
     this.claims = new Claims(graph.policy.claims === "exclusive", this.show);
     this.owners = new Owners(graph, this.system, env);
@@ -110,11 +114,6 @@ export class Run {
     );
     this.lookahead = new Lookahead(workspace, graph, this.claims, this.owners);
     this.protectedPaths = new ProtectedPaths(workspace, graph.root, this.show);
-  }
-
-  /** The repository's submodules, checked out or not. */
-  get submodules(): ReadonlySet<string> {
-    return this.#submodules ??= new Set(submodulesAround(this.system.files, this.graph.root));
   }
 
   /** A resolved path by the name that the user knows it by, if the home is a link. */

@@ -106,6 +106,7 @@ export class Leftovers {
         !await lookahead.demand(path, record, { asLink, named }));
     if (!isUnwanted || lookahead.isRead(path)) return false;
     if (!evenIfReplaced && await lookahead.isInTheWay(path)) return false;
+    if (this.#run.submodules.lacksSourceOf(path, record)) return false;
     return system.files.place(path).path === path && await owners.isIntact(path, record);
   }
 

@@ -6,6 +6,7 @@ import type { Change } from "../../model/change.ts";
 import { force, type Step } from "../../model/rule.ts";
 import type { RecipeContext } from "../context/recipe_context.ts";
 import { StepContextImpl } from "../context/step_context.ts";
+import { checkSources } from "./check_sources.ts";
 import { planCall, splitCall } from "./plan_call.ts";
 
 /** After a step: go on, skip the rest of this group, or end the rule. */
@@ -57,7 +58,15 @@ export async function walk(
     switch (step.kind) {
       case "call": {
         const parts = step.definition.split && await splitCall(context, step, dir);
-        if (!parts) return handler.apply(context, await planCall(context, step, dir), step);
+        if (!parts) {
+          const changes = await planCall(context, step, dir);
+          checkSources(
+            context.run,
+            { rule: { dir }, step, words: await force(step.call) },
+            changes,
+          );
+          return handler.apply(context, changes, step);
+        }
         let flow: Flow = "next";
         for (const part of parts) {
           if (await handler.attempt(context, () => visit(part, context), part) === "stop") {

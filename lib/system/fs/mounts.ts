@@ -57,6 +57,20 @@ export function mountFilter(): (path: string) => boolean {
   };
 }
 
+/** Lists the mount points strictly below resolved folders. It too reads the table once. */
+export function mountLister(tree: Tree): (folder: string) => Mount[] {
+  let table: readonly TableRow[] | undefined | "unread" = "unread";
+  return (folder) => {
+    const rows = table = table === "unread" ? readTable() : table;
+    if (!rows) {
+      return tree.list(folder).flatMap((name) => findOtherDevice(tree, child(folder, name)) ?? []);
+    }
+    return rows.filter((row) =>
+      row.path !== folder && within(folder, row.path) && isVisible(row, rows)
+    );
+  };
+}
+
 /** Whether a rename can go from one folder to the other. Bind mounts share a device, yet cannot. */
 export function onSameMount(tree: Tree, a: string, b: string): boolean {
   const table = readTable() ?? [];

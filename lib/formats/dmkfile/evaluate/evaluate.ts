@@ -35,6 +35,8 @@ export interface Definitions {
   readonly phony: Set<string>;
   readonly data: { path: string; span: Span }[];
   readonly plugins: { path: string; span: Span }[];
+  /** What `-include` read, and what it looked for in vain. */
+  readonly optionalIncludes: { path: string; span: Span }[];
   /** The tags that a guard asked about. The result holds for any machine that agrees on them. */
   readonly consulted: Set<string>;
   readonly warnings: Problem[];
@@ -82,6 +84,7 @@ class Evaluation {
       phony: new Set(),
       data: [],
       plugins: [],
+      optionalIncludes: [],
       consulted: new Set(),
       warnings: [],
     };
@@ -218,12 +221,14 @@ class Evaluation {
   async #pathsOf({ word, span }: Placed, dir: string, kind: Listing["kind"]): Promise<string[]> {
     const { files } = this.#request.machine;
     const named = absolute(dir, word.text);
+    const noteOptional = (paths: string[]) =>
+      this.found.optionalIncludes.push(...paths.map((path) => ({ path, span })));
+    if (kind === "-include") noteOptional([named]);
     if (word.text !== "" && files.follow(named)) return [named];
     const matches = word.glob === undefined ? undefined : await files.glob(dir, word.glob);
-    const [absent] = matches && kind !== "-include"
-      ? await absentUnderGlob(files, matches.base, word.glob!)
-      : [];
-    if (absent !== undefined) throw notCheckedOut(absent, { span });
+    const absent = matches ? await absentUnderGlob(files, matches.base, word.glob!) : [];
+    if (kind === "-include") noteOptional([...absent, ...matches?.paths ?? []]);
+    else if (absent[0] !== undefined) throw notCheckedOut(absent[0], { span });
     // `include *.dmk` in a `.dmk` file means the others.
     const paths = matches?.paths
       .filter((path) => path !== span.source.path && files.follow(path)?.kind === "file") ?? [];

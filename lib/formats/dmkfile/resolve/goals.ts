@@ -56,6 +56,7 @@ export async function chooseGoals(
   const hostIsLost = remembered?.host !== undefined && host === undefined;
   const pruning: Pruning = {
     whole: buildsMain && !hostIsLost ? "machine" : buildsDefault ? "default" : undefined,
+    optionalIncludes: evaluated.definitions.optionalIncludes,
     defines: (rule) => catalog.find(catalog.keyOfName(rule)) !== undefined,
     async find(rule) {
       const plan = catalog.find(catalog.keyOfName(rule));
