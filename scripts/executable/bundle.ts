@@ -24,6 +24,31 @@ export async function bundle(folder: string): Promise<void> {
   // Unsplit, the bundle would import every `node:` module on every run.
   const flags = ["--quiet", "--code-splitting", "--minify", "--outdir", folder];
   await run([Deno.execPath(), "bundle", ...flags, ENTRY], { cwd: copy.path });
+  postponeRequire(folder);
+  checkStartUp(folder, "dmk-main.js");
+}
+
+/**
+ * For a CommonJS library's sake, the bundler imports `node:module` in the file of helpers that
+ * every run loads. That makes a small run half as long again, so it waits for the first `require`.
+ */
+function postponeRequire(folder: string): void {
+  const eager = /import\s*\{\s*createRequire as (__deno\w+)\s*\}\s*from "node:module";/;
+  const lazy =
+    'var $1=(url)=>(id)=>process.getBuiltinModule("node:module").createRequire(url)(id);';
+  for (const name of globSync("*.js", { cwd: folder })) {
+    const path = join(folder, name);
+    Deno.writeTextFileSync(path, Deno.readTextFileSync(path).replace(eager, lazy));
+  }
+}
+
+/** Throws if loading the file `name` would load a `node:` module. */
+function checkStartUp(folder: string, name: string): void {
+  const text = Deno.readTextFileSync(join(folder, name));
+  for (const [, target] of text.matchAll(/\b(?:from|import) ?"(node:[\w/]+|\.\/chunk-\w+\.js)"/g)) {
+    if (target!.startsWith("node:")) throw new Error(`every run would load ${target}, by ${name}`);
+    checkStartUp(folder, target!);
+  }
 }
 
 function loadedOnDemand(folder: string): Set<string> {
