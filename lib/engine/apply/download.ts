@@ -3,6 +3,7 @@
 import { fingerprint } from "../../base/fingerprint.ts";
 import type { DownloadChange } from "../../model/change.ts";
 import { Problem } from "../../model/problem.ts";
+import { sameMode } from "../../system/fs/disk.ts";
 import type { Content } from "../../system/fs/operation.ts";
 import { environmentAt, type RecipeContext } from "../context/recipe_context.ts";
 import { claimDestination } from "./destination.ts";
@@ -22,9 +23,13 @@ export async function applyDownload(context: RecipeContext, change: DownloadChan
     const record = owners.record(path);
     if (await isInPlace(context, change, path)) {
       const content = { copyOf: path };
-      const asWritten = sha256 !== undefined || (record && await owners.isIntact(path, record));
-      if (!asWritten) return; // It is the user's, or they have edited it.
-      const hash = await hashOf(context, content);
+      if (!sha256 && !record) return; // It is the user's.
+      const hash = sha256 || await hashOf(context, content);
+      const { mode: presentMode } = system.files.look(path)!;
+      const isAsWritten = [record?.made, record?.was].some((made) =>
+        made?.kind === "file" && made.hash === hash && sameMode(made.mode, presentMode)
+      );
+      if (!sha256 && !isAsWritten) return; // The user has edited it.
       return await putFile(context, destination, { content, hash, mode }, { memo });
     }
     if (context.status.checkingOnly) return;
