@@ -1,6 +1,8 @@
 // Which rule manages a path, and from which source.
 
 import { absolute, below, child, dirname, shorten, within } from "../base/paths.ts";
+import { knownMembers } from "../engine/apply/archive.ts";
+import { CLAIMED_AS } from "../engine/context/claims.ts";
 import { ownedPaths } from "../engine/context/saved_state.ts";
 import { scratchWorkspace } from "../engine/context/scratch_workspace.ts";
 import type { Workspace } from "../engine/context/workspace.ts";
@@ -28,6 +30,7 @@ export class Inventory {
   readonly declarations: readonly Declaration[];
   /** Several rules may feed one joined file. */
   readonly #byPath = new Map<string, Managed[]>();
+  readonly #members = new Map<Change, readonly string[]>();
   readonly #workspace: Workspace;
 
   private constructor(workspace: Workspace, graph: Graph, declarations: readonly Declaration[]) {
@@ -36,7 +39,7 @@ export class Inventory {
     this.#workspace = workspace;
     for (const { rule, changes, call } of declarations) {
       for (const change of changes) {
-        if (change.kind !== "remove") this.#add(change.path, rule, change, call);
+        if (CLAIMED_AS[change.kind] !== "nothing") this.#add(change.path, rule, change, call);
       }
     }
     for (const rule of reachable(graph.goals)) {
@@ -74,7 +77,20 @@ export class Inventory {
       const targets = [...graph.goals.map(({ name }) => name), ...others];
       graph = await (await load({ ...request, targets })).graph();
     }
-    return new Inventory(workspace, graph, await declarationsOf(scratch, graph));
+    const inventory = new Inventory(workspace, graph, await declarationsOf(scratch, graph));
+    for (const { change } of inventory.all()) {
+      if (change?.kind !== "archive") continue;
+      const members = await knownMembers(workspace, change).catch(() => undefined);
+      const paths = members?.filter(({ kind }) => kind !== "folder")
+        .map(({ name }) => absolute(change.path, name));
+      if (paths) inventory.#members.set(change, paths);
+    }
+    return inventory;
+  }
+
+  /** The files and links of an archive, once it has been unpacked. */
+  membersOf({ change }: Managed): readonly string[] | undefined {
+    return change && this.#members.get(change);
   }
 
   all(): Managed[] {
@@ -91,9 +107,14 @@ export class Inventory {
 
   /** The link, clone or other whole that `path` is part of. */
   around(path: string): Managed | undefined {
+    const { files } = this.#workspace;
+    const place = files.place(path).path;
+    const isPath = (member: string) => files.place(member).path === place;
     for (let folder = dirname(path); folder !== dirname(folder); folder = dirname(folder)) {
-      const managed = this.at(folder);
-      if (managed && managed.change?.kind !== "folder") return managed;
+      const managed = this.allAt(folder).findLast((each) =>
+        each.change?.kind !== "folder" && (this.membersOf(each)?.some(isPath) ?? true)
+      );
+      if (managed) return managed;
     }
     return undefined;
   }

@@ -2,6 +2,7 @@
 
 import assert from "node:assert/strict";
 import { join } from "node:path";
+import { tar } from "../support/archives.ts";
 import { buildIn, built } from "../support/in_process.ts";
 import { providedThat } from "../support/needing.ts";
 import { CHECKOUT, Sandbox, writeTree } from "../support/sandbox.ts";
@@ -73,4 +74,20 @@ withFuse.test("records go by the file, however rules, options or a rename spell 
   assert.deepEqual(box.dotfiles(), [["Conf/", ""]]);
   for (let run = 0; run < 3; run++) await box.ok("--undo");
   assert.deepEqual(box.dotfiles().map(([, text]) => text), ["mine"]);
+});
+
+withFuse.test("archives and removals take two spellings for one name", async () => {
+  using box = new CaselessBox();
+  writeTree(box.cwd, { twins: tar({ README: "1", readme: "2" }), "src/rc": "rc" });
+  writeTree(box.cwd, { escape: tar({ "a/up": "-> ..", l: "-> A/UP/.." }) });
+  box.writeHome({ "d/RC": "rc", "d/Keep": "", "d/Seed": "", "d/stray": "" });
+  assert.match((await box.build([".unpack ~/t twins"])).errors[0], /which are one name here/);
+  assert.match((await box.build([".unpack ~/t escape"])).errors[0], /leads outside/);
+  assert.match((await box.build([".remove ~/DOTFILES"])).errors[0], /it is the repository/);
+  await box.build([".copy ~/D src --exact --exclude keep", ".copy ~/d/seed rc --once"]);
+  assert.deepEqual(Object.fromEntries(box.dotfiles()), {
+    "d/RC": "rc",
+    "d/Keep": "",
+    "d/Seed": "",
+  });
 });

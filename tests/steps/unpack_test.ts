@@ -92,6 +92,7 @@ Deno.test("an address is fetched once, until something changes", async () => {
   await built(box);
   assert.equal((await built(box)).changed, 0);
   assert.equal(server.requests.length, 1);
+  assert.match(await box.ok("--managed"), /~\/t\/a +unpack +http.*\n~\/t\/l /);
   assert.equal(await box.ok("--show ~/t/a"), "1");
 
   Deno.removeSync(`${box.home}/t/a`);
@@ -148,8 +149,28 @@ Deno.test("a file of the user's is a conflict, and `--unlink` gives it back", as
   box.writeHome({ "t/c": "edited" });
   await box.fails(1, "--status");
   assert.match((await buildIn(box)).errors[0], /~\/t\/c was changed after dmk made it/);
+  const archive = Deno.readFileSync(`${box.repo}/archive`);
+  assert.match(await box.ok("--adopt ~/t/c --force"), /already managed/);
+  assert.deepEqual(Deno.readFileSync(`${box.repo}/archive`), archive);
   await box.ok("--unlink");
   assert.deepEqual(box.tree(), { "t/a": "x\n", "t/b": "y\n", "t/c": "edited" });
+});
+
+Deno.test("`--forget` leaves an archive's files, and a file in an exact folder", async () => {
+  const Dmkfile = "all:\n  .unpack ~/t archive\n  .link ~/d src/* --exact\n";
+  using box = new Sandbox({ Dmkfile, archive: tar({ "x/a": "a" }), "src/f": "f", "src/g": "g" });
+  await built(box);
+  box.writeHome({ "t/mine": "" });
+  assert.match(await box.fails(2, "--show ~/t/mine"), /no rule for this machine makes/);
+  await box.ok("--forget ~/d/f");
+  await box.ok("--forget ~/t");
+  await built(box);
+  assert.deepEqual(box.tree(), {
+    "t/x/a": "a",
+    "t/mine": "",
+    "d/f": "f",
+    "d/g": "-> $BOX/repo/src/g",
+  });
 });
 
 Deno.test("`--strip`, `--include` and `--exclude` choose the entries", async () => {

@@ -1,5 +1,6 @@
 // The paths that the rules make, each with its step and sources.
 
+import { within } from "../../base/paths.ts";
 import { UNKNOWN } from "../../engine/context/scratch_workspace.ts";
 import type { Workspace } from "../../engine/context/workspace.ts";
 import { type Change, sourcesOf } from "../../model/change.ts";
@@ -41,7 +42,12 @@ export async function managedPaths(
     workspace.warn(new Problem(`this step's paths are left out: ${error.message}`, { span }));
   }
   const rows = (paths.length > 0 ? managed : inventory.all())
-    .filter(({ change }) => !change?.bookkeeping).map((each) => describe(workspace, each));
+    .filter(({ change }) => !change?.bookkeeping).flatMap((each) => {
+      const row = describe(workspace, each);
+      const isAsked = (member: string) =>
+        paths.length === 0 || paths.some((it) => within(it, member) || row.sources.includes(it));
+      return inventory.membersOf(each)?.filter(isAsked).map((path) => ({ ...row, path })) ?? [row];
+    });
   const distinct = new Map(rows.map((row) => [JSON.stringify({ ...row, rule: "" }), row]));
   return {
     root: inventory.graph.root,
