@@ -64,6 +64,7 @@ function editSource(life: Life) {
   if (isReplaced) Deno.removeSync(path);
   const isDeleted = isReplaced && name.endsWith("/z");
   if (!isDeleted) Deno.writeTextFileSync(path, life.userText());
+  life.pack(folder);
   life.log.push(`${name} is ${isDeleted ? "deleted" : isReplaced ? "replaced" : "written"}`);
   // A hard link that was edited through its source, and then parted from it, is an edited file.
   const slot = SLOTS.find((slot) => slot.file === name);
@@ -108,9 +109,11 @@ async function runBuild(life: Life, options) {
   if (options.force) return run;
   // A file that only the user has written stays as it is, unless a script is told to write it.
   const scripted = [...life.rules].filter(([, { form }]) => FORMS[form].overwrites);
+  const removing = [...life.rules].filter(([, { form }]) => FORMS[form].removes);
   for (const [name, was] of Object.entries(run.before.home)) {
     const isUsers = was.match(USER_TEXT)?.some((text) => !life.sourceTexts.has(text));
     if (!isUsers || scripted.some(([{ dest }]) => dest === name)) continue;
+    if (removing.some(([{ dest }]) => `${name}/`.startsWith(`${dest}/`))) continue;
     const isShared = [...life.shared].some(({ dest }) => dest === name);
     const own = (file) =>
       isShared ? file?.match(USER_TEXT)?.filter((text) => !life.sourceTexts.has(text)) : file;

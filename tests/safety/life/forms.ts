@@ -28,6 +28,8 @@ export interface Form {
   stays?: boolean;
   /** Its scripts may overwrite a file of the user's. */
   overwrites?: boolean;
+  /** It takes away whatever else is in its slot. */
+  removes?: boolean;
   /** It adds to a file of the user's, and keeps what is there. */
   adds?: boolean;
 }
@@ -70,6 +72,21 @@ export const FORMS: Record<string, Form> = {
     step: (s) => `.link ${s.dest} ${s.folder}/**`,
     expect: eachFile((link) => ({ link })),
   },
+  "archive": {
+    step: (s) => `.unpack ${s.dest} ${s.folder}.tar`,
+    expect: eachFile((file, sources) => ({ text: sources.read(file) })),
+  },
+  "exact tree": {
+    step: (s) => `.copy ${s.dest} ${s.folder} --exact`,
+    expect: eachFile((file, sources) => ({ text: sources.read(file) })),
+    removes: true,
+  },
+  "exact links": {
+    step: (s) => `.link ${s.dest} ${s.folder}/** --exact`,
+    expect: eachFile((link) => ({ link })),
+    removes: true,
+  },
+  "removal": { step: (s) => `.remove ${s.dest}`, expect: () => ({}), removes: true },
   "copied tree": {
     step: (s) => `.copy ${s.dest} ${s.folder}`,
     expect: eachFile((file, sources) => ({ text: sources.read(file) })),

@@ -5,6 +5,7 @@ import assert from "node:assert/strict";
 import { dirname, join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { inWorkspace } from "../../../lib/engine/context/workspace.ts";
+import { tar } from "../../support/archives.ts";
 import { changesIn } from "../../support/in_process.ts";
 import { exists, Sandbox, writeTree } from "../../support/sandbox.ts";
 import { census } from "../../support/undoing.ts";
@@ -46,6 +47,7 @@ export class Life {
     for (const { file, folder } of SLOTS) {
       const paths = [file, `${folder}/x`, `${folder}/sub/y`];
       writeTree(this.repo, Object.fromEntries(paths.map((path) => [path, `source ${path}\n`])));
+      this.pack(folder);
     }
     this.writeRules();
   }
@@ -76,6 +78,11 @@ export class Life {
 
   get env() {
     return { ...this.box.env, HOME: this.home };
+  }
+
+  /** Makes the archive of a source folder. */
+  pack(folder: string) {
+    writeTree(this.repo, { [`${folder}.tar`]: tar(this.box.tree(join(this.repo, folder))) });
   }
 
   writeRules() {
@@ -156,7 +163,8 @@ export class Life {
           assert.deepEqual(wanted.lines.split("\n").filter((line) => !lines.has(line)), []);
         } else assert.deepEqual([real, Deno.readTextFileSync(path)], [path, wanted.text]);
       }
-      if (!exists(this.pathOf(slot)) || this.disturbed.has(slot)) continue;
+      const mayHaveMore = this.disturbed.has(slot) && !(rule && FORMS[rule.form].removes);
+      if (!exists(this.pathOf(slot)) || mayHaveMore) continue;
       for (const [name, found] of Object.entries(census(this.pathOf(slot)))) {
         const isWanted = name.slice(2) in expected || (rule && found.startsWith("folder"));
         assert.ok(isWanted, `${slot.dest}${name.slice(1)} is left over`);
