@@ -226,7 +226,8 @@ export class RealSystem implements System {
     journal.close();
   }
 
-  markPartlyUndone({ journal, status }: PastRun): void {
+  markPartlyUndone({ journal, status }: PastRun, left: readonly number[] = []): void {
+    if (left.length > 0) journal.append(left.map((index) => ({ left: index })));
     // Without its ending as the last line, each later run would take it for killed, and tidy up.
     if (status !== "unfinished") {
       journal.append([status === "undone" ? { undone: true } : { ended: status }]);

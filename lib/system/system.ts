@@ -50,8 +50,8 @@ export interface System {
   revert(run: PastRun, index: number, operations: readonly Operation[]): void;
   /** `left` are the intents whose paths were changed since, and stay. */
   markUndone(run: PastRun, left: readonly number[], byPath?: true): void;
-  /** Ends an undo of only some of a run's changes. */
-  markPartlyUndone(run: PastRun): void;
+  /** Ends an undo of only some of a run's changes, or one that `left` them all. */
+  markPartlyUndone(run: PastRun, left?: readonly number[]): void;
   /** Deletes a past run with its backups. If that fails, `halfDroppedRuns` has the rest. */
   forget(run: PastRun): void;
 

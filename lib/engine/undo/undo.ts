@@ -27,9 +27,7 @@ export async function undo(workspace: Workspace, force: boolean): Promise<void> 
     const changes = changesInEffect(past);
     const request = { force, command: "dmk --undo" };
     if (await holdsUpAdoption(run, changes, request)) {
-      // The journal says that all of it was left, and then that the run still stands.
-      run.system.markUndone(past, changes.map(({ index }) => index));
-      run.system.markPartlyUndone(past);
+      run.system.markPartlyUndone(past, changes.map(({ index }) => index));
       return false;
     }
     for (const key of past.recipes) run.system.records.setRecipe(key, UNFINISHED);
