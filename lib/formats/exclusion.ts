@@ -21,6 +21,8 @@ export interface Exclusion {
   readonly span?: Span;
   /** The step's operands, which tell the calls of one macro apart. */
   readonly args?: readonly string[];
+  /** The step does not make `path`, but would remove it from a folder that it keeps exact. */
+  readonly stray?: boolean;
   /** The linked folder that holds `path`. Its other files are to be linked one by one. */
   readonly folder?: { readonly path: string; readonly source: string };
 }

@@ -219,3 +219,36 @@ Deno.test("--forget refuses what it cannot do alone, and its hint works", async 
   assert.equal(await box.ok(), "Nothing to do.\n");
   assert.equal(box.sh("cat .x clone/f .dotfiles/a; test ! -L .x", box.home), "afa");
 });
+
+Deno.test("--forget in an exact folder keeps the path from becoming a stray", async () => {
+  const { home } = await forgetting({
+    Dmkfile: text`
+      all:
+          .link ~/bin bin/* --exact
+          .link ~/bin/guest guest
+          .copy ~/dots dots/* --prefix . --exact
+    `,
+    "bin/a": "a",
+    "bin/b": "b",
+    "dots/c": "c",
+    guest: "guest",
+  }, ["~/bin/a", "~/bin/guest", "~/dots/.c"]);
+  assert.deepEqual(home, {
+    "bin/a": "a",
+    "bin/b": "-> $BOX/repo/bin/b",
+    "bin/guest": "guest",
+    "dots/.c": "c",
+  });
+});
+
+Deno.test("an unpacked archive is listed, shown and forgotten as a whole", async () => {
+  using box = new Sandbox({ Dmkfile: "all:\n  .unpack ~/t t.tar\n", f: "f" });
+  box.sh("tar cf t.tar f");
+  assert.equal(await box.ok("--show ~/t/f"), "f");
+  assert.equal(await box.ok("--managed"), "~/t  unpack  t.tar\n");
+  await box.ok();
+  assert.match(await box.fails(2, "--forget ~/t/f"), /managed as a whole/);
+  await box.ok("--forget ~/t");
+  assert.equal(await box.ok(), "Nothing to do.\n");
+  assert.deepEqual(box.tree(), { "t/f": "f" });
+});

@@ -58,11 +58,27 @@ export class ForgetPlan {
       });
     }
     for (const each of managed) this.#takeManaged(place, each);
+    this.#spareFromExactFolders(place, managed);
     if (managed.length > 0) return;
 
     const outer = inventory.around(path);
     if (outer) this.#takePart(path, outer);
     else if (records.length === 0) throw notManaged(workspace, inventory.graph.file, path);
+  }
+
+  /** Once no rule makes it, an exact folder would remove the path as a stray. */
+  #spareFromExactFolders(place: string, managed: readonly Managed[]): void {
+    const { files } = this.#workspace;
+    for (const { rule, span, call, changes } of this.#inventory.declarations) {
+      const exact = changes.find(({ kind }) => kind === "exact");
+      const folder = exact && files.resolve(exact.path);
+      if (!folder || folder === place || !within(folder, place)) continue;
+      // Excluding a source spares the path of the same name.
+      const isSpared = !call?.options.prefix && managed.some((each) => each.call === call);
+      if (isSpared) continue;
+      const path = child(exact.path, below(folder, place));
+      this.exclusions.push({ path, rule, span, args: call?.args, stray: true });
+    }
   }
 
   #takeManaged(place: string, managed: Managed): void {

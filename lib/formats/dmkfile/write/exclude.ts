@@ -55,6 +55,7 @@ class Editor {
     if (rule.target !== undefined && this.#goes(rule.target)) return this.#fileRule(exclusion);
     const site = await siteOf(exclusion);
     if (!site) throw this.#refusal(exclusion, "no one line makes it");
+    if (exclusion.stray) return [this.#excluding(exclusion, site, exclusion.path)];
     if (folder) return this.#unfold(exclusion, site);
 
     const { step: { definition, name }, call: { args }, lines } = site;
