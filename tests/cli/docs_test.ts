@@ -14,8 +14,10 @@ function firstCells(heading) {
 
 Deno.test("the reference has each option and mode of the table, and no other", () => {
   for (const [heading, flags] of [["Options", OPTIONS], ["Modes", MODES]]) {
-    const spellings = Object.entries(flags).map(([name, { short, value }]) =>
-      `${short ? `\`-${short}\`, ` : ""}\`--${name}${value ? ` ${value}` : ""}\``
+    const spellings = Object.entries(flags).map(([name, { short, value, optional }]) =>
+      `${short ? `\`-${short}\`, ` : ""}\`--${name}${
+        optional ? ` [${value}]` : value ? ` ${value}` : ""
+      }\``
     );
     assert.deepEqual(firstCells(heading), spellings);
   }
