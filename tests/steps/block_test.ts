@@ -186,3 +186,15 @@ Deno.test("macros and plugin steps called block and merge win over the built-in 
   });
   assert.deepEqual([(await built(box)).output, box.tree()], ["macro a\n", { b: "plugin" }]);
 });
+
+Deno.test("--forget leaves a block to the user, also behind a link, until it is undone", async () => {
+  using box = new Sandbox(RC, { ".rc": "-> real", "real": "mine\n" });
+  await built(box);
+  await box.ok(["--forget", `${box.home}/.rc`]);
+  assert.doesNotMatch(box.tree(box.repo).Dmkfile, /\.block/);
+  assert.equal((await built(box)).changed, 0);
+  box.sh("echo later >> ~/.rc");
+  await box.ok("--undo");
+  await box.ok("--unlink");
+  assert.deepEqual(box.tree(), { ".rc": "-> real", "real": "mine\nlater\n" });
+});

@@ -90,8 +90,12 @@ export class ForgetPlan {
     }
     // A link that dmk made may still lead to an earlier source, whose content is the one in use.
     const recorded = this.releases.get(managed.path)?.source;
-    const release = { rule: rule.name, path: managed.path, sudo: change?.sudo };
-    this.releases.set(managed.path, { ...release, source: recorded ?? linked });
+    // A part is in the file that its destination leads to.
+    const real = change?.kind === "part"
+      ? this.#workspace.files.resolve(managed.path)
+      : managed.path;
+    const release = { rule: rule.name, path: real, sudo: change?.sudo };
+    this.releases.set(real, { ...release, source: recorded ?? linked });
     this.leaving.add(managed);
     this.exclusions.push({ path, source, rule, span: this.#spans.get(change), args: call?.args });
   }

@@ -80,5 +80,9 @@ async function releasePath(context: RecipeContext, { path, source, sudo }: Relea
     put: { kind: "file", content, mode },
     record: { made },
     action: "write",
+    // No part changes, so an undo has only the record to bring back.
+    parts: record?.parts && { syntax: "block", edits: [], scaffolding: { tables: [] } },
   }, { sudo, owned: false, bookkeeping: !isShared });
+  const parts = record?.parts?.filter((part) => !owners.isOurs(part));
+  if (parts?.length) records.own(path, { ...record!, parts, shared: true });
 }
