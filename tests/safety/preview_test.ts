@@ -30,3 +30,8 @@ Deno.test("a preview fails where the run will find a folder closed to it", async
   }
   assert.match((await box.dmk("--status link", AS_NOBODY)).stdout, /~\/shut\/l/);
 });
+
+Deno.test("a preview does not take the copy of an adopted folder for the folder itself", async () => {
+  using box = new Sandbox({ Dmkfile: "default:\n  .mkdir ~/k\n" }, { "d/f": "" });
+  assert.match(await box.ok("-n --adopt ~/d"), /link +~\/d /);
+});

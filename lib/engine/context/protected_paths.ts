@@ -3,7 +3,8 @@
 import { basename, child, dirname, tilde, within } from "../../base/paths.ts";
 import { ownFolders } from "../../model/own_folders.ts";
 import { Problem } from "../../model/problem.ts";
-import { foldersAbove, isSameEntry } from "../../state/evidence.ts";
+import { foldersAbove, orElse } from "../../state/evidence.ts";
+import { localDisk } from "../../system/fs/disk.ts";
 import { checkNoMount, findMount, type Mount, mountFilter } from "../../system/fs/mounts.ts";
 import type { Place, View } from "../../system/fs/view.ts";
 import type { Workspace } from "./workspace.ts";
@@ -60,7 +61,7 @@ export class ProtectedPaths {
     if (source === undefined || !occupied) return;
     const origin = this.#files.trace(source);
     if ([origin.path, ...origin.via].some((step) => this.#holds(path, step))) {
-      const relation = this.#isSame(origin.path, path) ? "is" : "holds or leads to";
+      const relation = isSamePlace(origin.path, path) ? "is" : "holds or leads to";
       throw new Problem(
         `refusing to replace ${this.#show(path)}: it ${relation} the source itself`,
         {
@@ -123,23 +124,14 @@ export class ProtectedPaths {
   #reasonFor(path: string, occupied: boolean): string | undefined {
     const reason = this.#reasons.get(path);
     if (reason || !occupied) return reason;
-    return this.#reasons.entries().find(([vital]) => this.#isSame(path, vital))?.[1];
+    return this.#reasons.entries().find(([vital]) => isSamePlace(path, vital))?.[1];
   }
 
   /** Whether the resolved `inner` is `outer` or lies in it, by whichever way each is reached. */
   #holds(outer: string, inner: string): boolean {
-    if (within(outer, inner) || this.#isSame(outer, inner)) return true;
+    if (within(outer, inner) || isSamePlace(outer, inner)) return true;
     return this.#files.look(outer)?.kind === "folder" &&
-      foldersAbove(inner).some((folder) => this.#isSame(outer, folder));
-  }
-
-  /** A bind mount gives one place two paths, which resolving does not bring together. */
-  #isSame(a: string, b: string): boolean {
-    const files = this.#files;
-    if ([a, b].every((path) => files.look(path)?.kind === "folder")) {
-      return isSameEntry(files, a, b);
-    }
-    return basename(a) === basename(b) && isSameEntry(files, dirname(a), dirname(b));
+      foldersAbove(inner).some((folder) => isSamePlace(outer, folder));
   }
 
   #isInState(path: string): boolean {
@@ -172,4 +164,20 @@ export class ProtectedPaths {
 /** Throws if `path` is or holds a mount point. This is for checks before a run has started. */
 export function refuseMount({ files, home }: Workspace, path: string, verb: string): void {
   checkNoMount(files, path, verb, (path) => tilde(home, path));
+}
+
+/** A bind mount gives one place two paths, which resolving does not bring together. */
+function isSamePlace(a: string, b: string): boolean {
+  return a === b || isSameFolder(a, b) ||
+    (basename(a) === basename(b) && isSameFolder(dirname(a), dirname(b)));
+}
+
+/** It asks the disk itself, since a staged copy has its original's inode. */
+function isSameFolder(a: string, b: string): boolean {
+  return orElse(false, () => {
+    const one = localDisk.look(a);
+    if (one?.kind !== "folder" || one.inode === 0) return false;
+    const other = localDisk.look(b);
+    return one.inode === other?.inode && one.device === other.device;
+  });
 }
