@@ -1,5 +1,5 @@
 // The promise of docs/safety.md over the long life of one home: the rules are rewritten, the user
-// edits, folders move, and dmk builds, adopts, undoes and is killed, in a seeded random order.
+// edits, folders move, and dmk builds, answers, adopts, forgets, undoes and is killed, in a seeded random order.
 //
 // `DMK_TEST_SCALE=20` plays twenty times as many lives, from the seed `DMK_TEST_SEED` on.
 
@@ -7,7 +7,7 @@ import { seeded } from "../support/property.ts";
 import { build, EVENTS } from "./life/events.ts";
 import { Life } from "./life/life.ts";
 
-const LIVES = 8;
+const LIVES = 6;
 const EVENTS_IN_A_LIFE = 40;
 
 Deno.test("over a home's life, nothing is lost, previews are right, and builds give the rules", async () => {

@@ -4,10 +4,14 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { adopt } from "../../../lib/app/adopt/mod.ts";
+import { forget } from "../../../lib/app/forget/mod.ts";
 import { loadProject } from "../../../lib/app/project.ts";
+import { managedPaths } from "../../../lib/app/query/managed.ts";
+import { ContentPreview } from "../../../lib/app/query/show.ts";
 import { buildGraph } from "../../../lib/engine/build.ts";
 import { unlink } from "../../../lib/engine/remove/unlink.ts";
 import { undo } from "../../../lib/engine/undo/undo.ts";
+import { undoPaths } from "../../../lib/engine/undo/undo_paths.ts";
 import { CHECKOUT, exists, writeTree } from "../../support/sandbox.ts";
 import { FORMS } from "./forms.ts";
 import { type Life, SLOTS, USER_TEXT, withoutTemporaries } from "./life.ts";
@@ -24,6 +28,11 @@ export const EVENTS: [weight: number, happen: (life: Life) => unknown][] = [
   [6, (life) => build(life, true)],
   [4, buildOneTask],
   [3, adoptFile],
+  [5, editAndAdopt],
+  [3, adoptAllEdits],
+  [3, forgetPath],
+  [4, askAroundBuild],
+  [4, undoPath],
   [2, unlinkAll],
   [8, undoLast],
   [2, (life) => move(life, "repo")],
@@ -122,13 +131,15 @@ async function runBuild(life: Life, options) {
   return run;
 }
 
+/** Tells whether the home is built. */
 export async function build(life: Life, force: boolean) {
   const { exitCode, after } = await runBuild(life, { force, jobs: life.pick([1, 8]) });
-  if (exitCode !== 0) return;
+  if (exitCode !== 0) return false;
   life.assertBuilt();
   const again = await life.call("again", building({}));
   life.remember(again);
   assert.deepEqual([again.errors, again.changes, again.after], [[], [], after]);
+  return true;
 }
 
 async function buildOneTask(life: Life) {
@@ -144,6 +155,113 @@ async function adoptFile(life: Life) {
   life.remember(run);
   assert.deepEqual([run.errors, Deno.readTextFileSync(path)], [[], text]);
   assert.ok(Deno.realPathSync(path).startsWith(life.repo));
+}
+
+/** The paths that the rules make with a known content. */
+function knownFiles(life: Life) {
+  return SLOTS.flatMap((slot) =>
+    Object.entries(life.expectedIn(slot)).filter(([, wanted]) => wanted !== "present")
+      .map(([name]) => ({ slot, path: join(life.pathOf(slot), name) }))
+  ).filter(({ slot }) => life.rules.get(slot).form !== "folder link");
+}
+
+/** Takes back whatever edits the life has made so far. It may refuse, but must lose nothing. */
+async function adoptAllEdits(life: Life) {
+  const run = await life.call("--adopt", (at) => adopt(at, [], {}), { timingMatters: true });
+  life.remember(run);
+  return run;
+}
+
+async function editAndAdopt(life: Life) {
+  const files = knownFiles(life).filter(({ slot }) => life.formOf(slot).edit);
+  if (files.length === 0 || !await build(life, true)) return;
+  const { slot, path } = life.pick(files);
+  const [made, text] = [Deno.readTextFileSync(path), life.userText()];
+  const source = Deno.readTextFileSync(join(life.repo, slot.file));
+  const edited = life.formOf(slot).edit(made, text, source);
+  Deno.removeSync(path); // As a program saves, which replaces a link too.
+  Deno.writeTextFileSync(path, edited);
+  life.disturbed.add(slot);
+  life.log.push(`the user edits ${path}`);
+
+  const { errors, after } = await adoptAllEdits(life);
+  assert.deepEqual([errors, Deno.readTextFileSync(path)], [[], edited]);
+  assert.ok(JSON.stringify(after.repo).includes(text.trim()), "the edit is not in the repository");
+  life.assertBuilt();
+  await assertNothingToDo(life);
+}
+
+async function assertNothingToDo(life: Life) {
+  const { errors, changes } = await life.preview(building({ compare: "status" }));
+  assert.deepEqual([errors, changes], [[], []], "--status has something to say");
+}
+
+async function forgetPath(life: Life) {
+  const files = knownFiles(life);
+  if (files.length === 0 || !await build(life, true)) return;
+  const { slot, path: file } = life.pick(files);
+  const isWhole = life.rules.get(slot).form === "archive" || life.below(2) === 0;
+  const path = isWhole ? life.pathOf(slot) : file;
+  const text = Deno.readTextFileSync(file);
+  const run = await life.call(`--forget ${path}`, (at) => forget(at, [path], {}));
+  life.remember(run);
+  assert.deepEqual(run.errors, []);
+  const [real, { nlink }] = [Deno.realPathSync(file), Deno.statSync(file)];
+  assert.deepEqual([real, nlink, Deno.readTextFileSync(file)], [file, 1, text]);
+  await assertNothingToDo(life);
+  if (life.below(2) === 0) return await undoLast(life);
+  life.rules.delete(slot);
+  life.disturbed.add(slot);
+  life.writeRules();
+  life.log.push(`${slot.dest} leaves the rules`);
+}
+
+/** What `--status`, `--managed` and `--show` say before a build is what the build then does. */
+async function askAroundBuild(life: Life) {
+  const files = knownFiles(life).map(({ path }) => path);
+  const shown = files.length > 0 ? life.pick(files) : undefined;
+  let managed, content;
+  life.log.push(`dmk --status, --managed and --show ${shown}`);
+  const status = await life.preview(building({ compare: "status" }));
+  await life.preview(async (at) => void (managed = (await managedPaths(at, {})).paths));
+  if (shown) {
+    await life.preview(async (at) => void (content = await new ContentPreview().of(at, shown, {})));
+  }
+
+  const run = await runBuild(life, { jobs: 1 });
+  if (run.exitCode !== 0) return assert.notDeepEqual([status.changes, status.errors], [[], []]);
+  assert.deepEqual(status.changes, run.changes);
+  await assertNothingToDo(life);
+  if (shown) assert.equal(new TextDecoder().decode(content.bytes), Deno.readTextFileSync(shown));
+  const listed = managed.map(({ path }) => path);
+  assert.deepEqual(files.filter((path) => !listed.includes(path)), [], "--managed lacks these");
+  assert.deepEqual(listed.filter((path) => !exists(path)), [], "--managed has too many");
+}
+
+/** One slot goes back to what the last run found there, and the others stay. */
+async function undoPath(life: Life) {
+  const inSlot = ({ home }, { dest }) =>
+    Object.entries(home).filter(([name]) =>
+      `${name}/`.startsWith(`${dest}/`) && !name.includes("/.dmk-")
+    );
+  const last = life.runs.at(-1);
+  const changed = SLOTS.filter((slot) =>
+    last && !isDeepStrictEqual(inSlot(last.before, slot), inSlot(last.after, slot))
+  );
+  const slot = life.pick(changed.length > 0 ? changed : SLOTS);
+  const { errors, before, after } = await life.call(
+    `--undo ${slot.dest}`,
+    (at) => undoPaths(at, [life.pathOf(slot)], false),
+  );
+  if (changed.length > 0 && isDeepStrictEqual(before, last.after)) {
+    assert.deepEqual(errors, []);
+    assert.deepEqual(inSlot(after, slot).sort(), inSlot(last.before, slot).sort());
+  } else life.disturbed.add(slot);
+  for (const other of SLOTS.filter((it) => it !== slot)) {
+    assert.deepEqual(inSlot(after, other), inSlot(before, other));
+  }
+  assert.deepEqual(after.repo, before.repo);
+  life.runs = [];
 }
 
 async function unlinkAll(life: Life) {

@@ -16,6 +16,8 @@ export interface Sources {
   read(path: string): string;
   /** The files below a folder, each from that folder. */
   filesIn(folder: string): string[];
+  /** What the folder held when its archive was made. */
+  packed(folder: string): Record<string, string>;
 }
 
 export interface Form {
@@ -32,26 +34,40 @@ export interface Form {
   removes?: boolean;
   /** It adds to a file of the user's, and keeps what is there. */
   adds?: boolean;
+  /** A file that it made, with an edit that `--adopt` must take back. */
+  edit?(made: string, text: string, source: string): string;
 }
 
 const linked = ({ file }) => ({ "": { link: file } });
 const copied = ({ file }, sources) => ({ "": { text: sources.read(file) } });
 const included = ({ file }, sources) => ({ "": { lines: sources.read(file) } });
+const appended = (made, text) => made + text;
 const eachFile = (expected) => ({ folder }, sources) =>
   Object.fromEntries(
     sources.filesIn(folder).map((name) => [name, expected(`${folder}/${name}`, sources)]),
   );
 
 export const FORMS: Record<string, Form> = {
-  "link": { step: (s) => `.link ${s.dest} ${s.file}`, expect: linked },
+  "link": { step: (s) => `.link ${s.dest} ${s.file}`, expect: linked, edit: appended },
   "relative link": { step: (s) => `.link ${s.dest} ${s.file} --relative`, expect: linked },
   "link rule": { recipe: () => ".link", expect: linked },
   "hard link": { step: (s) => `.link ${s.dest} ${s.file} --hard`, expect: copied },
-  "copy": { step: (s) => `.copy ${s.dest} ${s.file}`, expect: copied },
-  "template": { step: (s) => `.template ${s.dest} ${s.file}`, expect: copied },
-  "joined file": { step: (s) => `.concat ${s.dest} ${s.file}`, expect: copied },
-  "block": { step: (s) => `.block ${s.dest} ${s.file}`, expect: included, adds: true },
-  "keys": { step: (s) => `.merge ${s.dest} ${s.file} --format ini`, expect: included, adds: true },
+  "copy": { step: (s) => `.copy ${s.dest} ${s.file}`, expect: copied, edit: appended },
+  "template": { step: (s) => `.template ${s.dest} ${s.file}`, expect: copied, edit: appended },
+  "joined file": { step: (s) => `.concat ${s.dest} ${s.file}`, expect: copied, edit: appended },
+  "block": {
+    step: (s) => `.block ${s.dest} ${s.file}`,
+    expect: included,
+    adds: true,
+    edit: (made, text) => made.replace("# <<<", `${text}# <<<`),
+  },
+  "keys": {
+    step: (s) => `.merge ${s.dest} ${s.file} --format ini`,
+    expect: included,
+    adds: true,
+    edit: (made, text, source) =>
+      made.replace(source.match(/.*\n/)[0], (line) => `${line.split(/ = |\n/)[0]} = ${text}`),
+  },
   "seed": {
     step: (s) => `.copy ${s.dest} ${s.file} --once`,
     expect: () => ({ "": "present" }),
@@ -71,14 +87,19 @@ export const FORMS: Record<string, Form> = {
   "folder of links": {
     step: (s) => `.link ${s.dest} ${s.folder}/**`,
     expect: eachFile((link) => ({ link })),
+    edit: appended,
   },
   "archive": {
     step: (s) => `.unpack ${s.dest} ${s.folder}.tar`,
-    expect: eachFile((file, sources) => ({ text: sources.read(file) })),
+    expect: ({ folder }, sources) =>
+      Object.fromEntries(
+        Object.entries(sources.packed(folder)).map(([name, text]) => [name, { text }]),
+      ),
   },
   "exact tree": {
     step: (s) => `.copy ${s.dest} ${s.folder} --exact`,
     expect: eachFile((file, sources) => ({ text: sources.read(file) })),
+    edit: appended,
     removes: true,
   },
   "exact links": {
@@ -90,5 +111,6 @@ export const FORMS: Record<string, Form> = {
   "copied tree": {
     step: (s) => `.copy ${s.dest} ${s.folder}`,
     expect: eachFile((file, sources) => ({ text: sources.read(file) })),
+    edit: appended,
   },
 };

@@ -9,7 +9,7 @@ import { tar } from "../../support/archives.ts";
 import { changesIn } from "../../support/in_process.ts";
 import { exists, Sandbox, writeTree } from "../../support/sandbox.ts";
 import { census } from "../../support/undoing.ts";
-import { FORMS, type Slot } from "./forms.ts";
+import { type Expected, type Form, FORMS, type Slot } from "./forms.ts";
 
 export const SLOTS: Slot[] = ["~/a", "~/b", "~/deep/c", "~/deep/d"].map((dest) => {
   const name = dest.split("/").at(-1);
@@ -36,6 +36,7 @@ export class Life {
   runs: { before: unknown; after: unknown }[] = [];
   /** The user's texts that have been in the repository, from where dmk may copy and replace them. */
   readonly sourceTexts = new Set<string>();
+  readonly #packed = new Map<string, Record<string, string>>();
   #random: number;
   #names = 0;
 
@@ -82,11 +83,13 @@ export class Life {
 
   /** Makes the archive of a source folder. */
   pack(folder: string) {
-    writeTree(this.repo, { [`${folder}.tar`]: tar(this.box.tree(join(this.repo, folder))) });
+    this.#packed.set(folder, this.box.tree(join(this.repo, folder)));
+    writeTree(this.repo, { [`${folder}.tar`]: tar(this.#packed.get(folder)) });
   }
 
   writeRules() {
-    let text = `default: ${this.tasks.join(" ")}\n`;
+    // No two versions are alike, so an undo of `--forget` cannot change the rules behind the model.
+    let text = `# ${this.newName("version ")}\ndefault: ${this.tasks.join(" ")}\n`;
     for (const name of this.tasks) {
       const own = [...this.rules].filter(([, { task }]) => task === name)
         .map(([slot, { form }]) => ({ slot, ...FORMS[form] }));
@@ -117,19 +120,28 @@ export class Life {
     return result;
   }
 
+  async #run(mode, dryRun: boolean) {
+    const events = [];
+    const options = { cwd: this.repo, env: this.env, dryRun, onEvent: (e) => events.push(e) };
+    const { exitCode } = await inWorkspace(options, mode);
+    const errors = events.filter(({ type }) => type === "error").map(({ message }) => message);
+    return { exitCode, errors, changes: changesIn({ events }), events };
+  }
+
+  /** Runs a mode that must write nothing. */
+  async preview(mode) {
+    const everything = () => [census(this.home), census(this.repo)];
+    const before = everything();
+    const result = await this.#run(mode, true);
+    assert.deepEqual(everything(), before, "a preview wrote");
+    return result;
+  }
+
   /** Previews a mode and then runs it. The two must agree, and nothing may be lost. */
   async call(title: string, mode, { timingMatters = false } = {}) {
-    const once = async (dryRun) => {
-      const events = [];
-      const options = { cwd: this.repo, env: this.env, dryRun, onEvent: (e) => events.push(e) };
-      const { exitCode } = await inWorkspace(options, mode);
-      const errors = events.filter(({ type }) => type === "error").map(({ message }) => message);
-      return { exitCode, errors, changes: changesIn({ events }), events };
-    };
-    const [before, whole] = [this.files(), census(this.home)];
-    const preview = await once(true);
-    assert.deepEqual([census(this.home), census(this.repo)], [whole, before.repo], "-n wrote");
-    const run = await this.losingNothing(() => once(false));
+    const before = this.files();
+    const preview = await this.preview(mode);
+    const run = await this.losingNothing(() => this.#run(mode, false));
     this.log.push(`dmk ${title}: ${run.exitCode}, ${[...run.changes, ...run.errors].join("; ")}`);
     assert.equal(run.exitCode, preview.exitCode, `-n said: ${preview.errors}`);
     if (run.exitCode === 0 || !timingMatters) assert.deepEqual(run.changes, preview.changes);
@@ -143,15 +155,25 @@ export class Life {
     else if (events.some(({ type }) => type === "script")) this.runs = [];
   }
 
-  /** The home holds what the rules say, and no link of dmk's that they do not. */
-  assertBuilt() {
+  /** What the rules want in a slot, by the path from the slot's own. */
+  expectedIn(slot: Slot): Record<string, Expected> {
     const sources = {
       read: (path) => Deno.readTextFileSync(join(this.repo, path)),
       filesIn: (folder) => Object.keys(this.box.tree(join(this.repo, folder))),
+      packed: (folder) => this.#packed.get(folder),
     };
+    return this.formOf(slot)?.expect(slot, sources) ?? {};
+  }
+
+  formOf(slot: Slot): Form | undefined {
+    return FORMS[this.rules.get(slot)?.form];
+  }
+
+  /** The home holds what the rules say, and no link of dmk's that they do not. */
+  assertBuilt() {
     for (const slot of SLOTS) {
       const rule = this.rules.get(slot);
-      const expected = rule ? FORMS[rule.form].expect(slot, sources) : {};
+      const expected = this.expectedIn(slot);
       for (const [name, wanted] of Object.entries(expected)) {
         const path = join(this.pathOf(slot), name);
         assert.ok(exists(path), `${path} is missing`);
