@@ -100,7 +100,7 @@ async function removeOne(
 async function takeAway(
   context: RecipeContext,
   path: string,
-  { sudo }: Ownership,
+  { sudo, made: { kind } }: Ownership,
   original: string | undefined,
   parts?: PartEdits,
 ): Promise<void> {
@@ -114,7 +114,7 @@ async function takeAway(
       record: { made },
       action: "restore",
     }
-    : { put: { kind: before.kind === "folder" ? "no folder" : "nothing" }, action: "remove" };
+    : { put: { kind: kind === "folder" ? "no folder" : "nothing" }, action: "remove" };
   if (sudo && !system.dry) await superuser.authenticate(output);
   await showDiff(context, path, wanted);
   stage(context, path, { ...wanted, before, displaced: "own", parts }, { sudo, owned: false });
