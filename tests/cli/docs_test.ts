@@ -1,8 +1,7 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { MODES, OPTIONS } from "../../lib/cli/flags.ts";
-import { quote } from "../support/pty.ts";
-import { CHECKOUT, Sandbox } from "../support/sandbox.ts";
+import { CHECKOUT } from "../support/sandbox.ts";
 
 const read = (path) => Deno.readTextFileSync(join(CHECKOUT, path));
 
@@ -38,16 +37,4 @@ Deno.test("the reference has each of dmk's own environment variables that the co
   walk("lib");
   assert.ok(found.has("DMK_STATE_DIR"));
   assert.deepEqual([...found].filter((name) => !documented.includes(`\`${name}\``)), []);
-});
-
-Deno.test("the sessions on the everyday page print what it shows", () => {
-  using box = new Sandbox();
-  const blocks = [...read("docs/everyday.md").matchAll(/^```console\n([^]*?)^```/gm)];
-  const shown = blocks.map(([, block]) => block).join("");
-  const commands = [...shown.matchAll(/^\$ (.*)/gm)].map(([, command]) => command);
-  assert.ok(commands.length > 0);
-  box.writeRepo({ dmk: { text: `#!/bin/sh\nexec ${quote(box.command())} "$@"\n`, mode: 0o755 } });
-  box.env.PATH = `${box.repo}:${box.env.PATH}`;
-  const script = commands.map((it) => `printf '%s\\n' ${quote([`$ ${it}`])}; ${it} 2>&1 || true`);
-  assert.equal(box.sh(script.join("\n"), box.home), shown);
 });

@@ -1,29 +1,40 @@
 import assert from "node:assert/strict";
 import { globSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { parse } from "../../lib/formats/dmkfile/syntax/parse.ts";
-import { quote } from "../support/pty.ts";
 import { CHECKOUT, exists, Sandbox } from "../support/sandbox.ts";
+import { blocksOf, provide, readPage as read } from "./examples.ts";
 
-const read = (path) => Deno.readTextFileSync(join(CHECKOUT, path));
 const PAGES = globSync("docs/*.md", { cwd: CHECKOUT });
-const blocks = (language) =>
-  Array.from(read("README.md").matchAll(/^```(\w+)\n(.*?)^```/gms))
-    .filter((block) => block[1] === language).map((block) => block[2]);
 
-Deno.test("the README's path sets up a home, adopts, shows a diff and undoes", () => {
-  using box = new Sandbox();
-  // `--diff` exits with 1 for a difference.
-  const dmk = `dmk() { ${quote(box.command())} "$@" || [ "$1" = --diff ]; }\n`;
-  const output = box.sh(dmk + blocks("sh")[1], CHECKOUT);
-  assert.match(output, /^\+# tuned\n[^]*^write +~\/.gitconfig[^]*^restore ~\/.gitconfig/m);
-  const home = box.tree();
-  assert.equal(home[".tmux.conf"], "-> $BOX/home/.dotfiles/tmux.conf");
-  assert.match(home[".gitconfig"], /ff = only\n$/);
+Deno.test("the README's Dmkfile builds on Debian and on macOS, and then has nothing to do", async () => {
+  const systems = {
+    "OS=linux DISTRO=debian": "sudo apt-get install -y fish tmux\n",
+    "OS=macos DISTRO=": "brew install fish tmux\n",
+  };
+  for (const [facts, installed] of Object.entries(systems)) {
+    using box = new Sandbox({
+      "Dmkfile": blocksOf(read("README.md")).find(({ file }) => file === "Dmkfile").text,
+      "fish/config.fish": "",
+      "gitconfig.liquid": "email = {{ EMAIL }}\n",
+      "packages.txt": "fish\ntmux\n",
+    });
+    provide(box, { sudo: 'echo sudo "$@" >> ~/calls', brew: 'echo brew "$@" >> ~/calls' });
+    await box.ok(`laptop EMAIL=ada@example.com ${facts}`);
+    assert.equal(await box.ok(facts), "Nothing to do.\n");
+    assert.deepEqual(box.tree(), {
+      ".config/fish": "-> $BOX/repo/fish",
+      ".gitconfig": "email = ada@example.com\n",
+      "calls": installed,
+    });
+  }
 });
 
-Deno.test("the README's Dmkfile parses", () => {
-  assert.ok(parse({ path: "README.md", text: blocks("make")[0] }).length > 0);
+Deno.test("the README's picture is what scripts/screenshot.ts draws today", () => {
+  using box = new Sandbox();
+  const drawn = box.sh(`'${Deno.execPath()}' run -A scripts/screenshot.ts`, CHECKOUT);
+  // Rules run in parallel, so their lines may come in another order.
+  const lines = (svg) => svg.replace(/ y="\d+"/g, "").split("\n").sort();
+  assert.deepEqual(lines(drawn), lines(read("docs/screenshot.svg")));
 });
 
 Deno.test("the README lists every page, and every link leads somewhere", () => {
