@@ -29,6 +29,16 @@ export function parseInvocation(args: readonly string[]): Invocation {
   const { given, words } = scan(args);
   const has = (name: FlagName) => given.has(name);
   const last = (name: FlagName) => given.get(name)?.at(-1);
+  const cwd = given.get("directory")?.reduce(absolute, Deno.cwd());
+
+  // The path after `--adopt` may be left out, so `NAME=value` is one only if there is such a file.
+  const isSetting = (word: string) =>
+    /^[A-Z_][A-Z\d_]*=/.test(word) && !exists(absolute(cwd ?? Deno.cwd(), word));
+  const afterAdopt = given.get("adopt");
+  if (afterAdopt) {
+    words.unshift(...afterAdopt.filter(isSetting));
+    given.set("adopt", afterAdopt.filter((word) => !isSetting(word)));
+  }
 
   const variables: Record<string, string> = {};
   const targets: string[] = [];
@@ -49,7 +59,7 @@ export function parseInvocation(args: readonly string[]): Invocation {
     given,
     targets,
     variables,
-    cwd: given.get("directory")?.reduce(absolute, Deno.cwd()),
+    cwd,
     file: last("file"),
     home: last("home") ?? variables.HOME,
     jobs: has("jobs") ? wholeNumber("-j", last("jobs")!, 1) : undefined,
@@ -71,6 +81,15 @@ export function parseInvocation(args: readonly string[]): Invocation {
 export function wholeNumber(flag: string, text: string, least: number): number {
   if (/^\d+$/.test(text) && Number(text) >= least) return Number(text);
   throw new Problem(`\`${flag}\` takes a whole number from ${least} up, not \`${text}\``);
+}
+
+function exists(path: string): boolean {
+  try {
+    Deno.lstatSync(path);
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 function scan(args: readonly string[]): { given: Map<FlagName, string[]>; words: string[] } {

@@ -22,8 +22,8 @@ export function tokensOf(args: readonly string[], flags: Readonly<Record<string,
   const rest = [...args];
   const takesValue = (name: string) => Object.hasOwn(flags, name) && !!flags[name]!.value;
   const option = (argument: string, name: string, written: string, inline?: string): Token => {
-    // A value that may be left out is not an option, nor a `NAME=value`.
-    const isLeftOut = flags[name]?.optional && /^(-.|[A-Z_][A-Z\d_]*=)/.test(rest[0] ?? "");
+    // A value that may be left out is not an option.
+    const isLeftOut = flags[name]?.optional && /^-./.test(rest[0] ?? "");
     const value = inline ?? (takesValue(name) && !isLeftOut ? rest.shift() : undefined);
     return { kind: "option", name, written, argument, value, inline: inline !== undefined };
   };
