@@ -1,8 +1,10 @@
 // The system of a real run. Nothing reaches the disk before the journal has it.
 
 import { below, child, dirname, within } from "../base/paths.ts";
+import { UNPACKED } from "../model/archive.ts";
 import { cannot } from "../model/os_error.ts";
 import { holdsOnly, type OwnFolder } from "../model/own_folders.ts";
+import { dropUnusedListings, writeListing } from "../state/archive_listings.ts";
 import { Bases } from "../state/bases.ts";
 import type { HomeState } from "../state/home_state.ts";
 import {
@@ -70,6 +72,8 @@ export class RealSystem implements System {
   #stopClock: StopClock | undefined;
   /** The scripts' targets whose outcome is not in the journal yet. */
   #unsettled = 0;
+  /** An archive was read, or something from one was changed. */
+  #outdatesListings = false;
 
   constructor(options: RealSystemOptions) {
     this.#options = options;
@@ -90,6 +94,7 @@ export class RealSystem implements System {
     if (this.#staged.has(path) || this.#staged.size >= LARGEST_BATCH) this.commit();
     const [previous, contents] = [this.records.owned.get(path), this.#recordsInside(operation)];
     this.#staged.set(path, { operation, previous, contents, done });
+    if (previous?.memo === UNPACKED) this.#outdatesListings = true;
     this.files.addStaged(path, put);
     this.records.own(path, ownership);
   }
@@ -188,10 +193,10 @@ export class RealSystem implements System {
 
   async extract(path: string, key: string, options: ExtractOptions): Promise<Extracted> {
     const { extract } = await import("./archive/extract.ts");
-    const { writeListing } = await import("../state/archive_listings.ts");
     const stem = this.#scratchPath();
     let files = 0;
     const extracted = await extract(path, options, () => `${stem}-${files++}`);
+    this.#outdatesListings = true;
     writeListing(this.#options.state.folder, key, extracted.members);
     return extracted;
   }
@@ -252,6 +257,9 @@ export class RealSystem implements System {
       if (this.#options.nested) return;
       this.#options.state.reload(); // A dmk that a recipe called may have noticed a move.
       this.records.compact();
+      if (succeeded && this.#outdatesListings) {
+        dropUnusedListings(this.#options.state.folder, this.records.owned.values());
+      }
       clearScratch(child(this.#options.state.folder, "scratch"));
       clearScratch(this.#options.state.spareScratch);
     } finally {
