@@ -9,8 +9,9 @@ import { ADOPT } from "../../model/adoption.ts";
 import { UNPACKED } from "../../model/archive.ts";
 import type { SourceEdit } from "../../model/change.ts";
 import type { Entry } from "../../model/files.ts";
-import { diagnose, Problem } from "../../model/problem.ts";
+import { Problem } from "../../model/problem.ts";
 import { encodingOf } from "../../model/read_source.ts";
+import { learnSecrets } from "../context/learn_secrets.ts";
 import type { RecipeContext } from "../context/recipe_context.ts";
 import type { Run } from "../context/run.ts";
 import type { Destination } from "./destination.ts";
@@ -66,7 +67,7 @@ export async function adoptEdit(
   run.protectedPaths.checkMounts(path, "adopt");
 
   const [edited, current] = [files.read(path), route.current()];
-  await learnSecrets(context);
+  await learnSecrets(run.graph, status);
   const { mergeEdit } = await import("./merge_edit.ts");
   const content = force ? edited : await mergeEdit(context, path, wanted, edited, current);
   if (!wanted.encrypted) refuseSecrets(run, path, current, content);
@@ -104,7 +105,7 @@ export async function takeIntoSources(
   route: Route,
 ): Promise<boolean> {
   const { run, run: { system }, status } = context;
-  await learnSecrets(context);
+  await learnSecrets(run.graph, status);
   refuseSecrets(run, path, route.current(), content);
   for (const edit of await sourceEdits(run, path, content, route)) {
     const real = system.files.resolve(edit.path);
@@ -141,15 +142,6 @@ function cannotAdopt(run: Run, path: string, source: string | undefined): Proble
   return new Problem(`${name} ${why}, so its edits cannot be taken back`, {
     hint: "`dmk --diff` shows them; make them in the source, and `dmk --force` replaces the file",
   });
-}
-
-/** Any secret may have been pasted into the file, also one that its rule never asks for. */
-async function learnSecrets({ run: { graph: { scope } }, status }: RecipeContext): Promise<void> {
-  for (const name of scope?.secretNames ?? []) {
-    await scope!.variable(name).catch((error) =>
-      status.warn(`cannot look for \`${name}\` in the edit: ${diagnose(error).message}`)
-    );
-  }
 }
 
 function refuseSecrets(run: Run, path: string, current: Uint8Array, content: Uint8Array): void {

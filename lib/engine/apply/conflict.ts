@@ -8,6 +8,7 @@ import { Conflict } from "../../model/problem.ts";
 import type { Terminal } from "../../model/terminal.ts";
 import { changedMeanwhile } from "../../system/fs/perform.ts";
 import type { OwnerStatus } from "../context/owners.ts";
+import { learnSecrets } from "../context/learn_secrets.ts";
 import type { RecipeContext } from "../context/recipe_context.ts";
 import type { Destination } from "./destination.ts";
 import { isReplaceable } from "./replaceable.ts";
@@ -80,6 +81,7 @@ export async function settleConflict(
   const { message, isEdit, adopt } = details;
   if (run.options.force || run.options.compare || run.replaceAll) return true;
   const { terminal, secrets } = run.workspace;
+  if (isEdit) await learnSecrets(run.graph, status);
   const difference = async () => secrets.mask((await import("./diff.ts")).diff(run, path, wanted));
   if (terminal && run.graph.policy.asks && !run.system.dry && !status.checkingOnly) {
     // The user may rearrange things before answering, so nothing decided must be left waiting.

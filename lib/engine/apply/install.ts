@@ -4,6 +4,7 @@ import { octal } from "../../base/modes.ts";
 import { dirname, isAbsolute } from "../../base/paths.ts";
 import type { Placement } from "../../model/change.ts";
 import { Missing, Problem } from "../../model/problem.ts";
+import { learnSecrets } from "../context/learn_secrets.ts";
 import type { RecipeContext } from "../context/recipe_context.ts";
 import { type Equivalence, mayDisplace } from "./conflict.ts";
 import type { Destination } from "./destination.ts";
@@ -40,7 +41,7 @@ export async function install(
   if (displaced === "kept") return;
   if (change.sudo && !system.dry) await superuser.authenticate(output);
   if (!before && !await makeFolder(context, dirname(path), change)) return;
-  if (!change.bookkeeping) await showDiff(context, path, wanted);
+  if (!change.bookkeeping) await showDiff(context, path, { ...wanted, displaced });
   stage(context, path, { ...wanted, before, displaced }, change);
 }
 
@@ -49,8 +50,9 @@ export async function showDiff(
   path: string,
   wanted: Wanted,
 ): Promise<void> {
-  const { run, output } = context;
+  const { run, output, status } = context;
   if (run.options.compare !== "diff") return;
+  if (wanted.displaced === "edited") await learnSecrets(run.graph, status);
   const text = (await import("./diff.ts")).diff(run, path, wanted);
   if (text) output.emit({ type: "diff", rule: output.rule, path: run.logicalPath(path), text });
 }
