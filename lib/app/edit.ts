@@ -74,6 +74,8 @@ export async function findEdit(
     if (named?.path === path) return edit(sourcesOf(named), [rule]);
   }
   if (isSource) return edit([real], inventory.usersOf(real));
+  const member = inventory.makerOf(path);
+  if (member) return edit(sourcesToEdit(inventory.graph, member), [member.rule]);
   const outer = inventory.around(path);
   if (outer?.change?.kind === "link") {
     const source = child(outer.change.source, below(outer.change.path, path));
@@ -94,8 +96,10 @@ export async function rebuild(
 
 function sourcesToEdit(graph: Graph, { rule, change }: Managed): readonly string[] {
   const sources = change ? sourcesOf(change) : rule.inputs?.slice(0, 1) ?? [];
-  // A download, a clone or a bare script has only its rule to edit.
-  return sources.length > 0 ? sources : [rule.span?.source.path ?? graph.file];
+  // An archive, a download, a clone or a bare script has only its rule to edit.
+  return sources.length > 0 && change?.kind !== "archive"
+    ? sources
+    : [rule.span?.source.path ?? graph.file];
 }
 
 function unmanaged(workspace: Workspace, file: string, path: string): Problem {

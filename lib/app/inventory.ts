@@ -8,6 +8,7 @@ import { scratchWorkspace } from "../engine/context/scratch_workspace.ts";
 import type { Workspace } from "../engine/context/workspace.ts";
 import { type Call, type Declaration, declarationsOf } from "../engine/recipe/inspect.ts";
 import { formatOf } from "../formats/detect.ts";
+import { UNPACKED } from "../model/archive.ts";
 import { type Change, sourcesOf } from "../model/change.ts";
 import { emptyGraph, type Graph, reachable } from "../model/graph.ts";
 import { Problem } from "../model/problem.ts";
@@ -32,6 +33,7 @@ export class Inventory {
   readonly #byPath = new Map<string, Managed[]>();
   readonly #members = new Map<Change, readonly string[]>();
   readonly #workspace: Workspace;
+  #unpacked: readonly Managed[] | undefined;
 
   private constructor(workspace: Workspace, graph: Graph, declarations: readonly Declaration[]) {
     this.graph = graph;
@@ -88,6 +90,42 @@ export class Inventory {
     return inventory;
   }
 
+  /**
+   * The files and links that archives make at or in the resolved `place`, each with its archive's
+   * change. A version that has not been read yet is taken to hold what the last one made.
+   */
+  unpackedIn(place: string): Managed[] {
+    this.#unpacked ??= this.all().filter(({ change }) => change?.kind === "archive")
+      .flatMap((archive) => this.#placesOf(archive).map((path) => ({ ...archive, path })));
+    return this.#unpacked.filter(({ path }) => within(place, path));
+  }
+
+  #placesOf(archive: Managed): string[] {
+    const { files } = this.#workspace;
+    const members = this.membersOf(archive);
+    if (members) return members.map((member) => files.place(member).path);
+    return [...ownedPaths(this.#workspace)].filter(([path, { file, rule, memo, made }]) =>
+      memo === UNPACKED && made.kind !== "folder" && file === this.graph.file &&
+      rule === archive.rule.name && within(files.resolve(archive.path), path)
+    ).map(([path]) => path);
+  }
+
+  /** What makes the one file, link or folder at `path`, be it a step or a member of an archive. */
+  makerOf(path: string): Managed | undefined {
+    const place = this.#workspace.files.place(path).path;
+    return this.allAt(path).findLast(({ change }) => change?.kind !== "archive") ??
+      this.unpackedIn(place).find((member) => member.path === place);
+  }
+
+  /** The paths that `.remove` steps name outright, and not by a glob. */
+  removals(): Managed[] {
+    const { files } = this.#workspace;
+    return this.declarations.flatMap(({ rule, call, changes }) =>
+      changes.filter((change) => change.kind === "absent" && !change.matched)
+        .map((change) => ({ path: files.place(change.path).path, rule, change, call }))
+    );
+  }
+
   /** The files and links of an archive, once it has been unpacked. */
   membersOf({ change }: Managed): readonly string[] | undefined {
     return change && this.#members.get(change);
@@ -121,7 +159,8 @@ export class Inventory {
 
   /** Whether a rule makes the resolved `folder`, or something in it. */
   reachesInto(folder: string): boolean {
-    return this.#byPath.keys().some((path) => within(folder, path));
+    return this.#byPath.keys().some((path) => within(folder, path)) ||
+      this.unpackedIn(folder).length > 0;
   }
 
   /** The rules that read the resolved `source`. */

@@ -23,6 +23,10 @@ export interface Exclusion {
   readonly args?: readonly string[];
   /** The step does not make `path`, but would remove it from a folder that it keeps exact. */
   readonly stray?: boolean;
+  /** The step unpacks `path` among other things. This is its name in the archive's folder. */
+  readonly member?: string;
+  /** The step unpacks nothing but `path`, or what is in it. */
+  readonly onlyMember?: boolean;
   /** The linked folder that holds `path`. Its other files are to be linked one by one. */
   readonly folder?: { readonly path: string; readonly source: string };
 }

@@ -241,13 +241,12 @@ Deno.test("--forget in an exact folder keeps the path from becoming a stray", as
   });
 });
 
-Deno.test("an unpacked archive is listed, shown and forgotten as a whole", async () => {
-  using box = new Sandbox({ Dmkfile: "all:\n  .unpack ~/t t.tar\n", f: "f" });
+Deno.test("an archive is listed, shown and forgotten, and a removed path is not listed", async () => {
+  using box = new Sandbox({ Dmkfile: "all:\n  .unpack ~/t t.tar\n  .remove ~/old\n", f: "f" });
   box.sh("tar cf t.tar f");
   assert.equal(await box.ok("--show ~/t/f"), "f");
   assert.equal(await box.ok("--managed"), "~/t  unpack  t.tar\n");
   await box.ok();
-  assert.match(await box.fails(2, "--forget ~/t/f"), /managed as a whole/);
   await box.ok("--forget ~/t");
   assert.equal(await box.ok(), "Nothing to do.\n");
   assert.deepEqual(box.tree(), { "t/f": "f" });

@@ -150,7 +150,7 @@ Deno.test("a file of the user's is a conflict, and `--unlink` gives it back", as
   await box.fails(1, "--status");
   assert.match((await buildIn(box)).errors[0], /~\/t\/c was changed after dmk made it/);
   const archive = Deno.readFileSync(`${box.repo}/archive`);
-  assert.match(await box.ok("--adopt ~/t/c --force"), /already managed/);
+  assert.match(await box.fails(2, "--adopt ~/t/c --force"), /comes from an archive/);
   assert.deepEqual(Deno.readFileSync(`${box.repo}/archive`), archive);
   await box.ok("--unlink");
   assert.deepEqual(box.tree(), { "t/a": "x\n", "t/b": "y\n", "t/c": "edited" });

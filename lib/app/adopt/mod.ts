@@ -4,6 +4,7 @@
 
 import { tilde } from "../../base/paths.ts";
 import { type BatchItem, changeItem, rewriteItem, runBatches } from "../../engine/apply/batch.ts";
+import { learnSecrets } from "../../engine/context/learn_secrets.ts";
 import { rememberRuleFile } from "../../engine/context/saved_state.ts";
 import { scratchWorkspace, simulate } from "../../engine/context/scratch_workspace.ts";
 import type { Workspace } from "../../engine/context/workspace.ts";
@@ -21,6 +22,7 @@ import { Inventory, type Managed, outermost, pathNamed } from "../inventory.ts";
 import { findRuleFile, load, requestFor } from "../project.ts";
 import { editedPaths } from "./edits.ts";
 import { Plan, type PlanOptions } from "./plan.ts";
+import { checkNoSecret } from "./preconditions.ts";
 import { treeOf } from "./privacy.ts";
 
 export interface AdoptOptions extends BuildOptions, PlanOptions {
@@ -47,6 +49,7 @@ export async function adopt(
   const plan = new Plan(workspace, inventory, options);
   for (const path of paths) await plan.take(path);
   for (const path of edited) await plan.takeEdited(path);
+  if (!options.force) await checkNoSecrets(workspace, inventory.graph, plan.inClear, options);
 
   const recorded = plan.steps.length > 0 ? await record(workspace, file, plan, options) : undefined;
   for (const managed of plan.derived) {
@@ -80,6 +83,18 @@ async function withSecrets(workspace: Workspace, graph: Graph, options: AdoptOpt
   if (formatOf(workspace.files, graph.file) !== "dmkfile") return graph;
   const targets = graph.goals.map(({ name }) => name);
   return await (await load(requestFor(workspace, graph.file, { ...options, targets }))).graph();
+}
+
+async function checkNoSecrets(
+  workspace: Workspace,
+  graph: Graph,
+  paths: readonly string[],
+  options: AdoptOptions,
+): Promise<void> {
+  if (paths.length === 0 || !graph.scope?.secretNames?.length) return;
+  const warn = (message: string) => workspace.warn(new Problem(message));
+  await learnSecrets(await withSecrets(workspace, graph, options), { warn });
+  for (const path of paths) checkNoSecret(workspace, path);
 }
 
 function editItems(graph: Graph, { edits, refusals }: Plan, force = false): BatchItem[] {
@@ -153,7 +168,9 @@ async function record(
   const declared = new Map(
     (await declarationsOf(scratch, graph)).filter(({ rule }) => rule.name === amendment.rule)
       .flatMap(({ rule, call, changes }) =>
-        changes.map((change) => [change.path, { rule, call, change }] as const)
+        changes.filter(({ kind }) => kind !== "absent").map((change) =>
+          [change.path, { rule, call, change }] as const
+        )
       ),
   );
   for (const { name, path, source } of plan.steps) {

@@ -13,7 +13,7 @@ import { type Change, copiedFrom, sourcesOf } from "../../model/change.ts";
 import { Problem } from "../../model/problem.ts";
 import { missingSource } from "../../model/source_tree.ts";
 import { type Inventory, isInRepository, type Managed, namer } from "../inventory.ts";
-import { checkMovable, checkNoSecret, checkNotVital } from "./preconditions.ts";
+import { checkMovable, checkNotVital } from "./preconditions.ts";
 import {
   isPrivate,
   needsSplitting,
@@ -37,6 +37,8 @@ export class Plan {
   readonly steps: NewStep[] = [];
   /** The new places in the repository, each with the path that it is filled from. */
   readonly moves = new Map<string, string>();
+  /** The paths that get a new source which is not encrypted. */
+  readonly inClear: string[] = [];
   /** The files whose source is missing, and is no plain copy: their step has to work it out. */
   readonly derived: Managed[] = [];
   /** The files whose edits go back into their sources. */
@@ -72,7 +74,7 @@ export class Plan {
   /** For a path that dmk made, and that was found to be edited. */
   async takeEdited(path: string): Promise<void> {
     if (this.#takeParts(path)) return;
-    const managed = this.#inventory.at(path);
+    const managed = this.#inventory.makerOf(path);
     try {
       if (managed) await this.#takeBack(managed, path);
       else this.#workspace.warn(new Problem(`${this.#show(path)} is edited, but no rule makes it`));
@@ -103,7 +105,10 @@ export class Plan {
     }
 
     if (!this.#encrypt && this.#takeParts(path)) return;
-    const managed = inventory.at(path) ?? inventory.around(path);
+    // An archive has only its members, and the rest of its folder is the user's.
+    const outer = inventory.around(path);
+    const managed = inventory.makerOf(path) ??
+      (outer?.change?.kind === "archive" ? undefined : outer);
     if (managed && managed.change?.kind !== "folder") {
       if (this.#encrypt && !managed.call?.definition.decrypts) {
         if (!named) return leave("is already managed in the clear");
@@ -131,6 +136,17 @@ export class Plan {
       return await this.#takeEach(path);
     }
 
+    const removal = inventory.removals().find((it) => within(it.path, real));
+    if (removal) {
+      const name = tilde(home, removal.change!.path);
+      if (!named) return leave(`is to be removed by \`${removal.rule.name}\``);
+      throw new Problem(
+        `cannot adopt ${tilde(home, path)}: \`${removal.rule.name}\` removes ${name}`,
+        {
+          hint: `\`dmk --forget ${shellPath(name)}\` takes it out of that step`,
+        },
+      );
+    }
     if (!within(home, path)) {
       throw new Problem(`cannot adopt ${path}: it is outside the home`, {
         hint: "copy it into the repository, and write its rule: `.copy DEST SOURCE --sudo`",
@@ -164,7 +180,7 @@ export class Plan {
     }
     checkMovable(workspace, path, this.#force);
     if (this.#encrypt) return await this.#takeEncrypted(path, mode);
-    if (!this.#force) checkNoSecret(workspace, path);
+    this.inClear.push(path);
 
     // A link has the mode that git gives its source, so a private file has to be a copy.
     const allows = (change: Change) => change.kind === "file" && change.mode === mode;
@@ -241,9 +257,10 @@ export class Plan {
     const hash = entry.kind === "file" ? await files.digest(real) : undefined;
     const isUnedited = hash !== undefined && hash === made?.hash;
     const name = this.#show(path);
-    if (change.kind === "download") {
-      if (!made || isUnedited) return false;
-      throw new Problem(`${name} is a download, so it has no source to take its edits`, {
+    if (change.kind === "download" || change.kind === "archive") {
+      if (!record || isUnedited) return false;
+      const what = change.kind === "download" ? "is a download" : "comes from an archive";
+      throw new Problem(`${name} ${what}, so it has no source to take its edits`, {
         hint: `to keep it as your own, run \`dmk --forget ${shellPath(name)}\`, and adopt it`,
       });
     }
@@ -305,7 +322,7 @@ export class Plan {
     }
     checkMovable(workspace, path, this.#force);
     if (!call?.definition.decrypts) {
-      if (!this.#force) checkNoSecret(workspace, path);
+      this.inClear.push(path);
       warnIfPrivate(workspace, path, call?.options.mode !== undefined);
     }
     if (isVerbatim) this.#moveUnder({ rule, change, source });

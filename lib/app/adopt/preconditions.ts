@@ -5,6 +5,7 @@ import { absolute, basename, child, dirname, isAbsolute, tilde, within } from ".
 import { refuseMount } from "../../engine/context/protected_paths.ts";
 import type { Workspace } from "../../engine/context/workspace.ts";
 import { Problem } from "../../model/problem.ts";
+import { encodingOf } from "../../model/read_source.ts";
 import { treeOf } from "./privacy.ts";
 
 /** Refuses the home, the repository, the state, and any folder around one of them. */
@@ -73,13 +74,14 @@ export function checkMovable(workspace: Workspace, top: string, force: boolean):
   }
 }
 
-/** Throws if a file at or below `top` holds the value of a secret that is known without asking. */
+/** Throws if a file at or below `top` holds the value of a secret that has been learned. */
 export function checkNoSecret(workspace: Workspace, top: string): void {
   const { files, home, secrets } = workspace;
   const leak = secrets.any && treeOf(workspace, top).find((path) => {
     const { kind, size } = files.look(path)!;
-    return kind === "file" && size <= LARGEST_MERGED &&
-      secrets.occurIn(new TextDecoder().decode(files.read(path)));
+    if (kind !== "file" || size > LARGEST_MERGED) return false;
+    const bytes = files.read(path);
+    return secrets.occurIn(new TextDecoder(encodingOf(bytes)).decode(bytes));
   });
   if (!leak) return;
   throw new Problem(`cannot adopt ${tilde(home, leak)}: it holds the value of a secret`, {

@@ -1,6 +1,6 @@
 // Works out which steps and records stand behind the paths to forget. Nothing here changes the disk.
 
-import { below, child, dirname, tilde, within } from "../../base/paths.ts";
+import { absolute, below, child, dirname, tilde, within } from "../../base/paths.ts";
 import { ownedPaths } from "../../engine/context/saved_state.ts";
 import type { Workspace } from "../../engine/context/workspace.ts";
 import type { Release } from "../../engine/remove/release.ts";
@@ -43,7 +43,9 @@ export class ForgetPlan {
     const [workspace, inventory] = [this.#workspace, this.#inventory];
     const { files } = workspace;
     const { path: place } = files.place(path);
-    const managed = inventory.all().filter((each) => within(place, each.path));
+    const managed = [...inventory.all(), ...inventory.removals()]
+      .filter((each) => within(place, each.path));
+    const before = this.exclusions.length;
     // A path whose line was just deleted is still dmk's, and the next build would prune it.
     const records = [...ownedPaths(workspace)].filter(([owned, { file, parent }]) =>
       file === inventory.graph.file && !parent && within(place, owned)
@@ -58,17 +60,39 @@ export class ForgetPlan {
       });
     }
     for (const each of managed) this.#takeManaged(place, each);
-    this.#spareFromExactFolders(place, managed);
-    if (managed.length > 0) return;
+    this.#takeMembers(place);
+    const isMade = this.exclusions.length > before;
+    const isStray = this.#spareFromExactFolders(place, managed) && files.look(place);
+    if (isMade) return;
 
     const outer = inventory.around(path);
-    if (outer) this.#takePart(path, outer);
-    else if (records.length === 0) throw notManaged(workspace, inventory.graph.file, path);
+    if (outer && outer.change?.kind !== "archive") this.#takePart(path, outer);
+    else if (records.length === 0 && !isStray) {
+      throw notManaged(workspace, inventory.graph.file, path);
+    }
   }
 
-  /** Once no rule makes it, an exact folder would remove the path as a stray. */
-  #spareFromExactFolders(place: string, managed: readonly Managed[]): void {
+  /** For the archives whose folder is around `place`. */
+  #takeMembers(place: string): void {
+    const [inventory, { files }] = [this.#inventory, this.#workspace];
+    for (const [change, members] of Map.groupBy(inventory.unpackedIn(place), (it) => it.change!)) {
+      const archive = inventory.all().find((each) => each.change === change)!;
+      if (within(place, archive.path)) continue;
+      const { rule, call } = archive;
+      const member = below(files.resolve(archive.path), place);
+      const path = absolute(change.path, member);
+      // An archive of which nothing is left is an error, so its line goes with its last member.
+      const onlyMember = inventory.membersOf(archive)?.length === members.length;
+      if (onlyMember) this.leaving.add(archive);
+      const step = { path, rule, span: this.#spans.get(change), args: call?.args };
+      this.exclusions.push(onlyMember ? { ...step, onlyMember } : { ...step, member });
+    }
+  }
+
+  /** Once no rule makes it, an exact folder would remove the path as a stray. Tells whether one would. */
+  #spareFromExactFolders(place: string, managed: readonly Managed[]): boolean {
     const { files } = this.#workspace;
+    const before = this.exclusions.length;
     for (const { rule, span, call, changes } of this.#inventory.declarations) {
       const exact = changes.find(({ kind }) => kind === "exact");
       const folder = exact && files.resolve(exact.path);
@@ -79,6 +103,7 @@ export class ForgetPlan {
       const path = child(exact.path, below(folder, place));
       this.exclusions.push({ path, rule, span, args: call?.args, stray: true });
     }
+    return this.exclusions.length > before;
   }
 
   #takeManaged(place: string, managed: Managed): void {
@@ -95,7 +120,9 @@ export class ForgetPlan {
       ? this.#workspace.files.resolve(managed.path)
       : managed.path;
     const release = { rule: rule.name, path: real, sudo: change?.sudo };
-    this.releases.set(real, { ...release, source: recorded ?? linked });
+    if (change?.kind !== "absent") {
+      this.releases.set(real, { ...release, source: recorded ?? linked });
+    }
     this.leaving.add(managed);
     this.exclusions.push({ path, source, rule, span: this.#spans.get(change), args: call?.args });
   }

@@ -56,12 +56,19 @@ class Editor {
     const site = await siteOf(exclusion);
     if (!site) throw this.#refusal(exclusion, "no one line makes it");
     if (exclusion.stray) return [this.#excluding(exclusion, site, exclusion.path)];
+    if (exclusion.member !== undefined) {
+      if (isShared(site.lines[0]!)) {
+        throw this.#refusal(exclusion, "its line is shared with other targets");
+      }
+      // The archive's patterns start from its folder, as those of other steps do from the rule's.
+      return [this.#excluding(exclusion, site, absolute(rule.dir, exclusion.member))];
+    }
     if (folder) return this.#unfold(exclusion, site);
 
     const { step: { definition, name }, call: { args }, lines } = site;
     const places = (/^\S+\.\.\./.test(definition.usage) ? args : args.slice(0, 1))
       .map((text) => absolute(rule.dir, text));
-    if (places.every((path) => this.#goes(path))) {
+    if (exclusion.onlyMember || places.every((path) => this.#goes(path))) {
       const line = lines.find((line) => !isShared(line));
       if (line) return [deleteLines(line.source, line.offset, endOf(line))];
       throw this.#refusal(exclusion, "its line is shared with other targets");
