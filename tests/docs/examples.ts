@@ -26,7 +26,8 @@ export function provide(box: Sandbox, programs: Record<string, string>) {
 }
 
 export function runExamples(box: Sandbox, page: string, cwd = box.repo) {
-  provide(box, { dmk: `exec ${quote(box.command())} "$@"` });
+  // With one job, the lines of different rules always come in the same order.
+  provide(box, { dmk: `exec ${quote(box.command(["-j1"]))} "$@"` });
   const script = [];
   let shown = "";
   let machine = "";

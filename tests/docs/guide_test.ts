@@ -16,10 +16,12 @@ Deno.test("the tutorial leads from one home to a second machine", () => {
   });
   box.env.HOME = join(box.dir, "laptop");
   const remote = join(box.dir, "dotfiles.git");
-  box.sh("git init -q --bare -b main dotfiles.git", box.dir);
+  box.sh("git init -q --bare dotfiles.git", box.dir);
   const page = readPage("docs/tutorial.md");
   runExamples(box, page.replaceAll("https://example.com/ada/dotfiles.git", remote));
-  assert.equal(box.tree(join(box.dir, "server"))[".bashrc"], "-> $BOX/server/.dotfiles/bashrc");
+  const server = box.tree(join(box.dir, "server"));
+  assert.equal(server[".bashrc"], "-> $BOX/server/.dotfiles/bashrc");
+  assert.match(server[".gitconfig"], /ada@work\.example/);
 });
 
 for (const page of ["everyday", "homemaker"]) {
