@@ -162,6 +162,17 @@ export function someStep(steps: readonly Step[], ...kinds: Step["kind"][]): bool
   );
 }
 
+/** Those of `steps`, and of the steps in their groups, that are of one of `kinds`, in order. */
+export function stepsOfKind<Kind extends Step["kind"]>(
+  steps: readonly Step[],
+  ...kinds: Kind[]
+): Extract<Step, { kind: Kind }>[] {
+  return steps.flatMap((step) => {
+    if (step.kind === "group") return stepsOfKind(step.steps, ...kinds);
+    return kinds.includes(step.kind as Kind) ? [step as Extract<Step, { kind: Kind }>] : [];
+  });
+}
+
 export function mayRunCommands(step: Step): boolean {
   return someStep([step], "script", "coprocess", "late");
 }

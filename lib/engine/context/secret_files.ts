@@ -3,7 +3,7 @@
 import { within } from "../../base/paths.ts";
 import type { Files } from "../../model/files.ts";
 import type { Graph } from "../../model/graph.ts";
-import type { Rule, Step } from "../../model/rule.ts";
+import { type Rule, someStep, stepsOfKind } from "../../model/rule.ts";
 import type { System } from "../../system/system.ts";
 import type { Owners } from "./owners.ts";
 
@@ -61,7 +61,7 @@ export class SecretFiles {
   }
 
   #usesSecret({ steps, inputs = [] }: Rule, seen: Set<string>): boolean {
-    const scripts = scriptsIn(steps);
+    const scripts = stepsOfKind(steps, "script");
     return scripts.some(({ secret }) => secret) ||
       (scripts.length > 0 && inputs.some((input) => this.has(input, seen)));
   }
@@ -69,7 +69,7 @@ export class SecretFiles {
   #ruleOf(real: string): Rule | undefined {
     const { owners, system: { files } } = this.#run;
     this.#byTarget ??= new Map(
-      [...owners.reached].filter(({ target, steps }) => target && scriptsIn(steps).length > 0)
+      [...owners.reached].filter(({ target, steps }) => target && someStep(steps, "script"))
         .map((rule) => [placeOf(files, rule.target!), rule]),
     );
     return this.#byTarget.get(real);
@@ -79,12 +79,6 @@ export class SecretFiles {
     const { graph, show } = this.#run;
     return JSON.stringify([graph.file, show(real), MARK]);
   }
-}
-
-function scriptsIn(steps: readonly Step[]): (Step & { kind: "script" })[] {
-  return steps.flatMap((step) =>
-    step.kind === "group" ? scriptsIn(step.steps) : step.kind === "script" ? [step] : []
-  );
 }
 
 /** A target that cannot be reached is its own rule's error, not that of whoever asks. */

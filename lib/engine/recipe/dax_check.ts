@@ -2,7 +2,7 @@
 
 import { type Graph, reachable } from "../../model/graph.ts";
 import { messageOf, Problem } from "../../model/problem.ts";
-import { type Captured, type Command, force, type Step } from "../../model/rule.ts";
+import { type Captured, type Command, force, stepsOfKind } from "../../model/rule.ts";
 import { DAX_REFUSES, refuseWhatDaxLacks } from "../../system/process/dax_limits.ts";
 import type { Workspace } from "../context/workspace.ts";
 
@@ -24,10 +24,8 @@ export function failingLikeDax(capture: Workspace["capture"]): Workspace["captur
 
 export async function daxRefusals(graph: Graph): Promise<Problem[]> {
   const refusals: Problem[] = [];
-  async function visit(steps: readonly Step[]): Promise<void> {
-    for (const step of steps) {
-      if (step.kind === "group") await visit(step.steps);
-      if (step.kind !== "script" && step.kind !== "probe") continue;
+  for (const { steps } of reachable(graph.goals)) {
+    for (const step of stepsOfKind(steps, "script", "probe")) {
       try {
         refuse(await force(step.command));
       } catch (error) {
@@ -37,7 +35,6 @@ export async function daxRefusals(graph: Graph): Promise<Problem[]> {
       }
     }
   }
-  for (const rule of reachable(graph.goals)) await visit(rule.steps);
   return refusals;
 }
 

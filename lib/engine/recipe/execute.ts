@@ -12,6 +12,7 @@ import {
   type Rule,
   type ScriptStep,
   type Step,
+  stepsOfKind,
 } from "../../model/rule.ts";
 import type { Span } from "../../model/span.ts";
 import { UNFINISHED } from "../../state/records.ts";
@@ -372,9 +373,6 @@ function* fetchingSteps(
 }
 
 function lockNames(steps: readonly Step[]): string[] {
-  return steps.flatMap((step) => {
-    if (step.kind === "group") return lockNames(step.steps);
-    if (step.kind === "interactive") return [INTERACTIVE_LOCK];
-    return step.kind === "lock" ? [step.name] : [];
-  });
+  return stepsOfKind(steps, "lock", "interactive")
+    .map((step) => step.kind === "lock" ? step.name : INTERACTIVE_LOCK);
 }

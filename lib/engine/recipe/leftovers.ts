@@ -4,7 +4,7 @@
 
 import { basename, child, dirname } from "../../base/paths.ts";
 import { isDenied } from "../../model/os_error.ts";
-import type { Step } from "../../model/rule.ts";
+import { stepsOfKind } from "../../model/rule.ts";
 import type { Ownership } from "../../state/ownership.ts";
 import type { Put } from "../../system/fs/operation.ts";
 import { applyChange } from "../apply/apply.ts";
@@ -114,7 +114,8 @@ export class Leftovers {
   #isLeftOutButNamed(path: string, record: Ownership): boolean {
     const { owners, lookahead } = this.#run;
     if (record.found || !owners.isOurs(record) || lookahead.isReached(record.rule)) return false;
-    this.#scripts ??= [...owners.reached].flatMap(({ steps }) => scriptsIn(steps)).join("\n");
+    this.#scripts ??= [...owners.reached].flatMap(({ steps }) => stepsOfKind(steps, "script"))
+      .map(({ label }) => label).join("\n");
     return this.#scripts.split(`/${basename(path)}`).slice(1).some((rest) => !/^[\w.-]/.test(rest));
   }
 
@@ -152,10 +153,4 @@ export class Leftovers {
     if (made.kind !== "file" || record.sudo) return undefined;
     return { kind: "file", content: files.read(path), mode: made.mode };
   }
-}
-
-function scriptsIn(steps: readonly Step[]): string[] {
-  return steps.flatMap((step) =>
-    step.kind === "group" ? scriptsIn(step.steps) : step.kind === "script" ? [step.label] : []
-  );
 }

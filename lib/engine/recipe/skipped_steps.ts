@@ -8,7 +8,7 @@ import { shellPath } from "../../base/shell_text.ts";
 import { type Change, copiedFrom } from "../../model/change.ts";
 import type { BuildEvent } from "../../model/events.ts";
 import { diagnose, messageOf, Missing } from "../../model/problem.ts";
-import { mayChangeFiles, type Rule, type Step } from "../../model/rule.ts";
+import { mayChangeFiles, type Rule, type Step, stepsOfKind } from "../../model/rule.ts";
 import type { Span } from "../../model/span.ts";
 import type { Ownership } from "../../state/ownership.ts";
 import { sameMode } from "../../system/fs/disk.ts";
@@ -38,18 +38,11 @@ export async function reviewSkipped(
   await walk(fileSteps, rule.dir, review.context(new EnvMap(context.env)), review);
   if (review.outdated || await review.hasLeftovers()) return "outdated";
   // A script may use a file and then remove it, as with a downloaded archive.
-  const scripts = scriptsIn(steps);
+  const scripts = stepsOfKind(steps, "script").map((step) => step.fullLabel ?? step.label);
   return review.drifts.filter(({ change, isMissing }) =>
     !isMissing ||
     !scripts.some((text) => /\b(?:rm|mv)\b/.test(text) && text.includes(basename(change.path)))
   );
-}
-
-function scriptsIn(steps: readonly Step[]): string[] {
-  return steps.flatMap((step) => {
-    if (step.kind === "group") return scriptsIn(step.steps);
-    return step.kind === "script" ? [step.fullLabel ?? step.label] : [];
-  });
 }
 
 class Review extends RecipeStatus implements StepHandler {
