@@ -8,6 +8,7 @@ import type { Intent, JournalLine, RunHeader } from "./journal.ts";
 import type { Memory } from "./memory.ts";
 import type { Relocation } from "./moves.ts";
 import type { Ownership } from "./ownership.ts";
+import { relocateRecipeKey } from "./recipe_keys.ts";
 import type { Snapshot } from "./snapshot.ts";
 
 /** Nothing for a record that has lost its meaning. */
@@ -41,13 +42,6 @@ export function relocateRecord(
 
 function isReplaceable({ kind }: Snapshot): boolean {
   return kind === "file" || kind === "link";
-}
-
-/** A key is a file rule's target, or a JSON list that starts with the rule file. */
-export function relocateRecipeKey(to: Relocation, key: string): string {
-  if (!key.startsWith("[")) return to.destination(key);
-  const [file, ...rest] = JSON.parse(key) as string[];
-  return JSON.stringify([to.ruleFile(file!), ...rest]);
 }
 
 export function relocateHeader<T extends RunHeader>(to: Relocation, header: T): T {

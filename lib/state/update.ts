@@ -3,7 +3,8 @@
 
 import type { Ownership } from "./ownership.ts";
 import type { Relocation } from "./moves.ts";
-import { relocateRecipeKey, relocateRecord } from "./relocation.ts";
+import { relocateRecipeKey } from "./recipe_keys.ts";
+import { relocateRecord } from "./relocation.ts";
 import { isSnapshot } from "./snapshot.ts";
 import type { Stamp } from "./stamp.ts";
 

@@ -3,6 +3,7 @@
 // The other links of its rule need not.
 
 import type { Change } from "../../model/change.ts";
+import { noteKey } from "../../state/recipe_keys.ts";
 import type { Run } from "./run.ts";
 
 const NOTED = "noted";
@@ -25,5 +26,5 @@ export function mayBeComputed(run: Run, rule: string, path: string): boolean {
 
 /** The notes are kept with the recipes' fingerprints, by a name that survives a move of the home. */
 function keyOf({ graph, show }: Run, rule: string, path?: string): string {
-  return JSON.stringify([graph.file, rule, path ? `computed ${show(path)}` : "computed"]);
+  return noteKey(graph.file, rule, path ? `computed ${show(path)}` : "computed");
 }

@@ -4,6 +4,7 @@ import { within } from "../../base/paths.ts";
 import type { Files } from "../../model/files.ts";
 import type { Graph } from "../../model/graph.ts";
 import { type Rule, someStep, stepsOfKind } from "../../model/rule.ts";
+import { noteKey } from "../../state/recipe_keys.ts";
 import type { System } from "../../system/system.ts";
 import type { Owners } from "./owners.ts";
 
@@ -77,7 +78,7 @@ export class SecretFiles {
 
   #key(real: string): string {
     const { graph, show } = this.#run;
-    return JSON.stringify([graph.file, show(real), MARK]);
+    return noteKey(graph.file, show(real), MARK);
   }
 }
 

@@ -3,6 +3,7 @@
 import { absolute } from "../../base/paths.ts";
 import type { LateContext } from "../../model/rule.ts";
 import { EMPTY_SCOPE, type Scope } from "../../model/step_definition.ts";
+import { noteKey } from "../../state/recipe_keys.ts";
 import { matches } from "../../system/fs/snapshots.ts";
 import { environmentAt, type RecipeContext } from "./recipe_context.ts";
 
@@ -125,7 +126,7 @@ export class StepContextImpl implements LateContext {
   /** They are kept with the recipes' fingerprints, since only a path that exists has a record. */
   get absences(): LateContext["absences"] {
     const { run: { graph, options, show, system: { records } }, output: { rule } } = this.#recipe;
-    const key = (path: string) => JSON.stringify([graph.file, rule, `absent ${show(path)}`]);
+    const key = (path: string) => noteKey(graph.file, rule, `absent ${show(path)}`);
     return {
       memo: (path) => options.rebuild ? undefined : records.recipe(key(path)),
       note: (path, memo) => records.setRecipe(key(path), memo),

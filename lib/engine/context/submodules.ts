@@ -9,6 +9,7 @@ import { someStep } from "../../model/rule.ts";
 import { isAbsent, notCheckedOut, submodulesAround } from "../../model/source_tree.ts";
 import type { Span } from "../../model/span.ts";
 import type { Ownership } from "../../state/ownership.ts";
+import { noteKey } from "../../state/recipe_keys.ts";
 import type { System } from "../../system/system.ts";
 import type { Claimant } from "./claims.ts";
 import type { Owners } from "./owners.ts";
@@ -42,7 +43,7 @@ export class Submodules {
   checkIncludes(): void {
     const { graph, options, show, system: { records } } = this.#run;
     const key = (submodule: string) =>
-      JSON.stringify([graph.file, "", `submodule ${below(graph.root, submodule)}`]);
+      noteKey(graph.file, "", `submodule ${below(graph.root, submodule)}`);
     for (const { path, span } of graph.pruning?.optionalIncludes ?? []) {
       const submodule = this.#all.findLast((submodule) => within(submodule, path));
       if (submodule === undefined) continue;

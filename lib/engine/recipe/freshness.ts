@@ -5,6 +5,7 @@ import { child } from "../../base/paths.ts";
 import { Missing } from "../../model/problem.ts";
 import { force, mayChangeFiles, type Rule } from "../../model/rule.ts";
 import { IGNORED_NAMES } from "../../model/source_tree.ts";
+import { noteKey } from "../../state/recipe_keys.ts";
 import { UNFINISHED } from "../../state/records.ts";
 import type { View } from "../../system/fs/view.ts";
 import type { Run } from "../context/run.ts";
@@ -13,12 +14,7 @@ import type { Run } from "../context/run.ts";
 export function recipeKey(run: Run, rule: Rule, part = ""): string {
   return rule.target !== undefined && part === ""
     ? run.physicalPath(rule.target)
-    : JSON.stringify([run.graph.file, rule.name, part]);
-}
-
-export function isRecipeOf(key: string, file: string, rules: ReadonlySet<string>): boolean {
-  const [owner, rule] = key.startsWith("[") ? JSON.parse(key) as string[] : [];
-  return owner === file && rules.has(rule!);
+    : noteKey(run.graph.file, rule.name, part);
 }
 
 /** Why the target must be made, or nothing if it is fresh. */

@@ -3,10 +3,10 @@
 import { type Graph, reachable } from "../../model/graph.ts";
 import type { Ownership } from "../../state/ownership.ts";
 import { pastRuns } from "../../state/past_run.ts";
+import { isRecipeOf } from "../../state/recipe_keys.ts";
 import { UNFINISHED } from "../../state/records.ts";
 import { inRun, type Run } from "../context/run.ts";
 import type { Workspace } from "../context/workspace.ts";
-import { isRecipeOf } from "../recipe/freshness.ts";
 import { removeOwned } from "./remove_owned.ts";
 import { restoreRemoved } from "./restore_removed.ts";
 

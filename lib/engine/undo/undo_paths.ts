@@ -7,10 +7,10 @@ import { emptyGraph } from "../../model/graph.ts";
 import { Problem } from "../../model/problem.ts";
 import type { Intent } from "../../state/journal.ts";
 import { type PastRun, pastRuns } from "../../state/past_run.ts";
+import { isRecipeOf, isTargetKey } from "../../state/recipe_keys.ts";
 import { UNFINISHED } from "../../state/records.ts";
 import { inRun, type Run } from "../context/run.ts";
 import type { Workspace } from "../context/workspace.ts";
-import { isRecipeOf } from "../recipe/freshness.ts";
 import type { PastChange } from "./plan.ts";
 import { changesInEffect, holdsUpAdoption, revert, type UndoRequest } from "./revert.ts";
 
@@ -60,7 +60,7 @@ async function undoPart(
   const rules = new Set(changes.map(({ intent }) => intent.rule));
   const paths = new Set(changes.map(({ intent }) => intent.path));
   for (const key of past.recipes) {
-    const makesPath = !key.startsWith("[") && paths.has(system.files.resolve(key));
+    const makesPath = isTargetKey(key) && paths.has(system.files.resolve(key));
     if (makesPath || isRecipeOf(key, past.file, rules)) system.records.setRecipe(key, UNFINISHED);
   }
 
