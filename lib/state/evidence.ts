@@ -1,5 +1,5 @@
-// Questions to the disk about places that old state names. Such a place may be another user's by
-// now, so none of these fails for want of permission.
+// Checks on the paths that saved state names. Such a path may have become another user's, so none
+// of these fails for want of permission.
 
 import { dirname } from "../base/paths.ts";
 import type { Files } from "../model/files.ts";

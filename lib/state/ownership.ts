@@ -16,9 +16,9 @@ export interface Ownership {
   readonly parent?: boolean;
   /** A file that was the user's and already right. dmk may update it, but never takes it away. */
   readonly found?: boolean;
-  /** What a file was made from, or what a link stands for if dmk would have spelled it otherwise. */
   /** A link that was made before its repository or its home moved, and may point to the old place. */
   readonly stranded?: boolean;
+  /** What a file was made from, or what a link stands for if dmk would have spelled it otherwise. */
   readonly source?: string;
   readonly memo?: string;
   readonly secret?: boolean;

@@ -85,7 +85,7 @@ async function removeStrays(
       for (; within(top, at) && !wanted.has(at); at = dirname(at)) wanted.add(at);
     }
   }
-  // Most runs meet no stranger, and so never ask what the other rules declare.
+  // Most runs find no stray, and so never ask what the other rules declare.
   let declared: DeclaredPaths | undefined;
 
   /** The largest pieces of `folder` that can go, and whether those are all that it holds. */

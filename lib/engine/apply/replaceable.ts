@@ -18,8 +18,8 @@ export async function isReplaceable(run: Run, path: string): Promise<boolean> {
     return await isScriptOutput(run, path);
   }
   for (const inner of files.list(path).map((name) => child(path, name))) {
-    const isLitter = FILE_MANAGER_NAMES.includes(basename(inner));
-    if (isLitter || await owners.status(inner) === "own") continue;
+    const isFileManagers = FILE_MANAGER_NAMES.includes(basename(inner));
+    if (isFileManagers || await owners.status(inner) === "own") continue;
     if (!await isReplaceable(run, inner)) return false;
   }
   return true;

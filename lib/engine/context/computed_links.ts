@@ -1,6 +1,6 @@
-// Notes which links come from a step whose words do not show its paths: a plugin's, or one with a
-// `!=` value. Such a step cannot be asked before its turn, so its links have to stay until then.
-// The other links of its rule need not.
+// Records which links were made by a plugin's step, or by a step with a `!=` value. The paths of
+// such a step are unknown until it runs, so its old links are not removed ahead of a script, as the
+// rule's other old links are.
 
 import type { Change } from "../../model/change.ts";
 import { noteKey } from "../../state/recipe_keys.ts";

@@ -15,7 +15,7 @@ export interface Call {
 }
 
 /** As much of a call as its paths depend on. */
-export type Wording = Omit<Call, "rule"> & { readonly rule: Pick<Rule, "dir"> };
+export type CallWords = Omit<Call, "rule"> & { readonly rule: Pick<Rule, "dir"> };
 
 /** The calls among `steps`, in order, with those in groups. */
 export function callsOf(
@@ -45,7 +45,7 @@ export function destinationsOf(call: Call): string[] {
 }
 
 /** A glob stands for the folder that it starts from. */
-export function sourcesNamedBy(call: Wording): string[] {
+export function sourcesNamedBy(call: CallWords): string[] {
   if (!call.words || !/^(DEST|DIR) SOURCE/.test(call.step.definition.usage)) return [];
   const { args, globs } = call.words;
   return args.slice(1).map((text, at) => {
@@ -56,10 +56,10 @@ export function sourcesNamedBy(call: Wording): string[] {
 }
 
 /** With a glob, a step's destination is the folder that its matches go in. */
-export function hasGlob({ words }: Wording): boolean {
+export function hasGlob({ words }: CallWords): boolean {
   return words?.globs?.[1] !== undefined;
 }
 
-export function pathIn({ rule, step }: Wording, text: string): string {
+export function pathIn({ rule, step }: CallWords, text: string): string {
   return absolute(step.dir ?? rule.dir, text);
 }

@@ -1,6 +1,6 @@
-// The repository's submodules that are not checked out. A machine may do without one for good, so
-// `-include` and `--optional` pass over it, but not once dmk has made something from it: its absence
-// would then prune that.
+// The repository's submodules that are not checked out. A machine may never need one, so `-include`
+// and `--optional` skip it. Once dmk has made something from it, its absence is an error instead,
+// because skipping it would prune what was made.
 
 import { absolute, below, dirname, sep, within } from "../../base/paths.ts";
 import type { Graph } from "../../model/graph.ts";

@@ -4,11 +4,11 @@ import { below, child, within } from "../../base/paths.ts";
 import type { Change } from "../../model/change.ts";
 import { Problem } from "../../model/problem.ts";
 import { describeMount } from "../../system/fs/mounts.ts";
-import { hasGlob, isBuiltIn, sourcesNamedBy, type Wording } from "../context/named_paths.ts";
+import { type CallWords, hasGlob, isBuiltIn, sourcesNamedBy } from "../context/named_paths.ts";
 import type { Run } from "../context/run.ts";
 
 /** Throws if the `changes` of `call` lack an absent submodule's files, or take in a mount's. */
-export function checkSources(run: Run, call: Wording, changes: readonly Change[]): void {
+export function checkSources(run: Run, call: CallWords, changes: readonly Change[]): void {
   if (!isBuiltIn(call)) return;
   if (call.words?.options.optional && changes.length === 0) {
     for (const source of sourcesNamedBy(call)) run.submodules.checkUnused(source);
