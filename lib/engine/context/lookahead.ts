@@ -28,7 +28,7 @@ import type { Workspace } from "./workspace.ts";
 /** Who wants a path. `unknown` means that a step which cannot be asked yet may want it. */
 export type Demand = Claimant | "unknown" | undefined;
 
-export interface Question {
+export interface DemandOptions {
   /** Count only the steps that want a symbolic link there. */
   readonly asLink?: boolean;
   /** The steps, by name, that do not count. Nor do the parts that have been claimed. */
@@ -39,7 +39,7 @@ export interface Question {
   readonly named?: boolean;
 }
 
-type Made = Pick<Ownership, "rule" | "hosted">;
+type Maker = Pick<Ownership, "rule" | "hosted">;
 
 export class Lookahead {
   readonly #workspace: Workspace;
@@ -70,8 +70,8 @@ export class Lookahead {
   }
 
   /** Who wants something at the resolved `path`, which dmk made for the rule in `made`. */
-  async demand(path: string, made: Made, question: Question = {}): Promise<Demand> {
-    const { asLink, blocking, named, ignoring } = question;
+  async demand(path: string, made: Maker, options: DemandOptions = {}): Promise<Demand> {
+    const { asLink, blocking, named, ignoring } = options;
     this.#indexReached();
     const asksMaker = !this.#owners.isFullyDeclared(made) &&
       (this.isReached(made.rule) || !(blocking && this.#graph.pruning?.whole === "machine"));
@@ -94,7 +94,7 @@ export class Lookahead {
   }
 
   /** Whether dmk made `path` for rules that no longer want it, so that this run will prune it. */
-  async isLeftover(path: string, question?: Question): Promise<boolean> {
+  async isLeftover(path: string, options?: DemandOptions): Promise<boolean> {
     const [{ pruning }, owners] = [this.#graph, this.#owners];
     const record = owners.record(path);
     if (
@@ -105,7 +105,7 @@ export class Lookahead {
     for (const made of record.feeds ?? [record]) {
       const isCovered = this.isReached(made.rule) ||
         (pruning.whole !== undefined && owners.isFullyDeclared(made));
-      if (!isCovered || await this.demand(path, made, question)) return false;
+      if (!isCovered || await this.demand(path, made, options)) return false;
     }
     return true;
   }

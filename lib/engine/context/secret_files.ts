@@ -9,7 +9,7 @@ import type { System } from "../../system/system.ts";
 import type { Owners } from "./owners.ts";
 
 /** The parts of a run that the answer depends on. */
-interface Run {
+interface PartialRun {
   readonly graph: Graph;
   readonly system: System;
   readonly owners: Owners;
@@ -19,10 +19,10 @@ interface Run {
 const MARK = "secret";
 
 export class SecretFiles {
-  readonly #run: Run;
+  readonly #run: PartialRun;
   #byTarget: Map<string, Rule> | undefined;
 
-  constructor(run: Run) {
+  constructor(run: PartialRun) {
     this.#run = run;
   }
 

@@ -16,7 +16,7 @@ import type { Owners } from "./owners.ts";
 import type { Workspace } from "./workspace.ts";
 
 /** As much of a run as this needs. */
-interface Run {
+interface PartialRun {
   readonly workspace: Workspace;
   readonly graph: Graph;
   readonly options: { readonly force?: boolean };
@@ -30,12 +30,12 @@ const HINT = "run `git submodule update --init --recursive`; " +
   "to do without it, `--force` prunes what came from it";
 
 export class Submodules {
-  readonly #run: Run;
+  readonly #run: PartialRun;
   /** The absent ones that a step has linked, each with that step. */
   readonly #linked = new Map<string, Claimant>();
   #found: readonly string[] | undefined;
 
-  constructor(run: Run) {
+  constructor(run: PartialRun) {
     this.#run = run;
   }
 
