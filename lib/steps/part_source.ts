@@ -27,7 +27,8 @@ export async function partOf(
   }
   const written = context.partMemo?.(path, source);
   const { content, memo, secret } = await renderIfChanged({ path, source }, context, { written });
-  const render = async () => (await (await import("./liquid.ts")).render(source, context)).content;
+  const render = async () =>
+    (await (await import("./liquid/render.ts")).render(source, context)).content;
   const reverse = reverseOf({ path, source, secret }, context);
   return { ...change, memo, secret, reverse, content: async () => content ?? await render() };
 }

@@ -7,7 +7,6 @@ import { isDenied } from "../model/os_error.ts";
 import { Problem } from "../model/problem.ts";
 import { encodingOf } from "../model/read_source.ts";
 import type { StepCall, StepContext, StepDefinition } from "../model/step_definition.ts";
-import { GLOB_OPTIONS, type Pair, pairsOf, templateOf } from "./operands.ts";
 import {
   fromMemo,
   type Input,
@@ -15,7 +14,8 @@ import {
   isSecretInput,
   toMemo,
   versionOf,
-} from "./template_inputs.ts";
+} from "./liquid/inputs.ts";
+import { GLOB_OPTIONS, type Pair, pairsOf, templateOf } from "./operands.ts";
 
 /** Raise it when the same inputs give another result, so that earlier results are made again. */
 const RENDERER_VERSION = "2";
@@ -72,13 +72,13 @@ export const template: StepDefinition = {
   },
 
   async sourceFor(path, content) {
-    return (await import("./liquid_reverse.ts")).templateFor(path, content);
+    return (await import("./liquid/reverse.ts")).templateFor(path, content);
   },
 };
 
 export function reverseOf(result: Pair & { secret: boolean }, context: StepContext): Reverse {
   return async (edited) =>
-    (await import("./liquid_reverse.ts")).reverseTemplate(result, edited, context);
+    (await import("./liquid/reverse.ts")).reverseTemplate(result, edited, context);
 }
 
 interface Previous {
@@ -118,7 +118,7 @@ export async function renderIfChanged(
   });
   if (now && now.memo === last) return now;
 
-  const { content, inputs } = await (await import("./liquid.ts")).render(source, context);
+  const { content, inputs } = await (await import("./liquid/render.ts")).render(source, context);
   const { memo, versions, secret } = await examine(inputs);
   const wereSecret = written === undefined ? [] : secrets.map((at) => String(read![at]));
   const lost = inputs.find((input, at) =>

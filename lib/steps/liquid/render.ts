@@ -1,17 +1,17 @@
 // Renders Liquid, and lists what the render read. It is slow to load: import it lazily.
 
-import { dirname } from "../base/paths.ts";
-import { Literal, mapLiterals } from "../model/literal.ts";
-import { inPrivateFile, messageOf, Problem } from "../model/problem.ts";
-import { encodeAs, encodingOf } from "../model/read_source.ts";
-import type { StepContext } from "../model/step_definition.ts";
-import { createLiquid, Lookup, renderText } from "./liquid/engine.ts";
-import { LiquidError, ParseError, TokenizationError } from "./liquid/library.ts";
-import { checkTemplate, RAW_HINT } from "./liquid/syntax.ts";
-import type { Trace } from "./liquid/trace.ts";
-import { liquidValueOf } from "./liquid/values.ts";
-import { isPrivateFile } from "./operands.ts";
-import { type Input, which } from "./template_inputs.ts";
+import { dirname } from "../../base/paths.ts";
+import { Literal, mapLiterals } from "../../model/literal.ts";
+import { inPrivateFile, messageOf, Problem } from "../../model/problem.ts";
+import { encodeAs, encodingOf } from "../../model/read_source.ts";
+import type { StepContext } from "../../model/step_definition.ts";
+import { isPrivateFile } from "../operands.ts";
+import { createLiquid, Lookup, renderText } from "./engine.ts";
+import { type Input, which } from "./inputs.ts";
+import { LiquidError, ParseError, TokenizationError } from "./library.ts";
+import { checkTemplate, RAW_HINT } from "./syntax.ts";
+import type { Trace } from "./trace.ts";
+import { liquidValueOf } from "./values.ts";
 
 const MOST_INCLUDES = 2000;
 

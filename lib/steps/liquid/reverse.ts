@@ -1,17 +1,17 @@
 // Takes an edit of a template's result back into the template, and the files that it includes.
 
-import { tilde } from "../base/paths.ts";
-import { Secrets } from "../base/secrets.ts";
-import type { SourceEdit } from "../model/change.ts";
-import { Problem } from "../model/problem.ts";
-import { encodeAs, encodingOf } from "../model/read_source.ts";
-import type { StepContext } from "../model/step_definition.ts";
-import { decode, render } from "./liquid.ts";
-import { escapeInRaw, escapeText } from "./liquid/escape.ts";
-import { type TemplateStretch, Trace, type TracedPiece } from "./liquid/trace.ts";
-import { isPrivateFile } from "./operands.ts";
-import { distribute, type Refusal, spliced } from "./reverse/source_map.ts";
-import type { Input } from "./template_inputs.ts";
+import { tilde } from "../../base/paths.ts";
+import { Secrets } from "../../base/secrets.ts";
+import type { SourceEdit } from "../../model/change.ts";
+import { Problem } from "../../model/problem.ts";
+import { encodeAs, encodingOf } from "../../model/read_source.ts";
+import type { StepContext } from "../../model/step_definition.ts";
+import { isPrivateFile } from "../operands.ts";
+import { distribute, type Refusal, spliced } from "../reverse/source_map.ts";
+import { escapeInRaw, escapeText } from "./escape.ts";
+import type { Input } from "./inputs.ts";
+import { decode, render } from "./render.ts";
+import { type TemplateStretch, Trace, type TracedPiece } from "./trace.ts";
 
 const MARK = "\uFEFF";
 

@@ -1,9 +1,9 @@
 // What a template reads. A render notes each input, so that a later run can tell that the result
 // still stands without loading the template engine.
 
-import { absolute, child, delimiter, isAbsolute, sep, shorten } from "../base/paths.ts";
-import type { StepContext } from "../model/step_definition.ts";
-import { isPrivateFile } from "./operands.ts";
+import { absolute, child, delimiter, isAbsolute, sep, shorten } from "../../base/paths.ts";
+import type { StepContext } from "../../model/step_definition.ts";
+import { isPrivateFile } from "../operands.ts";
 
 /** A top-level name, a tag, an environment variable, a file, or a program to find on PATH. */
 export type Input = readonly [kind: "name" | "tag" | "env" | "file" | "which", key: string];

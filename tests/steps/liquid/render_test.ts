@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { buildIn } from "../support/in_process.ts";
-import { Sandbox, text } from "../support/sandbox.ts";
+import { buildIn } from "../../support/in_process.ts";
+import { Sandbox, text } from "../../support/sandbox.ts";
 
 /** Each template's result, or its error, followed by any warnings. */
 async function check(name: string, data: string, cases: Record<string, string | RegExp>) {

@@ -1,10 +1,10 @@
 // Edits of a template's result, taken back into the template.
 
 import assert from "node:assert/strict";
-import { encodeAs } from "../../lib/model/read_source.ts";
-import { reverseTemplate } from "../../lib/steps/liquid_reverse.ts";
-import { render } from "../../lib/steps/liquid.ts";
-import { fc, seeded } from "../support/property.ts";
+import { encodeAs } from "../../../lib/model/read_source.ts";
+import { render } from "../../../lib/steps/liquid/render.ts";
+import { reverseTemplate } from "../../../lib/steps/liquid/reverse.ts";
+import { fc, seeded } from "../../support/property.ts";
 
 const VARIABLES = { NAME: "Ada", EDITOR: "vim", SIZE: "12", EMPTY: "", TOKEN: "hunter2" };
 const utf8 = (text) => new TextEncoder().encode(text);
