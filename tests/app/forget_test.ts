@@ -172,6 +172,23 @@ Deno.test("--forget removes a Dotbot entry, and a directive that it empties", as
   assert.deepEqual(home, { ".a": "a", ".b": "a", ".c": "a", ".kept": "-> $BOX/repo/a" });
 });
 
+Deno.test("--forget excludes a source from a Dotbot glob, whatever list it has", async () => {
+  const file = "install.conf.yaml";
+  const entry = (name, more) =>
+    `    ~/${name}/:\n      glob: true\n      create: true\n${more}      path: d/*\n`;
+  const lists = (first, flow, block) =>
+    "- link:\n" + entry("x", first) + entry("y", `      exclude: [${flow}d/c]\n`) +
+    entry("z", `      exclude:\n${block}        - d/c\n`);
+  const { home, rules } = await forgetting(
+    { [file]: lists("", "", ""), "d/a": "a", "d/b": "b", "d/c": "c" },
+    ["~/x/a", "~/x/b", "~/y/a", "~/z/a"],
+    file,
+  );
+  assert.equal(rules, lists('      exclude: ["d/a", "d/b"]\n', '"d/a", ', '        - "d/a"\n'));
+  const copies = Object.keys(home).filter((name) => !home[name].startsWith("->"));
+  assert.deepEqual(copies.sort(), ["x/a", "x/b", "y/a", "z/a"]);
+});
+
 Deno.test("--forget keeps a Dmkfile's encoding and line ends, and a copy's edits", async () => {
   for (const encoding of ["utf-8", "utf-16le"] as const) {
     const saved = (lines) => encodeAs(encoding, `\uFEFF# é\r\nall:\r\n${lines}\t.link ~/.b a\r\n`);
