@@ -13,6 +13,8 @@ interface Scope {
   /** The rules whose failure leaves the answer unknown. */
   readonly rules: ReadonlySet<string>;
   covers(path: string): boolean;
+  /** Whether one of the paths would go with `folder`. */
+  liesIn(folder: string): boolean;
 }
 
 export class PathFilter {
@@ -28,7 +30,7 @@ export class PathFilter {
       await (await loadProject(workspace, { ...options, file, targets })).graph();
     if (paths.length === 0) return await graphOf(targets);
 
-    const { inventory, managed, places } = await select(
+    const { inventory, managed, removers, places } = await select(
       workspace,
       file,
       { ...options, targets: [] },
@@ -38,7 +40,7 @@ export class PathFilter {
     const named = targets.length > 0 ? [...reachable((await graphOf(targets)).goals)] : [];
     const graph = await graphOf([...goals, ...targets]);
     const byName = new Set(named.map(({ name }) => name));
-    const makers = [...managed.map(({ rule }) => rule), ...named];
+    const makers = [...managed.map(({ rule }) => rule), ...removers, ...named];
     const made = [...managed, ...inventory.all().filter(({ rule }) => byName.has(rule.name))];
     // Asked as written too, since the preview may put a link in the way that is not there yet.
     const exact = new Set(
@@ -48,6 +50,7 @@ export class PathFilter {
     this.#scope = {
       rules: new Set(Array.from(reachable(makers), ({ name }) => name)),
       covers: (path) => exact.has(path) || tops.some((top) => within(top, path)),
+      liesIn: (folder) => tops.some((top) => within(folder, top)),
     };
     return graph;
   }
@@ -67,7 +70,8 @@ export class PathFilter {
   }
 }
 
-function concerns(event: BuildEvent, { rules, covers }: Scope): boolean {
+function concerns(event: BuildEvent, { rules, covers, liesIn }: Scope): boolean {
+  if (event.type === "change" && event.action === "remove" && liesIn(event.path)) return true;
   if ("path" in event) return covers(event.path);
   if (event.type === "script") return event.target !== undefined && covers(event.target);
   return !("rule" in event) || event.rule === undefined || rules.has(event.rule);

@@ -6,6 +6,7 @@ import { scratchWorkspace } from "../../engine/context/scratch_workspace.ts";
 import type { Workspace } from "../../engine/context/workspace.ts";
 import { sourcesOf } from "../../model/change.ts";
 import { Problem } from "../../model/problem.ts";
+import type { Rule } from "../../model/rule.ts";
 import { Inventory, type Managed, pathNamed } from "../inventory.ts";
 import { load, type ProjectOptions, requestFor } from "../project.ts";
 
@@ -13,7 +14,9 @@ export interface Selection {
   readonly inventory: Inventory;
   /** What the rules make at, in or from the paths, and any link or clone that holds one. */
   readonly managed: readonly Managed[];
-  /** The paths, resolved. They may hold what a rule once made. */
+  /** The rules that may remove something at, in or around the paths. */
+  readonly removers: readonly Rule[];
+  /** The paths, resolved, and the files behind links that have parts. They may hold what a rule once made. */
   readonly places: readonly string[];
 }
 
@@ -58,18 +61,32 @@ export async function select(
   const inventory = await Inventory.take(workspace, file, options, paths);
   const places = paths.map((path) => files.place(path).path);
   const owned = [...ownedPaths(workspace)].filter(([, record]) => record.file === file);
+  const removersOf = (place: string) =>
+    inventory.declarations.filter(({ changes }) =>
+      changes.some(({ kind, path }) => {
+        if (kind !== "absent" && kind !== "exact") return false;
+        const top = kind === "exact" ? files.resolve(path) : files.place(path).path;
+        return within(place, top) || within(top, place);
+      })
+    ).map(({ rule }) => rule);
   const managed = paths.flatMap((path, index) => {
     const holds = (other: string) => within(places[index]!, other);
     const found = inventory.all().filter(({ path, change }) =>
       holds(path) || (change && sourcesOf(change).some(holds))
     );
     const outer = inventory.around(path);
-    if (!outer && found.length === 0 && !owned.some(([it]) => holds(it))) {
-      throw notManaged(workspace, file, path);
-    }
+    const isKnown = outer || found.length > 0 || owned.some(([it]) => holds(it)) ||
+      removersOf(places[index]!).length > 0;
+    if (!isKnown) throw notManaged(workspace, file, path);
     return outer ? [outer, ...found] : found;
   });
-  return { inventory, managed: [...new Set(managed)], places };
+  const shared = managed.filter(({ change }) => change?.kind === "part");
+  return {
+    inventory,
+    managed: [...new Set(managed)],
+    removers: places.flatMap(removersOf),
+    places: [...places, ...shared.map(({ path }) => files.resolve(path))],
+  };
 }
 
 export function notManaged(workspace: Workspace, file: string, path: string): Problem {
