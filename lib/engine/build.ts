@@ -9,6 +9,7 @@ import { applyBatch, changeItem } from "./apply/batch.ts";
 import { Environments } from "./context/environment.ts";
 import { RuleOutput } from "./context/output_queue.ts";
 import { inRun, type Run, type RunOptions } from "./context/run.ts";
+import { withAnswers } from "./context/saved_state.ts";
 import type { Workspace } from "./context/workspace.ts";
 import { orderNested } from "./nesting.ts";
 import { RecipeExecution } from "./recipe/execute.ts";
@@ -66,11 +67,7 @@ async function applyPostponed(run: Run): Promise<boolean> {
 function remember({ workspace, graph, nested }: Run, given: Remembered["answers"]): void {
   workspace.state.update(({ file, machines, ...rest }) => {
     const before = machines[graph.file];
-    const answers = { ...before?.answers, ...given };
-    const chosen = graph.remember ?? before;
-    const machine = Object.keys(answers).length > 0
-      ? { variants: [], added: [], removed: [], ...chosen, answers }
-      : chosen;
+    const machine = withAnswers(graph.remember ?? before, { ...before?.answers, ...given });
     return {
       ...rest,
       file: nested || graph.transient ? file : graph.file,

@@ -18,6 +18,8 @@ export interface Graph {
   readonly remember?: Remembered;
   /** Asks the rule file's open questions, and gives the answers to remember, by variable. */
   readonly ask?: () => Promise<Readonly<Record<string, string>>>;
+  /** The answers that the command line gave, which need no asking. */
+  readonly answered?: Readonly<Record<string, string>>;
   /** Do not make this the repository that a plain `dmk` builds from any folder. */
   readonly transient?: boolean;
   /** Present if the format removes what is no longer declared. */

@@ -143,3 +143,36 @@ Deno.test("the word after --adopt is a path if it names a file, also when it rea
   assert.equal(box.tree(box.repo)["A=x"], "a");
   assert.equal(await box.ok("--adopt B=x"), "Nothing to do.\n");
 });
+
+Deno.test("--status and --diff take a path that is to be removed, or a part behind a link", async () => {
+  using box = new Sandbox({
+    Dmkfile: "default:\n  .block ~/.rc b\n  .remove ~/old\n  .copy ~/d d --exact\n",
+    b: "line\n",
+    "d/a": "a",
+  }, { real: "" });
+  box.sh("ln -s real .rc", box.home);
+  await box.ok();
+  await box.ok("--status ~/old ~/.rc");
+  box.writeHome({
+    "old/x": "1",
+    "d/stray": "mine\n",
+    real: box.tree().real.replace("line", "edit"),
+  });
+  const answer = async (args) => {
+    const { code, stdout, stderr } = await box.dmk(args);
+    assert.deepEqual([code, stderr], [1, ""]);
+    return stdout;
+  };
+  assert.equal(await answer("--status ~/old/x"), "extra   ~/old\n1 path out of date.\n");
+  assert.equal(await answer("--status ~/.rc"), "edited  ~/real\n1 path out of date.\n");
+  assert.match(await answer("--diff ~/d/stray"), /^--- ~\/d\/stray\n.*\n.*\n-mine\n$/);
+});
+
+Deno.test("an answer that --adopt is given is remembered", async () => {
+  using box = new Sandbox({ Dmkfile: "ask E\ndefault:\n  .template ~/g g\n", g: "e={{ E }}\n" });
+  await box.ok("E=old");
+  box.writeHome({ g: "e=new\n" });
+  await box.ok("--adopt E=new");
+  assert.equal(await box.ok(), "Nothing to do.\n");
+  assert.deepEqual(box.tree(), { g: "e=new\n" });
+});

@@ -5,7 +5,7 @@
 import { tilde } from "../../base/paths.ts";
 import { type BatchItem, changeItem, rewriteItem, runBatches } from "../../engine/apply/batch.ts";
 import { learnSecrets } from "../../engine/context/learn_secrets.ts";
-import { rememberRuleFile } from "../../engine/context/saved_state.ts";
+import { rememberAnswers, rememberRuleFile } from "../../engine/context/saved_state.ts";
 import { scratchWorkspace, simulate } from "../../engine/context/scratch_workspace.ts";
 import type { Workspace } from "../../engine/context/workspace.ts";
 import { warnIfIgnored } from "../../engine/git_ignore.ts";
@@ -72,6 +72,7 @@ export async function adopt(
   const here = files.resolve(workspace.cwd);
   if (!await runBatches(workspace, graph, { title, batches })) return;
   rememberRuleFile(workspace, file);
+  rememberAnswers(workspace, file, graph.answered);
   if (!workspace.dryRun && files.resolve(here) !== here) {
     const hint = 'run `cd "$PWD"`, or your shell stays in its backup';
     workspace.warn(new Problem("the working folder has moved into the repository", { hint }));

@@ -31,3 +31,24 @@ export function ownedPaths({ state }: Workspace): ReadonlyMap<string, Ownership>
 export function rememberRuleFile({ state, dryRun }: Workspace, file: string): void {
   if (!dryRun) state.update((memory) => ({ ...memory, file }));
 }
+
+/** Keeps `given` as this machine's answers to the questions of `file`, with the earlier ones. */
+export function rememberAnswers(
+  { state, dryRun }: Workspace,
+  file: string,
+  given: Remembered["answers"],
+): void {
+  if (dryRun) return;
+  state.update(({ machines, ...rest }) => {
+    const machine = withAnswers(machines[file], { ...machines[file]?.answers, ...given });
+    return { ...rest, machines: machine ? { ...machines, [file]: machine } : machines };
+  });
+}
+
+export function withAnswers(
+  machine: Remembered | undefined,
+  answers: Readonly<Record<string, string>>,
+): Remembered | undefined {
+  if (Object.keys(answers).length === 0) return machine;
+  return { variants: [], added: [], removed: [], ...machine, answers };
+}

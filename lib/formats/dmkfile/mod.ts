@@ -61,6 +61,7 @@ async function graphOf(evaluated: EvaluatedFile, catalog: Catalog): Promise<Grap
     scope: await scopeOf(evaluated),
     exports: Object.fromEntries(exports),
     ask: () => definitions.variables.questions.askAll(),
+    answered: definitions.variables.questions.answered(),
   };
 }
 

@@ -59,6 +59,12 @@ export class Questions {
     return chosen;
   }
 
+  /** The answers that the command line gave. */
+  answered(): Record<string, string> {
+    const given = Object.entries(this.#request.variables);
+    return Object.fromEntries(given.filter(([name]) => this.#questions.has(name)));
+  }
+
   async #answer({ name, text, fallback }: Question): Promise<Answer | undefined> {
     const { variables, remembered, askAgain, machine } = this.#request;
     const earlier = remembered?.answers?.[name];
