@@ -176,3 +176,12 @@ Deno.test("an answer that --adopt is given is remembered", async () => {
   assert.equal(await box.ok(), "Nothing to do.\n");
   assert.deepEqual(box.tree(), { g: "e=new\n" });
 });
+
+Deno.test("a forgotten archive keeps its own links as links", async () => {
+  using box = new Sandbox({ Dmkfile: "default:\n  .unpack ~/t t.tar\n", f: "f" });
+  box.sh("ln -s f l && tar cf t.tar f l");
+  await box.ok();
+  await box.ok("--forget ~/t");
+  assert.equal(await box.ok(), "Nothing to do.\n");
+  assert.deepEqual(box.tree(), { "t/f": "f", "t/l": "-> f" });
+});

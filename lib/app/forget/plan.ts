@@ -5,6 +5,7 @@ import { ownedPaths } from "../../engine/context/saved_state.ts";
 import type { Workspace } from "../../engine/context/workspace.ts";
 import type { Release } from "../../engine/remove/release.ts";
 import type { Exclusion } from "../../formats/exclusion.ts";
+import { UNPACKED } from "../../model/archive.ts";
 import { type Change, type LinkChange, sourcesOf } from "../../model/change.ts";
 import { Problem } from "../../model/problem.ts";
 import type { Span } from "../../model/span.ts";
@@ -50,14 +51,11 @@ export class ForgetPlan {
     const records = [...ownedPaths(workspace)].filter(([owned, { file, parent }]) =>
       file === inventory.graph.file && !parent && within(place, owned)
     );
-    for (const [path, { rule, made, source, sudo }] of records) {
+    for (const [path, { rule, made, source, sudo, memo }] of records) {
       const isAsMade = made.kind === "link" && files.linkTarget(path) === made.target;
-      this.releases.set(path, {
-        rule,
-        path,
-        sudo,
-        source: isAsMade ? files.resolve(path) : source,
-      });
+      const origin = isAsMade ? files.resolve(path) : source;
+      // An archive's link leads to its neighbour, not into the repository, and must stay a link.
+      this.releases.set(path, { rule, path, sudo, source: memo === UNPACKED ? undefined : origin });
     }
     for (const each of managed) this.#takeManaged(place, each);
     this.#takeMembers(place);
