@@ -11,9 +11,18 @@ export const readPage = (path: string) => Deno.readTextFileSync(join(CHECKOUT, p
 
 export function blocksOf(page: string) {
   return Array.from(
-    page.matchAll(/^```(\w+)(?: file=(\S+))?\n(.*?)^```/gms),
+    page.matchAll(/^```(\w*)(?: file=(\S+))?\n(.*?)^```/gms),
     ([, language, file, text]) => ({ language, file, text }),
   );
+}
+
+/** A page's headings, each with the text below it. A `#` line in a code block is no heading. */
+export function sectionsOf(page: string) {
+  const headings = [...page.matchAll(/^```.*?^```|^#+ ([^\n]*)/gms)].filter(([, title]) => title);
+  return headings.map(({ 1: title, index }, at) => ({
+    title,
+    text: page.slice(index, headings[at + 1]?.index),
+  }));
 }
 
 /** Puts shell scripts with these names first on the sandbox's PATH. */
@@ -25,10 +34,11 @@ export function provide(box: Sandbox, programs: Record<string, string>) {
   box.env.PATH = `${folder}:${box.env.PATH}`;
 }
 
-export function runExamples(box: Sandbox, page: string, cwd = box.repo) {
+/** `before` is a script that prepares the sandbox, and whose output is not compared. */
+export async function runExamples(box: Sandbox, page: string, before = "true") {
   // With one job, the lines of different rules always come in the same order.
   provide(box, { dmk: `exec ${quote(box.command(["-j1"]))} "$@"` });
-  const script = [];
+  const script = [`{ ${before}; } >&2`, `cd ${quote([box.repo])}`];
   let shown = "";
   let machine = "";
   for (const { language, file, text } of blocksOf(page)) {
@@ -41,7 +51,11 @@ export function runExamples(box: Sandbox, page: string, cwd = box.repo) {
     }
   }
   assert.notEqual(shown, "", "the page has no session");
-  assert.equal(box.sh(script.join("\n"), cwd), shown);
+  // Not `box.sh`, which would block a server that the test runs in this process.
+  const options = { args: ["-ec", script.join("\n")], cwd: box.repo, env: box.env, clearEnv: true };
+  const { success, stdout, stderr } = await new Deno.Command("sh", options).output();
+  assert.ok(success, new TextDecoder().decode(stderr));
+  assert.equal(new TextDecoder().decode(stdout), shown);
 }
 
 /** Each machine has its own home, state and working folder. */

@@ -1,45 +1,74 @@
-// Runs the examples in the pages that have any. A block marked `file=NAME` is written to the
-// repository, a `console` block is run and must print what it shows, and other Dmkfiles must parse.
+// Runs every example in the reference, each section in a sandbox of its own. The one in json.md
+// runs in `tests/report/json_test.ts`.
 
 import assert from "node:assert/strict";
 import { join } from "node:path";
-import { parse } from "../../lib/formats/dmkfile/syntax/parse.ts";
+import { gzipSync } from "node:zlib";
+import { tar } from "../support/archives.ts";
+import { serveFiles } from "../support/file_server.ts";
 import { needing } from "../support/needing.ts";
+import { quote } from "../support/pty.ts";
 import { CHECKOUT, Sandbox } from "../support/sandbox.ts";
+import { blocksOf, provide, readPage, runExamples, sectionsOf } from "./examples.ts";
+import { FIXTURES } from "./fixtures.ts";
 
 const PAGES = [
   "dmkfile",
   "steps",
-  "machines",
   "templates",
   "secrets",
-  "plugins",
-  "api",
+  "command-line",
   "safety",
-  "changing-rules",
+  "state",
+  "plugins",
 ];
 
-const quoted = (words) => words.map((word) => `'${word}'`).join(" ");
+/** What example.com serves. Its git repositories are in the sandbox's `remote` folder. */
+const DOWNLOADS = {
+  "z.sh": "#!/bin/sh\necho jumped\n",
+  "ripgrep.tar.gz": gzipSync(tar({ "ripgrep/rg": "program", "ripgrep/README": "" })),
+};
 
-for (const page of PAGES) {
-  const withPrograms = needing(...page === "secrets" ? ["age"] : []);
-  withPrograms.test(`the examples in docs/${page}.md do what it shows`, () => {
-    const path = join(CHECKOUT, "docs", `${page}.md`);
-    const blocks = Deno.readTextFileSync(path).matchAll(/^```(\w+)(?: file=(\S+))?\n(.*?)^```/gms);
+/** Programs that must never really run. Each stand-in writes its call to `~/calls`. */
+const STAND_INS = ["sudo", "brew", "cargo", "swaymsg"];
+
+const DENO_RUN = quote([Deno.execPath(), "run", "--config", join(CHECKOUT, "deno.json")]);
+
+const PROGRAMS = {
+  ...Object.fromEntries(STAND_INS.map((name) => [name, `echo ${name} "$@" >> ~/calls`])),
+  "fc-cache": "exit 1",
+  "pass": "echo hunter2; echo notes",
+  "deno": `shift; exec ${DENO_RUN} "$@"`,
+  // With `PATH=$BIN`, a probe finds only these programs, whatever the machine has installed.
+  "sh": 'exec /bin/sh "$@"',
+};
+
+/** A `text` block shows syntax, and is no example. */
+const examplesIn = (text) => blocksOf(text).filter(({ language }) => language !== "text");
+
+const SECTIONS = new Map(
+  PAGES.flatMap((page) =>
+    sectionsOf(readPage(`docs/${page}.md`))
+      .filter(({ text }) => examplesIn(text).length > 0)
+      .map(({ title, text }) => [`${page}: ${title}`, text])
+  ),
+);
+
+for (const [name, text] of SECTIONS) {
+  const { needs = [], before, after = "" } = FIXTURES[name] ?? {};
+  needing(...needs).test(`the example in "${name}" does what the page says`, async () => {
+    const unused = examplesIn(text).filter(({ language, file }) => !file && language !== "console");
+    assert.deepEqual(unused, []);
     using box = new Sandbox();
-    const config = join(CHECKOUT, "deno.json");
-    const programs = `dmk() { ${quoted(box.command())} "$@"; }\n` +
-      `deno() { shift; ${quoted([Deno.execPath(), "run", "--config", config])} "$@"; }\n`;
-    let sessions = 0;
-    for (const [, language, file, text] of blocks) {
-      if (file) box.writeRepo({ [file]: text });
-      else if (language === "make") parse({ path, text });
-      else if (language === "console") {
-        const commands = text.match(/(?<=^\$ ).*/gm).map((line) => `{ ${line}; } || exit`);
-        assert.equal(box.sh(programs + commands.join("\n")), text.replace(/^\$ .*\n/gm, ""));
-        sessions++;
-      }
-    }
-    assert.ok(sessions > 0);
+    await using server = serveFiles(DOWNLOADS);
+    provide(box, PROGRAMS);
+    box.env.BIN = join(box.dir, "bin");
+    const local = text.replace(/https:\/\/example\.com(?=\S*\.git\b)/g, `file://${box.dir}/remote`)
+      .replaceAll("https://example.com", server.url);
+    await runExamples(box, local + "```console\n" + after + "```\n", before);
   });
 }
+
+Deno.test("every fixture belongs to an example", () => {
+  assert.deepEqual(Object.keys(FIXTURES).filter((name) => !SECTIONS.has(name)), []);
+});

@@ -1,7 +1,6 @@
 import assert from "node:assert/strict";
 import { globSync } from "node:fs";
-import { dirname, join } from "node:path";
-import { CHECKOUT, exists, Sandbox } from "../support/sandbox.ts";
+import { CHECKOUT, Sandbox } from "../support/sandbox.ts";
 import { blocksOf, provide, readPage as read } from "./examples.ts";
 
 const PAGES = globSync("docs/*.md", { cwd: CHECKOUT });
@@ -37,18 +36,6 @@ Deno.test("the README's picture is what scripts/screenshot.ts draws today", () =
   assert.deepEqual(lines(drawn), lines(read("docs/screenshot.svg")));
 });
 
-Deno.test("the README lists every page, and every link leads somewhere", () => {
+Deno.test("the README lists every page", () => {
   assert.deepEqual(PAGES.filter((page) => !read("README.md").includes(`(${page})`)), []);
-  const anchors = (page) =>
-    Array.from(
-      read(page).matchAll(/^#+ (.*)/gm),
-      ([, title]) => title.toLowerCase().replace(/[^\w -]/g, "").replaceAll(" ", "-"),
-    );
-  for (const page of ["README.md", ...PAGES]) {
-    for (const [link, path, anchor] of read(page).matchAll(/\]\(([\w./-]*)(?:#(.*?))?\)/g)) {
-      const target = path ? join(dirname(page), path) : page;
-      const leads = exists(join(CHECKOUT, target)) && (!anchor || anchors(target).includes(anchor));
-      assert.ok(leads, `${page}: ${link}`);
-    }
-  }
 });

@@ -16,11 +16,11 @@ async function events(box: Sandbox, args = "") {
   return lines;
 }
 
-/** The manual's tables: for each kind of object, its fields' types. */
+/** The manual's lists: for each kind of object, its fields' types. */
 function documented(): Map<string, Map<string, string>> {
   return new Map(
     MANUAL.split("\n### ").slice(1).flatMap((section) => {
-      const rows = [...section.matchAll(/^\| `(\w+)` +\| (\S+)/gm)];
+      const rows = [...section.matchAll(/^- `(\w+)` \((\S+)\)/gm)];
       const fields = new Map(rows.map(([, name, type]) => [name, type]));
       return section.split("\n")[0].match(/[\w-]+/g).map((kind) => [kind, fields]);
     }),
@@ -56,7 +56,7 @@ Deno.test("every field that is printed is in the manual with its type, and the r
     "install.conf.yaml": "- shell: [[exit 0, Saying something]]\n",
   }, { copy: "old\n" });
   const schema = documented();
-  // Warnings and errors share a table, so a field is seen once either has it.
+  // Warnings and errors share a list, so a field is seen once either has it.
   const unseen = new Map([...schema.values()].map((fields) => [fields, new Set(fields.keys())]));
 
   function check(value, type: string, where: string) {
