@@ -1,4 +1,4 @@
-// What dmk last wrote to each file, as the base for a three-way merge. Only a hash of each line is
+// What dmk last wrote to each file and block, as the base for a three-way merge. Only a hash of each line is
 // kept, so no secret is, and a run adds all of its files with one write.
 
 import { hashLines, isMergeable } from "../base/lines.ts";
@@ -8,7 +8,7 @@ import type { Ownership } from "./ownership.ts";
 import type { StampedFolder } from "./stamp.ts";
 import { STATE_VERSION } from "./store.ts";
 
-/** The hashes of a file's lines, by the SHA-256 of the file. */
+/** The hashes of a file's lines, by the hash in the file's or the block's record. */
 type Line = Readonly<Record<string, string>>;
 
 /** Bases that no record names are dropped each time that the log has grown by this much. */
@@ -51,7 +51,11 @@ export class Bases {
   }
 
   #compact(owned: ReadonlyMap<string, Ownership>): void {
-    const hashes = new Set(owned.values().map(({ made }) => made.kind === "file" && made.hash));
+    const hashes = new Set(
+      owned.values().flatMap(({ made, parts }) =>
+        parts?.map(({ hash }) => hash) ?? [made.kind === "file" && made.hash]
+      ),
+    );
     const live = this.#read().flatMap(Object.entries).filter(([hash]) => hashes.has(hash));
     this.#log.rewrite({}, [Object.fromEntries(live)]);
   }

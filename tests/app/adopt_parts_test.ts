@@ -66,3 +66,31 @@ withTmux.test("at a conflict, merge takes the edit of a block into its source", 
   assert.equal((await pty.exit()).code, 0);
   assert.deepEqual([box.tree(box.repo).rc, (await built(box)).changed], ["edited\n", 0]);
 });
+
+Deno.test("a block that changed on both sides is merged, unless the changes overlap", async () => {
+  for (const option of ["", "--template"]) {
+    const Dmkfile = `all:\n  .block ~/.rc rc ${option}\n`;
+    using box = new Sandbox({ Dmkfile, rc: "a\nb\nc\nd\n" }, { ".rc": "mine\r\n" });
+    await built(box);
+    const edit = (from, to) => box.writeHome({ ".rc": box.tree()[".rc"].replace(from, to) });
+    edit("a\r", "home\r");
+    box.writeRepo({ rc: "a\nb\nc\nrepo\n" });
+    const before = [box.tree(), box.tree(box.repo)];
+    await box.ok("--adopt");
+    assert.equal(box.tree(box.repo).rc, "home\nb\nc\nrepo\n");
+    assert.equal(box.tree()[".rc"], before[0][".rc"].replace("d\r", "repo\r"));
+    assert.equal((await built(box)).changed, 0);
+    await box.ok("--undo");
+    assert.deepEqual([box.tree(), box.tree(box.repo)], before);
+    await box.ok("--adopt");
+
+    edit("b\r", "ours\r");
+    box.writeRepo({ rc: "home\ntheirs\nc\nrepo\n" });
+    const apart = [box.tree(), box.tree(box.repo)];
+    const { code, stdout, stderr } = await box.dmk("--adopt");
+    assert.match(stdout + stderr, /<<<<<<< ~\/.rc:4\nours\n=======\ntheirs\n[^]*overlap at line 4/);
+    assert.deepEqual([code, box.tree(), box.tree(box.repo)], [1, ...apart]);
+    await box.ok(["--adopt", join(box.home, ".rc"), "--force"]);
+    assert.equal(box.tree(box.repo).rc, "home\nours\nc\nrepo\n");
+  }
+});

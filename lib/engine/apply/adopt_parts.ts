@@ -8,6 +8,7 @@ import type { Part } from "../../state/ownership.ts";
 import { Draft, type Original, valuesIn } from "../../steps/editors/draft.ts";
 import { replace, type Value } from "../../steps/editors/editor.ts";
 import { TextFile } from "../../steps/editors/text_file.ts";
+import { learnSecrets } from "../context/learn_secrets.ts";
 import type { RecipeContext } from "../context/recipe_context.ts";
 import { isAsLeft } from "../context/recorded_parts.ts";
 import { takeIntoSources } from "./adopt.ts";
@@ -17,24 +18,32 @@ export interface Given extends Original {
   readonly values: readonly Value[];
 }
 
+/** The file in the home, and the records of its parts. */
+interface Present {
+  readonly path: string;
+  readonly home: Draft;
+  readonly known: readonly Part[];
+}
+
 /**
- * `home` is the file at `path`, and `known` its records. This gives what SOURCE holds afterwards, or
- * nothing if it stays as it is. With `force`, the home wins where both have changed.
+ * Gives what SOURCE holds afterwards, or nothing if it stays as it is. With `force`, the home wins
+ * where both have changed.
  */
 export async function adoptParts(
   context: RecipeContext,
   change: PartChange,
-  { path, home, known }: { path: string; home: Draft; known: readonly Part[] },
+  present: Present,
   given: Given,
   force: boolean,
 ): Promise<readonly Value[] | undefined> {
   const { run } = context;
+  const { path, home, known } = present;
   const { source, reading, reverse } = change;
   const edited = given.values.filter((value) => {
     const parts = known.filter((part) => sameKey(part, value));
-    const present = home.inTheWayOf(value.key);
-    if (home.has(value) || !isEdit(parts, present, known)) return false;
+    if (home.has(value) || !isEdit(parts, home.inTheWayOf(value.key), known)) return false;
     if (force || parts.some(({ hash }) => hash === hashOf(value))) return true;
+    if (reading.syntax === "block" && parts.length > 0) return true; // Its lines may merge.
     const [name, part] = [run.show(path), describePart(reading.syntax, value.key)];
     const why = parts.length > 0 ? "has changed both there and in" : "was never set from";
     throw new Conflict(`${name}: ${part} ${why} ${run.show(source)}`, {
@@ -45,7 +54,7 @@ export async function adoptParts(
   if (edited.length === 0) return undefined;
 
   const bytes = reading.syntax === "block"
-    ? withText(given, home.get(edited[0]!)!.data)
+    ? withText(given, await blockText(context, change, present, given, force))
     : await withKeys(given, home, edited);
   const values = await valuesIn({ ...given, bytes }, reading);
   const isLost = (value: Value) =>
@@ -74,6 +83,37 @@ function isEdit(
 ): boolean {
   if (present.length === 0) return parts.some(({ syntax }) => syntax !== "block");
   return present.some((value) => !known.some((it) => sameKey(it, value) && isAsLeft(it, value)));
+}
+
+/** The edited block, merged with what has changed in SOURCE since dmk wrote it. */
+async function blockText(
+  context: RecipeContext,
+  { source }: PartChange,
+  { path, home, known }: Present,
+  { values, isPrivate: isSecret }: Given,
+  force: boolean,
+): Promise<string> {
+  const wanted = values[0]!;
+  const block = home.get(wanted.key)!;
+  const written = known.filter((part) => sameKey(part, wanted)).map(({ hash }) => hash);
+  if (force || written.includes(hashOf(wanted))) return block.data;
+
+  await learnSecrets(context.run.graph, context.status); // So that an overlap is shown without them.
+  const { mergeVersions } = await import("./merge_edit.ts");
+  const encode = ({ data }: Value) => new TextEncoder().encode(data);
+  const linesAbove = home.text.slice(0, home.text.indexOf(block.text)).split("\n").length;
+  const versions = {
+    path,
+    source,
+    isSecret,
+    edited: encode(block),
+    current: encode(wanted),
+    linesAbove,
+  };
+  // A byte that is not UTF-8 would not survive the merge, so such a block is given no base.
+  const isText = block.data.isWellFormed() && wanted.data.isWellFormed();
+  const findBase = () => isText ? context.run.system.bases.find(written[0]!) : undefined;
+  return new TextDecoder().decode(await mergeVersions(context, versions, findBase));
 }
 
 function withText({ path, bytes }: Original, text: string): Uint8Array {

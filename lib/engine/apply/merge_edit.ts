@@ -13,12 +13,13 @@ import type { Wanted } from "./stage.ts";
 
 /** `edited` is what the home has at `path`, and `current` what the sources give. */
 export async function mergeEdit(
-  { run, output }: RecipeContext,
+  context: RecipeContext,
   path: string,
   wanted: Wanted,
   edited: Uint8Array,
   current: Uint8Array,
 ): Promise<Uint8Array> {
+  const { run } = context;
   const { source, put } = wanted;
   const made = run.owners.record(path)?.made;
   const written = made?.kind === "file" ? made.hash : undefined;
@@ -28,6 +29,34 @@ export async function mergeEdit(
   const isLink = put.kind !== "file";
   if (isLink && isNewer(run, path, source!)) return edited;
 
+  const isSecret = wanted.record?.secret;
+  return await mergeVersions(
+    context,
+    { path, source, isSecret, edited, current },
+    async () =>
+      isLink
+        ? closestVersion(run, source!, edited, current)
+        : written && (run.system.bases.find(written) ?? await committed(run, source, written)),
+  );
+}
+
+/** The text at `path`, or in a block there, and what its sources give. Both have changed. */
+export interface Versions {
+  readonly path: string;
+  readonly source?: string;
+  readonly isSecret?: boolean;
+  readonly edited: Uint8Array;
+  readonly current: Uint8Array;
+  /** How many lines of the file come before `edited`. */
+  readonly linesAbove?: number;
+}
+
+/** `findBase` gives the hashes of the lines that both started from. */
+export async function mergeVersions(
+  { run, output }: RecipeContext,
+  { path, source, isSecret, edited, current, linesAbove = 0 }: Versions,
+  findBase: () => Promise<string | undefined> | string | undefined,
+): Promise<Uint8Array> {
   const [name, origin] = [run.show(path), source ? run.show(source) : "its sources"];
   const refuse = (why: string) =>
     new Conflict(`${name} and ${origin} have both changed, ${why}`, {
@@ -37,14 +66,13 @@ export async function mergeEdit(
   if (!isMergeable(edited) || !isMergeable(current)) {
     throw refuse("and a binary or very large file cannot be merged");
   }
-  const base = isLink
-    ? closestVersion(run, source!, edited, current)
-    : written && (run.system.bases.find(written) ?? await committed(run, source, written));
+  const base = await findBase();
   if (base === undefined) throw refuse("and dmk does not have the version that they started from");
 
-  const { merged, overlaps } = merge(base, edited, current);
-  if (overlaps.length === 0) return merged;
-  if (!wanted.record?.secret && !run.secretFiles.has(path)) {
+  const { merged, overlaps: found } = merge(base, edited, current);
+  if (found.length === 0) return merged;
+  const overlaps = found.map((each) => ({ ...each, line: each.line + linesAbove }));
+  if (!isSecret && !run.secretFiles.has(path)) {
     const text = overlaps.map((each) => hunk(each, name, origin, encodingOf(edited))).join("");
     output.emit({ type: "diff", rule: output.rule, path: run.logicalPath(path), text });
   }

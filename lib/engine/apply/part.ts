@@ -22,6 +22,7 @@ import { isAsLeft } from "../context/recorded_parts.ts";
 import type { Run } from "../context/run.ts";
 import { settleConflict } from "./conflict.ts";
 import { claimDestination, type Destination, unfoldAbandoned } from "./destination.ts";
+import { keepBase } from "./file.ts";
 import { removeParts } from "./remove_parts.ts";
 import { SharedFile } from "./shared_file.ts";
 
@@ -159,10 +160,12 @@ async function merge(
   const inTheWay = differing.flatMap((value) =>
     draft.has(value) ? [] : draft.inTheWayOf(value.key)
   );
-  const obstacles = [...new Set(inTheWay)].flatMap((value) => obstacleIn(run, value, known) ?? []);
-  for (const value of differing) {
-    if (value.isFirst && known.some((it) => sameKey(it, value) && !it.top)) draft.remove(value.key);
-    draft.set(value);
+  const obstacles = [...new Set(inTheWay)].flatMap((value) => obstacleIn(run, value, known) ?? [])
+    .filter(({ displaced }) => !(adopted && displaced === "edited"));
+  const added = setInOrder(draft, differing, known, run.addedParts.after(run.graph, path, origin));
+  for (const value of origin.syntax === "block" ? values : []) {
+    const isKept = known.some(({ hash }) => hash === hashOf(value)) && !differing.includes(value);
+    if (!isKept) keepBase(context, hashOf(value), new TextEncoder().encode(value.data));
   }
   const parts = [...othersAfter(file.parts, origin, wanted, differing), ...wanted];
   const others = inTheWay.filter((value) => !known.some((it) => sameKey(it, value) && !it.found));
@@ -184,6 +187,36 @@ async function merge(
     if (!await settleConflict(context, path, next, conflict)) return;
   }
   await file.write(context, destination, next, adopted ? "edited" : first?.displaced);
+  run.addedParts.add(path, { rule: origin.rule, syntax: origin.syntax, values: added });
+}
+
+/** Sets `values` as if the `later` ones had not been added yet. Gives those that took a new place. */
+function setInOrder(
+  draft: Draft,
+  values: readonly Value[],
+  known: readonly Part[],
+  later: readonly Value[],
+): Value[] {
+  const movesToTop = (value: Value) =>
+    value.isFirst && known.some((it) => sameKey(it, value) && !it.top);
+  const added = values.filter((it) => movesToTop(it) || draft.inTheWayOf(it.key).length === 0);
+  const moved = added.length === 0
+    ? []
+    : later.filter(({ key, data }) =>
+      draft.get(key)?.data === data && !values.some((it) => overlap(it.key, key))
+    );
+  if (moved.length > 0) {
+    for (const { key } of moved.toReversed()) draft.remove(key);
+    draft.tidy(
+      known.filter((part) => !moved.some((it) => sameKey(it, part))).map(({ key }) => key),
+    );
+  }
+  for (const value of values) {
+    if (movesToTop(value)) draft.remove(value.key);
+    draft.set(value);
+  }
+  for (const value of moved) draft.set(value);
+  return added;
 }
 
 function partFor(value: Value, origin: Origin, draft: Draft, known: readonly Part[]): Part {

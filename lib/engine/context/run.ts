@@ -14,6 +14,7 @@ import { type Mount, mountLister } from "../../system/fs/mounts.ts";
 import type { Coprocess } from "../../system/process/coprocess.ts";
 import { RealSystem } from "../../system/real_system.ts";
 import type { System } from "../../system/system.ts";
+import { AddedParts } from "./added_parts.ts";
 import { Claims } from "./claims.ts";
 import { Joins } from "./joins.ts";
 import { Locks } from "./locks.ts";
@@ -65,6 +66,7 @@ export class Run {
   /** These keep two rules from deciding about one path at once. */
   readonly pathLocks = new Locks();
   readonly joins = new Joins();
+  readonly addedParts = new AddedParts();
   readonly remade: Remade;
   /** The programs that stay until the run ends, each with the rule that it last worked for. */
   readonly coprocesses = new Map<string, { started: Promise<Coprocess>; output: RuleOutput }>();

@@ -50,7 +50,7 @@ export function blockOf(source: Source, name: string, comment: string, isFirst: 
   return { key: [name], data: source.text, text, isFirst };
 }
 
-function blocksIn(source: Source): Map<string, Range & { body: string }> {
+export function blocksIn(source: Source): Map<string, Range & { body: string }> {
   const blocks = new Map<string, Range & { body: string }>();
   const fault = ({ 0: line, 2: name = "", index }: RegExpExecArray, what: string) =>
     new Problem(`${describePart("block", [name])} ${what}`, {

@@ -18,11 +18,13 @@ import {
 } from "../../model/part.ts";
 import { inPrivateFile, Problem } from "../../model/problem.ts";
 import type { Source } from "../../model/span.ts";
+import { placeBesideBlocks, type Placement } from "./beside_blocks.ts";
+import { blockOf, editor as blockEditor } from "./block.ts";
 import type { Document, Editor, Splice, Value } from "./editor.ts";
 import { TextFile } from "./text_file.ts";
 
 const EDITORS: Record<Syntax, () => Promise<{ editor: Editor }>> = {
-  block: () => import("./block.ts"),
+  block: () => Promise.resolve({ editor: blockEditor }),
   json: () => import("./json.ts"),
   toml: () => import("./toml.ts"),
   yaml: () => import("./yaml.ts"),
@@ -43,7 +45,6 @@ export async function valuesIn(original: Original, reading: Reading): Promise<re
   const { syntax, name = "", comment = "#", top = false } = reading;
   const source = { path: original.path, text: new TextFile(original.path, original.bytes).text };
   if (syntax === "block") {
-    const { blockOf } = await import("./block.ts");
     return [discreetly(original, () => blockOf(source, name, comment, top))];
   }
   const { editor } = await EDITORS[syntax]();
@@ -83,6 +84,10 @@ export class Draft {
 
   get bytes(): Uint8Array {
     return this.#file.bytes;
+  }
+
+  get text(): string {
+    return this.#file.text;
   }
 
   get isBlank(): boolean {
@@ -127,13 +132,14 @@ export class Draft {
     const { key } = value;
     const { syntax } = this;
     this.#clearWay(key);
-    const [known, empty] = [new Set(this.#document.tables.map(keyId)), this.#emptyAround(key)];
+    const { splices, tables } = this.#place(value);
+    const [known, empty] = [new Set(tables.map(keyId)), this.#emptyAround(key)];
     this.#touch(key);
-    this.#edit(key, this.#document.set(value));
-    if (!this.get(key)) this.#edit(key, this.#document.set(value));
+    this.#edit(key, splices);
+    if (!this.get(key)) this.#edit(key, this.#place(value).splices);
     if (this.get(key)?.data !== value.data) throw this.#cannotEdit(key);
     for (const table of this.#document.tables) {
-      const isNew = !known.has(keyId(table)) && table.length < key.length;
+      const isNew = !known.has(keyId(table)) && table.length < key.length && startsWith(key, table);
       if (isNew) this.#note({ syntax, key: table });
     }
     if (empty && BARE_BRACES.test(empty.text)) this.#note({ syntax, ...empty });
@@ -177,6 +183,13 @@ export class Draft {
 
   get #source(): Source {
     return { path: this.#path, text: this.#file.text };
+  }
+
+  #place(value: Value): Placement {
+    const document = this.#document;
+    return this.syntax === "block" || this.get(value.key)
+      ? { splices: document.set(value), tables: document.tables }
+      : placeBesideBlocks(this.#editor, this.#source, document, value);
   }
 
   /** A table that becomes a value, or the reverse, leaves nothing of itself. */
