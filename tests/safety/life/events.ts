@@ -234,7 +234,10 @@ async function askAroundBuild(life: Life) {
   await assertNothingToDo(life);
   if (shown) assert.equal(new TextDecoder().decode(content.bytes), Deno.readTextFileSync(shown));
   const listed = managed.map(({ path }) => path);
-  assert.deepEqual(files.filter((path) => !listed.includes(path)), [], "--managed lacks these");
+  // An archive is listed by its folder until it has been unpacked.
+  const folders = managed.filter(({ step }) => step === "unpack").map(({ path }) => `${path}/`);
+  const isListed = (path) => listed.includes(path) || folders.some((it) => path.startsWith(it));
+  assert.deepEqual(files.filter((path) => !isListed(path)), [], "--managed lacks these");
   assert.deepEqual(listed.filter((path) => !exists(path)), [], "--managed has too many");
 }
 

@@ -59,7 +59,7 @@ export const FORMS: Record<string, Form> = {
     step: (s) => `.block ${s.dest} ${s.file}`,
     expect: included,
     adds: true,
-    edit: (made, text) => made.replace("# <<<", `${text}# <<<`),
+    edit: (made, text) => made.replace(/^\S+ <<< /m, `${text}$&`),
   },
   "keys": {
     step: (s) => `.merge ${s.dest} ${s.file} --format ini`,
