@@ -4,7 +4,9 @@ import { dirname } from "../base/paths.ts";
 import { Bases } from "../state/bases.ts";
 import type { HomeState } from "../state/home_state.ts";
 import { Records } from "../state/records.ts";
+import { tidyAfterKill } from "./after_kill.ts";
 import type { Operation } from "./fs/operation.ts";
+import { sweep } from "./fs/perform.ts";
 import type { View } from "./fs/view.ts";
 import { WriteAccess } from "./fs/write_access.ts";
 import type { System } from "./system.ts";
@@ -20,6 +22,12 @@ export function drySystem(files: View, state: HomeState, checksAccess: boolean):
     files.addStaged(path, put);
     records.own(path, ownership);
   };
+
+  // What a killed run left may be all that keeps a folder from being empty.
+  const erase = (path: string) => {
+    if (files.look(path)) files.addStaged(path, { kind: "nothing" });
+  };
+  tidyAfterKill(state, ({ path }) => sweep({ erase }, path));
 
   // A real run makes the state folder before anything else, so its parents are not in the plan.
   const missing: string[] = [];
@@ -60,7 +68,10 @@ export function drySystem(files: View, state: HomeState, checksAccess: boolean):
     extract: async (path, _key, options) =>
       (await import("./archive/extract.ts")).extract(path, options),
     clone: () => Promise.resolve(undefined),
-    revert: (_run, _index, operations) => operations.forEach(addStaged),
+    revert({ intents }, index, operations) {
+      sweep({ erase }, intents.get(index)!.path);
+      operations.forEach(addStaged);
+    },
     markUndone() {},
     markPartlyUndone() {},
     forget() {},

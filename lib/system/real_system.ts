@@ -15,9 +15,10 @@ import {
   stopTimeFile,
 } from "../state/journal.ts";
 import type { Ownership } from "../state/ownership.ts";
-import { killedRun, type PastRun } from "../state/past_run.ts";
+import type { PastRun } from "../state/past_run.ts";
 import { Records } from "../state/records.ts";
 import { makePrivateFolder } from "../state/store.ts";
+import { tidyAfterKill } from "./after_kill.ts";
 import type { Extracted, ExtractOptions } from "./archive/extract.ts";
 import { dropRun } from "./drop_run.ts";
 import { type Disk, localDisk } from "./fs/disk.ts";
@@ -81,7 +82,11 @@ export class RealSystem implements System {
     this.records = new Records(options.state);
     this.bases = new Bases(options.state);
     this.#readOnlyFolders = new ReadOnlyFolders(this.records);
-    if (!options.nested) tidyAfterKill(options.state);
+    if (options.nested) return;
+    tidyAfterKill(options.state, (intent) => {
+      sweep(localDisk, intent.path);
+      relock(intent);
+    });
   }
 
   get pending(): boolean {
@@ -365,18 +370,6 @@ function clearScratch(folder: string): void {
   const own = names.filter((name) => SCRATCH_NAME.test(name));
   for (const name of own) localDisk.erase(child(folder, name));
   if (own.length === names.length) localDisk.removeEmptyFolder(folder);
-}
-
-function tidyAfterKill(state: HomeState): void {
-  try {
-    killedRun(state)?.intents.forEach((intent) => {
-      if (intent.leftBehind) return;
-      sweep(localDisk, intent.path);
-      relock(intent);
-    });
-  } catch {
-    // A damaged journal matters to undo, which reports it. This run can do without it.
-  }
 }
 
 function intentOf({ operation, previous: ownership, contents }: Staged, state: string): Intent {

@@ -125,3 +125,25 @@ for (const twoDisks of [false, true]) {
     );
   });
 }
+
+Deno.test("a preview counts on the clearing of a stopped run's temporary files", async () => {
+  for (
+    const [args, rules] of [[["--undo"], "all:\n"], [[], "all:\n  .copy ~/d folder --exact\n"]]
+  ) {
+    using box = new Sandbox({ "Dmkfile": "all:\n  .copy ~/d/f one\n", "one": "1", "folder/x": "" });
+    const isLittered = () => Object.keys(box.tree()).some((name) => name.includes(".dmk-"));
+    {
+      // From here on nothing can be written or removed, which leaves what a kill would.
+      using _fault = interceptWrites(() => {
+        if (isLittered()) throw osError("ENOSPC");
+      });
+      await buildIn(box);
+    }
+    assert.ok(isLittered());
+    box.writeRepo({ Dmkfile: rules });
+    const changes = async (...more) =>
+      (await box.ok([...args, "--json", ...more])).trim().split("\n").map((it) => JSON.parse(it))
+        .filter(({ type }) => type === "change").map(({ action, path }) => `${action} ${path}`);
+    assert.deepEqual(await changes("-n"), await changes());
+  }
+});

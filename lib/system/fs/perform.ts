@@ -57,7 +57,7 @@ export function copyToBackup(disk: Disk, path: string, backup: string): void {
 }
 
 /** Clears away what an operation on `path` left beside it when it failed or was killed. */
-export function sweep(disk: Disk, path: string): void {
+export function sweep(disk: Pick<Disk, "erase">, path: string): void {
   for (const temporary of temporaries(path)) quietly(() => disk.erase(temporary));
 }
 
