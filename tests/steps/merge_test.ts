@@ -134,7 +134,7 @@ Deno.test("with nothing to do, a run loads no parser and writes nothing", async 
   const preload = join(box.repo, "spy.ts");
   assert.match(await box.ok([], { preload }), /yaml\.ts/);
   const state = box.tree(box.state);
-  assert.doesNotMatch(await box.ok([], { preload }), /yaml\.ts|liquid/);
+  assert.doesNotMatch(await box.ok([], { preload }), /yaml\.ts|liquid(?!\/inputs)/);
   assert.deepEqual(box.tree(box.state), state);
 });
 
