@@ -1,5 +1,6 @@
 // `--edit` for an encrypted source: the editor gets the clear text, and the source is written anew.
 
+import { sameBytes } from "../base/bytes.ts";
 import { basename } from "../base/paths.ts";
 import { rewriteItem, runBatches } from "../engine/apply/batch.ts";
 import { ownedPaths } from "../engine/context/saved_state.ts";
@@ -28,7 +29,7 @@ export async function editEncrypted(
 
   const hash = await files.digest(source);
   const edited = await editPrivately(workspace, basename(path), text);
-  if (edited.toBase64() === text.toBase64()) return true;
+  if (sameBytes(edited, text)) return true;
   const [sealed] = await reverse(edited);
   // A file that was never built may depend on a probe, which only a build asks.
   const batches = [

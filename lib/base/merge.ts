@@ -1,8 +1,8 @@
 // Differences and three-way merges. It loads libraries: import it lazily.
 
 import { diff3Merge } from "npm:node-diff3@3.2.1";
+import { joinBytes } from "./bytes.ts";
 import { diffArrays } from "./diff_library.ts";
-import { join } from "./digest.ts";
 import { hashLines, linesOf, splitHashes } from "./lines.ts";
 
 /** The items from `start` up to `end` gave way to the new ones from `newStart` up to `newEnd`. */
@@ -62,7 +62,7 @@ export function merge(
     linesOf(bytes).forEach((line, at) => lines.set(keys[at]!, line));
     return keys;
   };
-  const bytesOf = (keys: readonly string[]) => join(keys.map((key) => lines.get(key)!));
+  const bytesOf = (keys: readonly string[]) => joinBytes(keys.map((key) => lines.get(key)!));
   const [a, b] = [keysOf(ours), keysOf(theirs)];
   const [head, tail] = commonEnds([a, o, b]);
   const middle = (items: string[]) => items.slice(head, items.length - tail);

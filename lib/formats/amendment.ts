@@ -1,7 +1,7 @@
 // Changes text in a rule file, and leaves every other byte of it as it was saved.
 
+import { encodeAs, encodingOf } from "../base/encoding.ts";
 import type { LoadRequest } from "../model/project.ts";
-import { encodeAs, encodingOf } from "../model/read_source.ts";
 
 /** Writes steps into a format's rules. `into` names the rule, if the format has a choice. */
 export type Amender = (

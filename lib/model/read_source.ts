@@ -1,5 +1,6 @@
-// Reads a rule file however it was saved, and encodes text the same way again.
+// Reads a rule file however it was saved.
 
+import { encodingOf } from "../base/encoding.ts";
 import { LIMITS } from "../base/limits.ts";
 import type { Files } from "./files.ts";
 import { Problem } from "./problem.ts";
@@ -42,22 +43,4 @@ export function decodeSource(path: string, bytes: Uint8Array): Source {
     throw refuse(source, "\0", "this file holds a NUL byte, so it is binary or UTF-32");
   }
   return source;
-}
-
-/** Without a mark, UTF-16 shows by the zero byte in its first, ASCII, character. */
-export function encodingOf([first, second]: Uint8Array): "utf-8" | "utf-16le" | "utf-16be" {
-  if (first === undefined || second === undefined) return "utf-8";
-  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return "utf-16le";
-  if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) return "utf-16be";
-  return "utf-8";
-}
-
-/** A byte-order mark is written only if the text starts with one. */
-export function encodeAs(encoding: ReturnType<typeof encodingOf>, text: string): Uint8Array {
-  if (encoding === "utf-8") return new TextEncoder().encode(text);
-  const view = new DataView(new ArrayBuffer(text.length * 2));
-  for (let index = 0; index < text.length; index++) {
-    view.setUint16(index * 2, text.charCodeAt(index), encoding === "utf-16le");
-  }
-  return new Uint8Array(view.buffer);
 }

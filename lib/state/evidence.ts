@@ -1,6 +1,7 @@
 // Checks on the paths that saved state names. Such a path may have become another user's, so none
 // of these fails for want of permission.
 
+import { sameBytes } from "../base/bytes.ts";
 import { dirname } from "../base/paths.ts";
 import type { Files } from "../model/files.ts";
 import type { Snapshot } from "./snapshot.ts";
@@ -33,7 +34,7 @@ export function resembles(files: Files, path: string, made: Snapshot): boolean {
 }
 
 export function haveSameBytes(files: Files, a: string, b: string): boolean {
-  return orElse(false, () => files.read(a).toBase64() === files.read(b).toBase64());
+  return orElse(false, () => sameBytes(files.read(a), files.read(b)));
 }
 
 /** Survives a rename. Inode numbers alone are handed out again, so the birth time is part of it. */

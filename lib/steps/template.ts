@@ -1,11 +1,11 @@
 // `.template DEST SOURCE`, where SOURCE may be a glob.
 
+import { encodingOf } from "../base/encoding.ts";
 import { fingerprint } from "../base/fingerprint.ts";
 import { basename, shorten } from "../base/paths.ts";
 import type { Reverse } from "../model/change.ts";
 import { isDenied } from "../model/os_error.ts";
 import { Problem } from "../model/problem.ts";
-import { encodingOf } from "../model/read_source.ts";
 import type { StepCall, StepContext, StepDefinition } from "../model/step_definition.ts";
 import {
   fromMemo,

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { encodeAs } from "../../lib/model/read_source.ts";
+import { encodeAs } from "../../lib/base/encoding.ts";
 import { Sandbox, text } from "../support/sandbox.ts";
 
 /**

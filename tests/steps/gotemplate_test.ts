@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
+import { encodeAs } from "../../lib/base/encoding.ts";
 import { diagnose } from "../../lib/model/problem.ts";
-import { encodeAs } from "../../lib/model/read_source.ts";
 import { render } from "../../lib/steps/gotemplate/render.ts";
 import { Sandbox, text } from "../support/sandbox.ts";
 

@@ -1,11 +1,11 @@
 // What cannot move into a repository, and what is worth a warning when it does.
 
+import { encodingOf } from "../../base/encoding.ts";
 import { LARGEST_MERGED } from "../../base/lines.ts";
 import { absolute, basename, child, dirname, isAbsolute, tilde, within } from "../../base/paths.ts";
 import { refuseMount } from "../../engine/context/protected_paths.ts";
 import type { Workspace } from "../../engine/context/workspace.ts";
 import { Problem } from "../../model/problem.ts";
-import { encodingOf } from "../../model/read_source.ts";
 import { treeOf } from "./privacy.ts";
 
 /** Refuses the home, the repository, the state, and any folder around one of them. */

@@ -2,7 +2,9 @@
 // The edit is merged with what the rule wants, the sources are changed so that they give the merged
 // file, and the home then gets that.
 
-import { digest } from "../../base/digest.ts";
+import { sameBytes } from "../../base/bytes.ts";
+import { digestOf } from "../../base/digest.ts";
+import { encodingOf } from "../../base/encoding.ts";
 import { keepPrivate } from "../../base/modes.ts";
 import { within } from "../../base/paths.ts";
 import { ADOPT } from "../../model/adoption.ts";
@@ -10,7 +12,6 @@ import { UNPACKED } from "../../model/archive.ts";
 import type { SourceEdit } from "../../model/change.ts";
 import type { Entry } from "../../model/files.ts";
 import { Problem } from "../../model/problem.ts";
-import { encodingOf } from "../../model/read_source.ts";
 import { learnSecrets } from "../context/learn_secrets.ts";
 import type { RecipeContext } from "../context/recipe_context.ts";
 import type { Run } from "../context/run.ts";
@@ -71,7 +72,7 @@ export async function adoptEdit(
   const { mergeEdit } = await import("./merge_edit.ts");
   const content = force ? edited : await mergeEdit(context, path, wanted, edited, current);
   if (!wanted.encrypted) refuseSecrets(run, path, current, content);
-  const edits = isSame(content, current) ? [] : await sourceEdits(run, path, content, route);
+  const edits = sameBytes(content, current) ? [] : await sourceEdits(run, path, content, route);
 
   if (change.sudo && !system.dry) await run.superuser.authenticate(output);
   for (const edit of withModes(run, edits, before, wanted, keepsMode)) {
@@ -82,7 +83,7 @@ export async function adoptEdit(
   if (status.failed) return;
 
   const { put, record } = wanted;
-  const hash = await digest([content], content.length);
+  const hash = await digestOf(content);
   const mode = put.kind === "file" && !keepsMode ? put.mode : before.mode;
   const made = { kind: "file", hash, mode } as const;
   if (put.kind === "file") system.bases.add(hash, content);
@@ -188,7 +189,7 @@ async function writeSource(
   from: string,
 ): Promise<void> {
   const { run } = context;
-  const hash = await digest([content], content.length);
+  const hash = await digestOf(content);
   stage(context, path, {
     rule: ADOPT,
     before: run.system.files.look(path),
@@ -198,8 +199,4 @@ async function writeSource(
     action: "write",
     source: run.logicalPath(from),
   }, { owned: false });
-}
-
-function isSame(a: Uint8Array, b: Uint8Array): boolean {
-  return a.length === b.length && a.every((byte, at) => byte === b[at]);
 }

@@ -1,6 +1,6 @@
 // Joined files. The record lists each rule's fragments, so one rule can be built without the rest.
 
-import { join } from "../../base/digest.ts";
+import { joinBytes } from "../../base/bytes.ts";
 import { nextTurn } from "../../base/event_loop.ts";
 import { fingerprint } from "../../base/fingerprint.ts";
 import { basename } from "../../base/paths.ts";
@@ -99,7 +99,9 @@ export async function joinFeeds(
   const written = record?.memo === memo && record.made.kind === "file" ? record.made.hash : "";
   const stands = written !== "" && files.look(path)?.kind === "file" &&
     await files.digest(path) === written;
-  const content = stands ? { copyOf: path } : join(sources.map((source) => files.read(source)));
+  const content = stands
+    ? { copyOf: path }
+    : joinBytes(sources.map((source) => files.read(source)));
   const asked = shares.flatMap(({ mode }) => mode ?? []);
   const modes = asked.length > 0 ? asked : sources.map((source) => files.follow(source)!.mode);
   // The first decides, but the file is never more open to others than any of its parts.

@@ -1,6 +1,6 @@
 // Files with given content, and replicas.
 
-import { digest } from "../../base/digest.ts";
+import { digestOf } from "../../base/digest.ts";
 import { LARGEST_MERGED } from "../../base/lines.ts";
 import { keepPrivate } from "../../base/modes.ts";
 import { within } from "../../base/paths.ts";
@@ -75,7 +75,7 @@ export function inheritedMode(files: View, path: string, mode: number): number {
 
 export async function hashOf({ run, status }: RecipeContext, content: Content): Promise<string> {
   if (content === "unknown") return "";
-  if (content instanceof Uint8Array) return await digest([content], content.length);
+  if (content instanceof Uint8Array) return await digestOf(content);
   return await run.system.files.digest(content.copyOf).catch((error) => {
     if (error instanceof Missing && status.unsure) return "";
     throw error;

@@ -1,11 +1,11 @@
 // Merges an edit in the home with what has changed in the repository since dmk wrote the file.
 
-import { digest } from "../../base/digest.ts";
+import { digestOf } from "../../base/digest.ts";
+import { encodingOf } from "../../base/encoding.ts";
 import { hashLines, isMergeable, splitHashes } from "../../base/lines.ts";
 import { differences, merge, type Overlap } from "../../base/merge.ts";
 import { shellPath } from "../../base/shell_text.ts";
 import { Conflict } from "../../model/problem.ts";
-import { encodingOf } from "../../model/read_source.ts";
 import { committedVersions } from "../../system/process/git_files.ts";
 import type { RecipeContext } from "../context/recipe_context.ts";
 import type { Run } from "../context/run.ts";
@@ -23,7 +23,7 @@ export async function mergeEdit(
   const { source, put } = wanted;
   const made = run.owners.record(path)?.made;
   const written = made?.kind === "file" ? made.hash : undefined;
-  const [ours, theirs] = [await hashOf(edited), await hashOf(current)];
+  const [ours, theirs] = [await digestOf(edited), await digestOf(current)];
   if (ours === theirs || theirs === written) return edited;
   if (ours === written) return current;
   const isLink = put.kind !== "file";
@@ -79,10 +79,6 @@ export async function mergeVersions(
   throw refuse(`and the changes overlap at line ${overlaps.map(({ line }) => line).join(", ")}`);
 }
 
-function hashOf(bytes: Uint8Array): Promise<string> {
-  return digest([bytes], bytes.length);
-}
-
 /** Nothing records when a program replaced a link, so the times have to tell what came first. */
 function isNewer({ system: { files } }: Run, path: string, source: string): boolean {
   return files.look(path)!.modified > files.follow(source)!.modified;
@@ -114,7 +110,7 @@ async function committed(
   hash: string,
 ): Promise<string | undefined> {
   for (const version of source ? versionsOf(run, source) : []) {
-    if (await hashOf(version) === hash) return hashLines(version);
+    if (await digestOf(version) === hash) return hashLines(version);
   }
   return undefined;
 }

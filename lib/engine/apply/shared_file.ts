@@ -1,6 +1,6 @@
 // A file in which dmk owns only some parts, and its record.
 
-import { digest } from "../../base/digest.ts";
+import { digestOf } from "../../base/digest.ts";
 import type { Entry } from "../../model/files.ts";
 import { type Key, sameKey, type Syntax } from "../../model/part.ts";
 import { Problem } from "../../model/problem.ts";
@@ -94,7 +94,7 @@ export class SharedFile {
   ): Promise<Wanted> {
     const { bytes: content, syntax, scaffolding } = draft;
     const mode = this.#present?.entry.mode ?? newMode;
-    const hash = await digest([content], content.length);
+    const hash = await digestOf(content);
     const edits = draft.edits.map((edit) => ({
       ...edit,
       foreign: foreign.some((key) => sameKey({ key }, edit)) || undefined,

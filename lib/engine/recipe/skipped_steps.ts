@@ -1,7 +1,7 @@
 // Looks at the file steps that `.onchange` is about to skip. Its fingerprint covers the recipe and
 // the prerequisites, but not what those steps read, and not what became of the files that they made.
 
-import { join } from "../../base/digest.ts";
+import { joinBytes } from "../../base/bytes.ts";
 import { EnvMap } from "../../base/environment.ts";
 import { basename } from "../../base/paths.ts";
 import { shellPath } from "../../base/shell_text.ts";
@@ -150,7 +150,7 @@ async function wantsOther(
   if (change.kind === "fragments") {
     const isListed = feeds.flatMap(({ shares }) => shares)
       .some(({ sources }) => sources.join("\0") === change.sources.join("\0"));
-    const joined = join(fragmentsOf(files, feeds).map((source) => files.read(source)));
+    const joined = joinBytes(fragmentsOf(files, feeds).map((source) => files.read(source)));
     return !isListed || await hashOf(context, joined) !== made.hash;
   }
   if (change.kind !== "file") return false;

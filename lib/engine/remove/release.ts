@@ -1,6 +1,6 @@
 // Hands paths over to the user: what dmk made stays as real files, and its records go.
 
-import { digest } from "../../base/digest.ts";
+import { digestOf } from "../../base/digest.ts";
 import { within } from "../../base/paths.ts";
 import { applyChange } from "../apply/apply.ts";
 import type { BatchItem } from "../apply/batch.ts";
@@ -72,7 +72,7 @@ async function releasePath(context: RecipeContext, { path, source, sudo }: Relea
   // Writing the same bytes ends a hard link, and journals the record for an undo to bring back.
   const content = files.read(path);
   const { mode } = before;
-  const made = { kind: "file", hash: await digest([content], content.length), mode } as const;
+  const made = { kind: "file", hash: await digestOf(content), mode } as const;
   if (sudo && !dry) await run.superuser.authenticate(output);
   stage(context, path, {
     before,

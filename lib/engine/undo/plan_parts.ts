@@ -1,6 +1,6 @@
 // Takes back a change to some parts of a file, and keeps what others have changed in it since.
 
-import { digest } from "../../base/digest.ts";
+import { digestOf } from "../../base/digest.ts";
 import { describePart, hashOf, type PartEdits, sameKey } from "../../model/part.ts";
 import { Problem } from "../../model/problem.ts";
 import type { Intent } from "../../state/journal.ts";
@@ -37,6 +37,6 @@ export async function planParts(
 
   if (!before && draft.isBlank) return { put: { kind: "nothing" } };
   const [content, { mode }] = [draft.bytes, run.system.files.look(path)!];
-  const hash = await digest([content], content.length);
+  const hash = await digestOf(content);
   return { put: { kind: "file", content, mode }, after: { kind: "file", hash, mode } };
 }

@@ -1,5 +1,6 @@
 // `CONFIG_FILE` and `MAKE_FILE_EXECUTABLE` as changes, and ConMan's copies of what it generates.
 
+import { sameBytes } from "../../base/bytes.ts";
 import { absolute, tilde } from "../../base/paths.ts";
 import type { Change, FileChange } from "../../model/change.ts";
 import type { Files } from "../../model/files.ts";
@@ -90,5 +91,5 @@ function copyPath({ path }: ConfigFile, { dir, settings }: Setup): string {
 function holds(files: Files, path: string, bytes: Uint8Array): boolean {
   const entry = files.follow(path);
   return entry?.kind === "file" && entry.size === bytes.length &&
-    files.read(path).every((byte, index) => byte === bytes[index]);
+    sameBytes(files.read(path), bytes);
 }

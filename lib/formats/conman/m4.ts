@@ -1,9 +1,9 @@
 // Runs the machine's m4 over a repository's files, and sorts out what it says.
 
+import { encodingOf } from "../../base/encoding.ts";
 import { absolute, tilde } from "../../base/paths.ts";
 import { Problem } from "../../model/problem.ts";
 import type { Machine } from "../../model/project.ts";
-import { encodingOf } from "../../model/read_source.ts";
 import { type Span, spanAt } from "../../model/span.ts";
 import { FIELD_MARK, prelude, type PreludeOptions, REPORT_MARK, UNRULY } from "./prelude.ts";
 import type { Setup } from "./setup.ts";

@@ -1,7 +1,7 @@
 // A file's bytes as the text that editors see, and back. What no splice touches stays byte for byte.
 
+import { encodeAs, encodingOf } from "../../base/encoding.ts";
 import { Problem } from "../../model/problem.ts";
-import { encodeAs, encodingOf } from "../../model/read_source.ts";
 import type { Splice } from "./editor.ts";
 
 const MARK = "\uFEFF";

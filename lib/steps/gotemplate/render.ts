@@ -1,9 +1,9 @@
 // Renders a Go template (text/template) whose data is the environment, as `.Env`.
 
+import { encodeAs, encodingOf } from "../../base/encoding.ts";
 import { count } from "../../base/format.ts";
 import { LIMITS } from "../../base/limits.ts";
 import { Problem } from "../../model/problem.ts";
-import { encodeAs, encodingOf } from "../../model/read_source.ts";
 import { fromBytes, fromUnicode, toBytes, toUnicode } from "./bytes.ts";
 import { FUNCTIONS, isTrue, Refusal, show, TOP, type Value } from "./functions.ts";
 import { type Expression, type Node, parse, type Pipeline, type Template } from "./parse.ts";

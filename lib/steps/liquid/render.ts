@@ -1,9 +1,9 @@
 // Renders Liquid, and lists what the render read. It is slow to load: import it lazily.
 
+import { encodeAs, encodingOf } from "../../base/encoding.ts";
 import { dirname } from "../../base/paths.ts";
 import { Literal, mapLiterals } from "../../model/literal.ts";
 import { inPrivateFile, messageOf, Problem } from "../../model/problem.ts";
-import { encodeAs, encodingOf } from "../../model/read_source.ts";
 import type { StepContext } from "../../model/step_definition.ts";
 import { isPrivateFile } from "../operands.ts";
 import { createLiquid, Lookup, renderText } from "./engine.ts";

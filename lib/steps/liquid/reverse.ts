@@ -1,10 +1,10 @@
 // Takes an edit of a template's result back into the template, and the files that it includes.
 
+import { encodeAs, encodingOf } from "../../base/encoding.ts";
 import { tilde } from "../../base/paths.ts";
 import { Secrets } from "../../base/secrets.ts";
 import type { SourceEdit } from "../../model/change.ts";
 import { Problem } from "../../model/problem.ts";
-import { encodeAs, encodingOf } from "../../model/read_source.ts";
 import type { StepContext } from "../../model/step_definition.ts";
 import { isPrivateFile } from "../operands.ts";
 import { distribute, type Refusal, spliced } from "../reverse/source_map.ts";

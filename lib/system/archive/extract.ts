@@ -2,7 +2,7 @@
 // path here, so an archive is known whole before any of it goes near the home.
 
 import { createHash } from "node:crypto";
-import { join } from "../../base/digest.ts";
+import { joinBytes } from "../../base/bytes.ts";
 import type { Env } from "../../base/environment.ts";
 import { count } from "../../base/format.ts";
 import { LIMITS } from "../../base/limits.ts";
@@ -187,6 +187,6 @@ class ContentStore {
     }
     const hash = hasher.digest("hex");
     this.hashes.set(index, hash);
-    this.contents.set(hash, path ? { copyOf: path } : fits ? join(pieces) : "unknown");
+    this.contents.set(hash, path ? { copyOf: path } : fits ? joinBytes(pieces) : "unknown");
   }
 }

@@ -1,7 +1,8 @@
 // The disk with staged operations laid over it. A real run and a dry run both decide from this
 // view, which is why they agree; the real one then makes the operations and clears them.
 
-import { digest, join } from "../../base/digest.ts";
+import { joinBytes } from "../../base/bytes.ts";
+import { digest } from "../../base/digest.ts";
 import { absolute, basename, child, dirname, isAbsolute, sep, within } from "../../base/paths.ts";
 import type { Entry, Files, Matches } from "../../model/files.ts";
 import { cannot, isDenied } from "../../model/os_error.ts";
@@ -145,7 +146,7 @@ export class View implements Files {
 
   read(path: string): Uint8Array {
     this.filesRead.add(path);
-    return this.#consume(this.#file(path), join);
+    return this.#consume(this.#file(path), joinBytes);
   }
 
   readDigest(path: string): Promise<string> {

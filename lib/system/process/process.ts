@@ -1,6 +1,6 @@
 // Starts a command, hands on its output, and ends it with its children when asked to.
 
-import { join } from "../../base/digest.ts";
+import { joinBytes } from "../../base/bytes.ts";
 import { environment } from "../../base/environment.ts";
 import { abortOrTimeOut } from "../../base/event_loop.ts";
 import { LIMITS } from "../../base/limits.ts";
@@ -62,7 +62,7 @@ export async function capture(
     const stderr = `it printed more than ${LIMITS.capturedBytes >> 20} MiB, the limit`;
     return { code: 127, stdout: new Uint8Array(), stderr };
   }
-  return { code, stdout: join(pieces), stderr };
+  return { code, stdout: joinBytes(pieces), stderr };
 }
 
 async function spawn(

@@ -1,7 +1,7 @@
 // Edits of a template's result, taken back into the template.
 
 import assert from "node:assert/strict";
-import { encodeAs } from "../../../lib/model/read_source.ts";
+import { encodeAs } from "../../../lib/base/encoding.ts";
 import { render } from "../../../lib/steps/liquid/render.ts";
 import { reverseTemplate } from "../../../lib/steps/liquid/reverse.ts";
 import { fc, seeded } from "../../support/property.ts";
