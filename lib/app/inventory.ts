@@ -1,6 +1,6 @@
 // Which rule manages a path, and from which source.
 
-import { absolute, below, child, dirname, shorten, within } from "../base/paths.ts";
+import { absolute, below, child, dirname, foldersAbove, shorten, within } from "../base/paths.ts";
 import { knownMembers } from "../engine/apply/archive.ts";
 import { CLAIMED_AS } from "../engine/context/claims.ts";
 import { ownedPaths } from "../engine/context/saved_state.ts";
@@ -148,7 +148,7 @@ export class Inventory {
     const { files } = this.#workspace;
     const place = files.place(path).path;
     const isPath = (member: string) => files.place(member).path === place;
-    for (let folder = dirname(path); folder !== dirname(folder); folder = dirname(folder)) {
+    for (const folder of foldersAbove(path)) {
       const managed = this.allAt(folder).findLast((each) =>
         each.change?.kind !== "folder" && (this.membersOf(each)?.some(isPath) ?? true)
       );

@@ -39,6 +39,24 @@ export function below(folder: string, path: string): string {
   return path.slice(folder.endsWith(sep) ? folder.length : folder.length + 1);
 }
 
+/** `path`, had the folder `from` been renamed `to`. */
+export function rebase(from: string, to: string, path: string): string {
+  if (path === from) return to;
+  return within(from, path) ? child(to, below(from, path)) : path;
+}
+
+/** The folders that hold `path`, nearest first, without the root. */
+export function* foldersAbove(path: string): Generator<string> {
+  for (let at = dirname(path); dirname(at) !== at; at = dirname(at)) yield at;
+}
+
+/** The absolute `paths`, and every folder that holds one, the root included. */
+export function withFoldersAbove(paths: Iterable<string>): Set<string> {
+  const all = new Set<string>();
+  for (let at of paths) for (; !all.has(at); at = dirname(at)) all.add(at);
+  return all;
+}
+
 /** `path` as a rule file should hold it: with `/`, which every system reads. */
 export function withSlashes(path: string): string {
   return sep === "/" ? path : path.replaceAll(sep, "/");

@@ -3,7 +3,16 @@
 // This goes by the steps' words, before any work starts.
 
 import { hasWildcard } from "../base/glob_text.ts";
-import { below, child, dirname, isAbsolute, isTidy, sep, tilde } from "../base/paths.ts";
+import {
+  below,
+  child,
+  dirname,
+  isAbsolute,
+  isTidy,
+  sep,
+  tilde,
+  withFoldersAbove,
+} from "../base/paths.ts";
 import { type Graph, prerequisitesFirst, reachable } from "../model/graph.ts";
 import { Problem } from "../model/problem.ts";
 import { type Rule, someStep, type Step } from "../model/rule.ts";
@@ -84,8 +93,7 @@ function singleLink(step: Step): string | undefined {
 
 /** Tells whether a path holds one of `paths`, or lies in one. */
 function nearness(paths: readonly string[]): (path: string) => boolean {
-  const above = new Set<string>();
-  for (let at of paths) for (; !above.has(at); at = dirname(at)) above.add(at);
+  const above = withFoldersAbove(paths);
   const inside = new Map(paths.map((path) => [path, true]));
   const isInside = (folder: string): boolean => {
     let found = inside.get(folder);

@@ -2,9 +2,9 @@
 // Like git's index, it goes by a file's size, inode and times. Every edit moves the change time,
 // which no program can set back. Without this file, dmk is slower and does the same.
 
+import { orElse } from "../base/or_else.ts";
 import { child } from "../base/paths.ts";
 import type { Entry } from "../model/files.ts";
-import { orElse } from "./evidence.ts";
 import type { StampedFolder } from "./stamp.ts";
 import { readIfPresent, replaceFile, STATE_VERSION } from "./store.ts";
 

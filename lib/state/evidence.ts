@@ -2,7 +2,7 @@
 // of these fails for want of permission.
 
 import { sameBytes } from "../base/bytes.ts";
-import { dirname } from "../base/paths.ts";
+import { orElse } from "../base/or_else.ts";
 import type { Files } from "../model/files.ts";
 import type { Snapshot } from "./snapshot.ts";
 
@@ -51,17 +51,4 @@ export function isCopy(path: string): boolean {
     const { birthtime, mtime } = Deno.statSync(path);
     return birthtime !== null && mtime !== null && birthtime > mtime;
   });
-}
-
-/** The folders that hold `path`, nearest first, without the root. */
-export function* foldersAbove(path: string): Generator<string> {
-  for (let at = dirname(path); dirname(at) !== at; at = dirname(at)) yield at;
-}
-
-export function orElse<T>(fallback: T, question: () => T): T {
-  try {
-    return question();
-  } catch {
-    return fallback;
-  }
 }

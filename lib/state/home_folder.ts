@@ -2,11 +2,11 @@
 // further one that shares it has a folder in `homes/`.
 
 import { fingerprint } from "../base/fingerprint.ts";
-import { child, relative, within } from "../base/paths.ts";
+import { orElse } from "../base/or_else.ts";
+import { child, rebase, relative, within } from "../base/paths.ts";
 import type { Files } from "../model/files.ts";
-import { isCopy, isGone, isSameEntry, orElse, resembles } from "./evidence.ts";
+import { isCopy, isGone, isSameEntry, resembles } from "./evidence.ts";
 import { type Memory, NO_MEMORY, readMemory } from "./memory.ts";
-import { rebase } from "./moves.ts";
 import { Records } from "./records.ts";
 import { asWritten } from "./stamp.ts";
 import { examineVersion1 } from "./version1.ts";

@@ -2,20 +2,14 @@
 // that they were written with, and every reader gets them through `relocationsSince`, so nothing
 // above this layer has to know that anything has moved.
 
-import { basename, child, dirname, within } from "../base/paths.ts";
+import { orElse } from "../base/or_else.ts";
+import { basename, child, dirname, foldersAbove, rebase, within } from "../base/paths.ts";
 import type { Files } from "../model/files.ts";
 import { ownFolders } from "../model/own_folders.ts";
-import { foldersAbove, isGone, isSameEntry, orElse } from "./evidence.ts";
+import { isGone, isSameEntry } from "./evidence.ts";
 import { findHomeFolder, type HomeFolder } from "./home_folder.ts";
 import { type Memory, writeMemory } from "./memory.ts";
-import {
-  homeMoved,
-  homeRenamed,
-  rebase,
-  type Relocation,
-  renaming,
-  repositoryMoved,
-} from "./moves.ts";
+import { homeMoved, homeRenamed, type Relocation, renaming, repositoryMoved } from "./moves.ts";
 import { Records } from "./records.ts";
 import { relocateMemory } from "./relocation.ts";
 import { isMissing, type Surroundings, withMove, withRepository } from "./repositories.ts";

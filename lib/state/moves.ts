@@ -1,6 +1,6 @@
 // The two things that can move, a home and a repository, and what each move does to paths.
 
-import { below, child, within } from "../base/paths.ts";
+import { rebase, within } from "../base/paths.ts";
 import type { RepositoryMove } from "./memory.ts";
 
 /** What became of each sort of path. */
@@ -12,12 +12,6 @@ export interface Relocation {
   leavesBehind?(path: string, by: { sudo?: boolean }): boolean;
   /** Whether the links that this rule file made, by its old name, may point to the old place. */
   strandsLinks(file: string): boolean;
-}
-
-/** `path`, had the folder `from` been renamed `to`. */
-export function rebase(from: string, to: string, path: string): string {
-  if (path === from) return to;
-  return within(from, path) ? child(to, below(from, path)) : path;
 }
 
 /** Every sort of path gets the name that `rename` gives it, and nothing else changes. */

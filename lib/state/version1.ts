@@ -1,9 +1,10 @@
 // Version 1 did not say which home it was written for. This works that out, once, from the paths
 // that it names. Its files are otherwise read as they are.
 
-import { below, child, dirname, within } from "../base/paths.ts";
+import { orElse } from "../base/or_else.ts";
+import { below, child, dirname, foldersAbove, within } from "../base/paths.ts";
 import type { Files } from "../model/files.ts";
-import { foldersAbove, orElse, resembles } from "./evidence.ts";
+import { resembles } from "./evidence.ts";
 import type { Version1Origin } from "./memory.ts";
 import { pastRuns } from "./past_run.ts";
 import { Records } from "./records.ts";

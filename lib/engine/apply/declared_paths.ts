@@ -2,6 +2,7 @@
 // they have got. A removal goes by this, so that its result does not depend on the order of rules.
 
 import { EnvMap } from "../../base/environment.ts";
+import { orElse } from "../../base/or_else.ts";
 import { absolute, dirname, within } from "../../base/paths.ts";
 import type { Change } from "../../model/change.ts";
 import { reachable } from "../../model/graph.ts";
@@ -11,6 +12,7 @@ import {
   type Call,
   callsOf,
   destinationsOf,
+  hasGlob,
   isBuiltIn,
   pathIn,
   sourcesNamedBy,
@@ -77,7 +79,7 @@ export class DeclaredPaths {
     const { step: { name, definition }, words } = call;
     const named = destinationsOf(call);
     if (!words || (isBuiltIn(call) && !named.some((path) => this.#isNear(path)))) return [];
-    const fills = !isBuiltIn(call) || words.globs?.[1] !== undefined ||
+    const fills = !isBuiltIn(call) || hasGlob(call) ||
       ["copy", "unpack"].includes(name);
     if (!fills) return named;
     const recipe = { ...quietly(context), env: new EnvMap<string | undefined>() };
@@ -102,7 +104,7 @@ export class DeclaredPaths {
 
   #isNear(destination: string): boolean {
     const { files } = this.#run.system;
-    const places = unlessUnreadable(() => {
+    const places = orElse([], () => {
       const { path, via } = files.trace(destination);
       return [path, ...via];
     });
@@ -110,12 +112,13 @@ export class DeclaredPaths {
   }
 
   #addSource(named: string, declared: Declared): void {
-    const real = unlessUnreadable(() => [this.#run.system.files.resolve(named)]);
-    for (const path of new Set([named, ...real])) this.#add(path, declared);
+    const real = orElse(named, () => this.#run.system.files.resolve(named));
+    for (const path of new Set([named, real])) this.#add(path, declared);
   }
 
   #add(named: string, declared: Declared): void {
-    const [place] = unlessUnreadable(() => [this.#run.system.files.place(named)]);
+    // A folder that cannot be entered is for its own step to report.
+    const place = orElse(undefined, () => this.#run.system.files.place(named));
     if (!place) return;
     const { path, via } = place;
     if (!this.#declared.has(path)) this.#declared.set(path, declared);
@@ -127,13 +130,4 @@ export class DeclaredPaths {
 
 function isRemoval(call: Call): boolean {
   return isBuiltIn(call) && ["remove", "clean"].includes(call.step.name);
-}
-
-/** A folder that cannot be entered is for its own step to report. */
-function unlessUnreadable<T>(look: () => T[]): T[] {
-  try {
-    return look();
-  } catch {
-    return [];
-  }
 }

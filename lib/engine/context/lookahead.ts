@@ -4,7 +4,8 @@
 // It is asked only when such a thing is met. It goes by the steps' words, and plans only a step
 // whose destination is concerned and whose plan needs nothing but the disk.
 
-import { basename, child, dirname } from "../../base/paths.ts";
+import { orElse } from "../../base/or_else.ts";
+import { basename, child, dirname, withFoldersAbove } from "../../base/paths.ts";
 import { UNPACKED } from "../../model/archive.ts";
 import type { Change } from "../../model/change.ts";
 import type { Graph } from "../../model/graph.ts";
@@ -273,21 +274,13 @@ export class Lookahead {
 
 /** The resolved `paths`, with every folder and link on the way to them. */
 export function pathsPassed(files: View, paths: Iterable<string>): Set<string> {
-  const passed = new Set<string>();
-  for (const named of paths) {
-    const { path, via } = traced(files, named);
-    for (let at of [path, ...via]) for (; !passed.has(at); at = dirname(at)) passed.add(at);
-  }
-  return passed;
+  const places = Array.from(paths, (named) => traced(files, named));
+  return withFoldersAbove(places.flatMap(({ path, via }) => [path, ...via]));
 }
 
 /** A folder that cannot be entered is for the step itself to report, or to enter with sudo. */
 function traced(files: View, path: string): Place {
-  try {
-    return files.trace(path);
-  } catch {
-    return { path, via: [] };
-  }
+  return orElse<Place>({ path, via: [] }, () => files.trace(path));
 }
 
 /** Whether a call may make paths below its destination. */

@@ -2,12 +2,11 @@
 
 import { environment } from "../../base/environment.ts";
 import { oncePerTurn, yielder } from "../../base/event_loop.ts";
-import { below, child, tilde, within } from "../../base/paths.ts";
+import { below, child, rebase, tilde, within } from "../../base/paths.ts";
 import type { Change } from "../../model/change.ts";
 import type { Graph } from "../../model/graph.ts";
 import { DigestCache } from "../../state/digest_cache.ts";
 import { INSIDE_RUN, lockHome, type RunLock } from "../../state/lock.ts";
-import { rebase } from "../../state/moves.ts";
 import { UNFINISHED } from "../../state/records.ts";
 import { drySystem } from "../../system/dry_system.ts";
 import { type Mount, mountLister } from "../../system/fs/mounts.ts";

@@ -1,5 +1,6 @@
 // Which files hold a secret. What is made from one of them holds it too, and gets no diff.
 
+import { orElse } from "../../base/or_else.ts";
 import { within } from "../../base/paths.ts";
 import type { Files } from "../../model/files.ts";
 import type { Graph } from "../../model/graph.ts";
@@ -84,9 +85,5 @@ export class SecretFiles {
 
 /** A target that cannot be reached is its own rule's error, not that of whoever asks. */
 function placeOf(files: Files, target: string): string {
-  try {
-    return files.resolve(target);
-  } catch {
-    return target;
-  }
+  return orElse(target, () => files.resolve(target));
 }

@@ -1,7 +1,7 @@
 // What a built-in step cannot tell about its sources from the disk alone.
 
 import { below, child, within } from "../../base/paths.ts";
-import type { Change } from "../../model/change.ts";
+import { type Change, copiedFrom } from "../../model/change.ts";
 import { Problem } from "../../model/problem.ts";
 import { describeMount } from "../../system/fs/mounts.ts";
 import { type CallWords, hasGlob, isBuiltIn, sourcesNamedBy } from "../context/named_paths.ts";
@@ -30,7 +30,6 @@ function checkMounts(run: Run, folder: string, changes: readonly Change[]): void
 }
 
 function copiesFrom(folder: string, change: Change): boolean {
-  if (change.kind === "replica") return within(folder, change.source);
-  return change.kind === "file" && typeof change.content === "object" &&
-    "copyOf" in change.content && within(folder, change.content.copyOf);
+  const source = change.kind === "replica" ? change.source : copiedFrom(change);
+  return source !== undefined && within(folder, source);
 }

@@ -1,6 +1,6 @@
 // `--undo PATH`: takes back the last change to a file, or to a folder and what is in it.
 
-import { dirname, tilde, within } from "../../base/paths.ts";
+import { dirname, tilde, withFoldersAbove, within } from "../../base/paths.ts";
 import { shellPath } from "../../base/shell_text.ts";
 import { ADOPT } from "../../model/adoption.ts";
 import { emptyGraph } from "../../model/graph.ts";
@@ -65,7 +65,7 @@ async function undoPart(
   }
 
   let settled = 0;
-  const parents = foldersAbove(run, past, changes);
+  const parents = parentChanges(run, past, changes);
   for (const change of [...parents.removed, ...changes, ...parents.made]) {
     await run.yieldIfDue();
     signal.throwIfAborted();
@@ -120,15 +120,12 @@ function replacesFolder({ before, after, inPlace }: Intent): boolean {
 }
 
 /** The folders that the run made only to hold `changes`, or removed once they were empty. */
-function foldersAbove(
+function parentChanges(
   { owners }: Run,
   past: PastRun,
   changes: readonly PastChange[],
 ): { made: PastChange[]; removed: PastChange[] } {
-  const above = new Set<string>();
-  for (const { intent } of changes) {
-    for (let at = dirname(intent.path); !above.has(at); at = dirname(at)) above.add(at);
-  }
+  const above = withFoldersAbove(changes.map(({ intent }) => dirname(intent.path)));
   for (const { intent } of changes) above.delete(intent.path);
   const folders = undoable(past).filter(({ intent }) => above.has(intent.path));
   return {

@@ -6,7 +6,7 @@ import { joinBytes } from "../../base/bytes.ts";
 import type { Env } from "../../base/environment.ts";
 import { count } from "../../base/format.ts";
 import { LIMITS } from "../../base/limits.ts";
-import { sep } from "../../base/paths.ts";
+import { sep, withSlashes } from "../../base/paths.ts";
 import { leadsOutside, linkLeadsOutside, type Member } from "../../model/archive.ts";
 import type { ArchiveChange } from "../../model/change.ts";
 import { Problem } from "../../model/problem.ts";
@@ -107,10 +107,6 @@ function partsOf(name: string, what: string): string[] {
     throw new Problem(`${what} has a name that no file can have here`);
   }
   return parts;
-}
-
-function withSlashes(name: string): string {
-  return name.replaceAll(sep, "/");
 }
 
 function isRooted(name: string): boolean {

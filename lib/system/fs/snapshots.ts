@@ -37,7 +37,7 @@ export async function snapshotEvenIfUnreadable(
 }
 
 /** A snapshot that reads no file's content. */
-export function treeSnapshot(files: View, path: string): Snapshot {
+function treeSnapshot(files: View, path: string): Snapshot {
   return { kind: "tree", stamp: fingerprint(describeTree(files, path)) };
 }
 

@@ -3,12 +3,12 @@
 
 import { joinBytes } from "../../base/bytes.ts";
 import { digest } from "../../base/digest.ts";
+import { orElse } from "../../base/or_else.ts";
 import { absolute, basename, child, dirname, isAbsolute, sep, within } from "../../base/paths.ts";
 import type { Entry, Files, Matches } from "../../model/files.ts";
 import { cannot, isDenied } from "../../model/os_error.ts";
 import { Missing } from "../../model/problem.ts";
 import type { DigestCache } from "../../state/digest_cache.ts";
-import { orElse } from "../../state/evidence.ts";
 import { type Disk, localDisk } from "./disk.ts";
 import { glob } from "./glob.ts";
 import { ListingCache } from "./listing_cache.ts";
