@@ -2,7 +2,8 @@
 // would be pruned, and what is said of other paths is dropped.
 
 import { within } from "../../base/paths.ts";
-import { Tally, type Workspace } from "../../engine/context/workspace.ts";
+import { Tally } from "../../engine/context/tally.ts";
+import type { Workspace } from "../../engine/context/workspace.ts";
 import type { BuildEvent, Summary } from "../../model/events.ts";
 import { type Graph, reachable } from "../../model/graph.ts";
 import { findRuleFile, loadProject, type ProjectOptions } from "../project.ts";

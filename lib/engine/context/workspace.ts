@@ -1,9 +1,9 @@
 // One use of dmk, from its options to its summary: the home, the environment and the listener.
 
-import { type Env, environment } from "../../base/environment.ts";
-import { absolute, below, child, isAbsolute, normalize, sep, within } from "../../base/paths.ts";
+import { environment } from "../../base/environment.ts";
+import { absolute } from "../../base/paths.ts";
 import { Secrets } from "../../base/secrets.ts";
-import type { BuildEvent, Emit, Skipped, Summary } from "../../model/events.ts";
+import type { Emit, Summary } from "../../model/events.ts";
 import { diagnose, Problem } from "../../model/problem.ts";
 import type { Facts, Machine } from "../../model/project.ts";
 import type { Captured, Command } from "../../model/rule.ts";
@@ -14,7 +14,9 @@ import { defaultShell, readFacts } from "../../system/facts.ts";
 import { View } from "../../system/fs/view.ts";
 import { outsideGitHook } from "../../system/process/git_variables.ts";
 import { capture, runProcess } from "../../system/process/process.ts";
+import { rehome, withoutRelativeFolders } from "./home_environment.ts";
 import { OutputQueue, type RuleOutput } from "./output_queue.ts";
+import { Tally } from "./tally.ts";
 
 export interface WorkspaceOptions {
   readonly cwd?: string;
@@ -154,42 +156,6 @@ export function homeOf(
   });
 }
 
-/** The XDG specification calls a relative value invalid, and has programs ignore it. */
-function withoutRelativeFolders(env: Env): Env {
-  const names = ["CONFIG_HOME", "DATA_HOME", "STATE_HOME", "CACHE_HOME", "RUNTIME_DIR"]
-    .map((name) => `XDG_${name}`).filter((name) => env[name] && !isAbsolute(env[name]));
-  if (names.length === 0) return env;
-  return environment(env, Object.fromEntries(names.map((name) => [name, undefined])));
-}
-
-/** Where Windows keeps these folders in a profile. */
-const PROFILE_FOLDERS = { APPDATA: "AppData/Roaming", LOCALAPPDATA: "AppData/Local" };
-
-/** The environment with its home moved, so that scripts keep out of the real one. */
-function rehome(env: Env, home: string): Env {
-  const moved = environment(env, { HOME: home, XDG_STATE_HOME: undefined });
-  if (env.USERPROFILE) moved.USERPROFILE = home;
-  if (env.HOMEPATH) {
-    moved.HOMEDRIVE = /^[a-z]:/i.exec(home)?.[0] ?? "";
-    moved.HOMEPATH = home.slice(moved.HOMEDRIVE.length);
-  }
-  for (const [name, usual] of Object.entries(PROFILE_FOLDERS)) {
-    if (env[name]) moved[name] = absolute(home, usual);
-  }
-  const real = env.HOME || env.USERPROFILE;
-  const holds = (folder: string, path: string) =>
-    sep === "/"
-      ? within(folder, path)
-      : within(normalize(folder).toLowerCase(), path.toLowerCase());
-  for (const name of ["XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_CACHE_HOME"]) {
-    const path = env[name] && normalize(env[name]);
-    if (path && real && holds(real, path) && !holds(home, path)) {
-      moved[name] = child(home, below(real, path));
-    }
-  }
-  return moved;
-}
-
 /** Fields that hold one of dmk's own words, which a short secret must not garble. */
 const KEYWORD_FIELDS = ["type", "action", "outcome", "stream", "level", "displaced", "skipped"];
 
@@ -204,40 +170,4 @@ function masked<T>(value: T, secrets: Secrets): T {
     if (part !== value[key]) result = { ...result, [key]: part };
   }
   return result;
-}
-
-/** Counts events into a summary. */
-export class Tally {
-  #started = false;
-  #changed = 0;
-  #scripts = 0;
-  #backups = 0;
-  #skipped: Partial<Record<Skipped, number>> | undefined;
-  readonly #failed = new Set<string | undefined>();
-
-  count(event: BuildEvent): void {
-    if (event.type === "start") this.#started = true;
-    else if (event.type === "script") this.#scripts++;
-    else if (event.type === "error") this.#failed.add(event.rule);
-    else if (event.type === "change") {
-      this.#changed++;
-      if (event.displaced && event.displaced !== "own") this.#backups++;
-    } else if ((event.type === "warning" || event.type === "message") && event.skipped) {
-      const skipped = this.#skipped ??= {};
-      skipped[event.skipped] = (skipped[event.skipped] ?? 0) + 1;
-    }
-  }
-
-  summary(interrupted: boolean, dryRun: boolean): Summary {
-    const failed = this.#failed.size;
-    return {
-      exitCode: interrupted ? 130 : failed === 0 ? 0 : this.#started ? 1 : 2,
-      changed: this.#changed,
-      scripts: this.#scripts,
-      failed,
-      backups: this.#backups,
-      dryRun,
-      ...this.#skipped && { skipped: this.#skipped },
-    };
-  }
 }
