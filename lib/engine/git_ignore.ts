@@ -3,7 +3,7 @@
 import { tilde } from "../base/paths.ts";
 import { shellWord } from "../base/shell_text.ts";
 import { Problem } from "../model/problem.ts";
-import { firstIgnored } from "../system/process/git_files.ts";
+import { firstIgnored } from "../system/git/files.ts";
 import type { Workspace } from "./context/workspace.ts";
 
 /** `paths` are resolved, lie in one repository, and need not exist yet. */

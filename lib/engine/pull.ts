@@ -10,7 +10,7 @@ import {
   isAncestor,
   remoteUrls,
   requireRepository,
-} from "../system/process/git.ts";
+} from "../system/git/clone.ts";
 import { type BatchItem, changeItem, runBatches } from "./apply/batch.ts";
 import { connected } from "./apply/clone.ts";
 import { stage } from "./apply/stage.ts";
@@ -135,7 +135,7 @@ function submodules(rule: string, dir: string, previous?: string): BatchItem {
     async perform(context) {
       const { run: { system, show }, output, status } = context;
       if (system.dry || !system.files.follow(child(dir, ".gitmodules"))) return;
-      const { updateSubmodules } = await import("../system/process/git_submodules.ts");
+      const { updateSubmodules } = await import("../system/git/submodules.ts");
       await system.runScript(rule, command, async () => {
         const update = await connected(context, (via) => updateSubmodules(dir, previous, via));
         if (update.changed) output.emit({ type: "script", rule, command, silent: false });

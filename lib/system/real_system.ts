@@ -27,10 +27,10 @@ import { copyToBackup, perform, sweep } from "./fs/perform.ts";
 import { ReadOnlyFolders, relock } from "./fs/read_only_folders.ts";
 import { snapshot, snapshotEvenIfUnreadable } from "./fs/snapshots.ts";
 import type { View } from "./fs/view.ts";
+import { clone, type Connection, type Remote } from "./git/clone.ts";
+import type { DownloadOptions } from "./http/download.ts";
 import { finishLoadingFrom, moveAside } from "./own_folders.ts";
-import type { DownloadOptions } from "./process/download.ts";
-import { clone, type Connection, type Remote } from "./process/git.ts";
-import { StopClock } from "./process/stop_clock.ts";
+import { StopClock } from "./process/stop_time.ts";
 import type { Done, Settle, System } from "./system.ts";
 
 export interface RealSystemOptions {
@@ -190,7 +190,7 @@ export class RealSystem implements System {
   }
 
   async download(url: string, options: DownloadOptions): Promise<Content> {
-    const { download } = await import("./process/download.ts");
+    const { download } = await import("./http/download.ts");
     const path = this.#scratchPath();
     await download(url, path, options);
     return { copyOf: path };

@@ -7,8 +7,8 @@ import type { Records } from "../state/records.ts";
 import type { Extracted, ExtractOptions } from "./archive/extract.ts";
 import type { Content, Operation } from "./fs/operation.ts";
 import type { View } from "./fs/view.ts";
-import type { DownloadOptions } from "./process/download.ts";
-import type { Connection, Remote } from "./process/git.ts";
+import type { Connection, Remote } from "./git/clone.ts";
+import type { DownloadOptions } from "./http/download.ts";
 
 /** Hears what became of a staged operation: made, found needless, or failed. */
 export type Done = (result: "made" | "needless" | Error) => void;

@@ -17,7 +17,7 @@ import {
   remoteUrls,
   requireRepository,
   type Upstream,
-} from "../../system/process/git.ts";
+} from "../../system/git/clone.ts";
 import { environmentAt, type RecipeContext } from "../context/recipe_context.ts";
 import { claimDestination, type Destination } from "./destination.ts";
 import { type Fetch, fetched } from "./fetch.ts";

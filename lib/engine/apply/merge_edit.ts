@@ -6,7 +6,7 @@ import { hashLines, isMergeable, splitHashes } from "../../base/lines.ts";
 import { differences, merge, type Overlap } from "../../base/merge.ts";
 import { shellPath } from "../../base/shell_text.ts";
 import { Conflict } from "../../model/problem.ts";
-import { committedVersions } from "../../system/process/git_files.ts";
+import { committedVersions } from "../../system/git/files.ts";
 import type { RecipeContext } from "../context/recipe_context.ts";
 import type { Run } from "../context/run.ts";
 import type { Wanted } from "./stage.ts";

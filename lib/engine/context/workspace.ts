@@ -12,7 +12,7 @@ import { HomeState } from "../../state/home_state.ts";
 import { stateFolder } from "../../state/store.ts";
 import { defaultShell, readFacts } from "../../system/facts.ts";
 import { View } from "../../system/fs/view.ts";
-import { outsideGitHook } from "../../system/process/git_variables.ts";
+import { outsideGitHook } from "../../system/git/variables.ts";
 import { capture, runProcess } from "../../system/process/process.ts";
 import { rehome, withoutRelativeFolders } from "./home_environment.ts";
 import { OutputQueue, type RuleOutput } from "./output_queue.ts";

@@ -10,7 +10,7 @@ import { checkNoMount, describeMount } from "../../system/fs/mounts.ts";
 import type { Operation, Put } from "../../system/fs/operation.ts";
 import { matches, snapshotEvenIfUnreadable } from "../../system/fs/snapshots.ts";
 import type { View } from "../../system/fs/view.ts";
-import { hasEdits, head } from "../../system/process/git.ts";
+import { hasEdits, head } from "../../system/git/clone.ts";
 import type { Run } from "../context/run.ts";
 
 /** One change that a past run made. */

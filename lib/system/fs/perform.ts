@@ -5,7 +5,7 @@ import { child, dirname } from "../../base/paths.ts";
 import type { Entry } from "../../model/files.ts";
 import { errorCode, isDenied } from "../../model/os_error.ts";
 import { Problem } from "../../model/problem.ts";
-import { moveHead } from "../process/git.ts";
+import { moveHead } from "../git/clone.ts";
 import { checkFolder, type Disk, localDisk, type Owner } from "./disk.ts";
 import { checkNoMount } from "./mounts.ts";
 import { type Operation, type Put, sameEntry } from "./operation.ts";

@@ -4,7 +4,7 @@ import { fingerprint } from "../../base/fingerprint.ts";
 import { child } from "../../base/paths.ts";
 import { isDenied } from "../../model/os_error.ts";
 import type { Snapshot } from "../../state/snapshot.ts";
-import { hasLocalWork, head } from "../process/git.ts";
+import { hasLocalWork, head } from "../git/clone.ts";
 import { sameMode } from "./disk.ts";
 import type { View } from "./view.ts";
 

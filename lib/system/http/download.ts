@@ -4,7 +4,7 @@ import { abortOrTimeOut } from "../../base/event_loop.ts";
 import { cannot } from "../../model/os_error.ts";
 import { messageOf, Problem } from "../../model/problem.ts";
 import { writeAll } from "../../state/store.ts";
-import { httpClient } from "./http_client.ts";
+import { httpClient } from "./client.ts";
 
 const ATTEMPTS = 3;
 const PAUSE_MILLISECONDS = 250;

@@ -4,7 +4,7 @@
 import type { Env } from "../../base/environment.ts";
 import { absolute, dirname, isAbsolute } from "../../base/paths.ts";
 import { Problem } from "../../model/problem.ts";
-import { connect, type Connection, git, query, settings } from "./git_command.ts";
+import { connect, type Connection, git, query, settings } from "./command.ts";
 
 export type { Connection };
 
@@ -26,7 +26,7 @@ export async function clone(remote: Remote, scratch: string, via: Connection): P
     ...(ref === undefined ? [] : [`--branch=${ref}`]),
     ...(depth === undefined ? [] : [`--depth=${depth}`, "--no-local"]),
   ];
-  const { includesFor } = await import("./git_includes.ts");
+  const { includesFor } = await import("./includes.ts");
   const configured = includesFor(path, scratch, env);
   const args = [...configured, "clone", "--quiet", ...options, "--", url, scratch];
   await connect(dirname(scratch), args, `clone ${url}`, via);

@@ -1,7 +1,7 @@
 // dmk under the settings and variables that people really give git.
 
 import assert from "node:assert/strict";
-import { includesFor } from "../../../lib/system/process/git_includes.ts";
+import { includesFor } from "../../../lib/system/git/includes.ts";
 import { buildIn, built } from "../../support/in_process.ts";
 import { exists, Sandbox } from "../../support/sandbox.ts";
 

@@ -3,7 +3,7 @@
 
 import type { Env } from "../../base/environment.ts";
 import { absolute, child, dirname, sep } from "../../base/paths.ts";
-import { query, settings } from "./git_command.ts";
+import { query, settings } from "./command.ts";
 
 const ENTRY = /(?:file:([^\0]*)|[^\0]*)\0([^\n\0]*)(?:\n([^\0]*))?\0/g;
 const INCLUDE = /^includeif\.gitdir(\/i)?:(.*)\.path$/;

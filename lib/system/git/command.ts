@@ -4,9 +4,9 @@ import { type Env, environment } from "../../base/environment.ts";
 import { delimiter, dirname } from "../../base/paths.ts";
 import { errorCode } from "../../model/os_error.ts";
 import { Problem } from "../../model/problem.ts";
-import { withoutRepository } from "./git_variables.ts";
-import type { ProcessOptions } from "./options.ts";
-import { runProcess } from "./process.ts";
+import type { ProcessOptions } from "../process/options.ts";
+import { runProcess } from "../process/process.ts";
+import { withoutRepository } from "./variables.ts";
 
 export type Connection = Pick<ProcessOptions, "env" | "signal" | "foreground">;
 

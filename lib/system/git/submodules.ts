@@ -2,8 +2,8 @@
 
 import type { Env } from "../../base/environment.ts";
 import { absolute, child } from "../../base/paths.ts";
-import { head, isAncestor } from "./git.ts";
-import { connect, type Connection, git, query, settings } from "./git_command.ts";
+import { head, isAncestor } from "./clone.ts";
+import { connect, type Connection, git, query, settings } from "./command.ts";
 
 export interface SubmoduleUpdate {
   /** Whether any was cloned or moved. */

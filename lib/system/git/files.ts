@@ -2,7 +2,7 @@
 
 import { below, child, dirname, withSlashes } from "../../base/paths.ts";
 import type { Files } from "../../model/files.ts";
-import { queryBytes, settings } from "./git_command.ts";
+import { queryBytes, settings } from "./command.ts";
 
 type Env = Readonly<Record<string, string>>;
 
