@@ -3,7 +3,7 @@
 import { diff3Merge } from "npm:node-diff3@3.2.1";
 import { joinBytes } from "./bytes.ts";
 import { diffArrays } from "./diff_library.ts";
-import { hashLines, linesOf, splitHashes } from "./lines.ts";
+import { hashLines, linesOf, splitHashes } from "./line_hashes.ts";
 
 /** The items from `start` up to `end` gave way to the new ones from `newStart` up to `newEnd`. */
 export interface Difference {

@@ -6,13 +6,24 @@ import { orElse } from "../base/or_else.ts";
 import { basename, child, dirname, foldersAbove, rebase, within } from "../base/paths.ts";
 import type { Files } from "../model/files.ts";
 import { ownFolders } from "../model/own_folders.ts";
-import { isGone, isSameEntry } from "./evidence.ts";
-import { findHomeFolder, type HomeFolder } from "./home_folder.ts";
 import { type Memory, writeMemory } from "./memory.ts";
-import { homeMoved, homeRenamed, type Relocation, renaming, repositoryMoved } from "./moves.ts";
 import { Records } from "./records.ts";
 import { relocateMemory } from "./relocation.ts";
-import { isMissing, type Surroundings, withMove, withRepository } from "./repositories.ts";
+import { isGone, isSameEntry } from "./relocation/disk_checks.ts";
+import { findHomeFolder, type HomeFolder } from "./relocation/home_folder.ts";
+import {
+  homeMoved,
+  homeRenamed,
+  type Relocation,
+  renaming,
+  repositoryMoved,
+} from "./relocation/moves.ts";
+import {
+  isMissing,
+  type Surroundings,
+  withMove,
+  withRepository,
+} from "./relocation/repositories.ts";
 import type { Stamp, StampedFolder } from "./stamp.ts";
 import { makePrivateFolder } from "./store.ts";
 

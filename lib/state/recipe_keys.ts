@@ -1,7 +1,7 @@
 // The keys under which recipes' fingerprints, and the engine's other notes, are recorded. A key is
 // either a file rule's target or a JSON list that starts with the rule file.
 
-import type { Relocation } from "./moves.ts";
+import type { Relocation } from "./relocation/moves.ts";
 
 /** `owner` is usually a rule's name, and `topic` tells its notes apart. */
 export function noteKey(file: string, owner: string, topic: string): string {

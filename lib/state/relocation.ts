@@ -6,9 +6,9 @@
 import { child } from "../base/paths.ts";
 import type { Intent, JournalLine, RunHeader } from "./journal.ts";
 import type { Memory } from "./memory.ts";
-import type { Relocation } from "./moves.ts";
 import type { Ownership } from "./ownership.ts";
 import { relocateRecipeKey } from "./recipe_keys.ts";
+import type { Relocation } from "./relocation/moves.ts";
 import type { Snapshot } from "./snapshot.ts";
 
 /** Nothing for a record that has lost its meaning. */

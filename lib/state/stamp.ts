@@ -1,6 +1,6 @@
 // What records and journals need of the state folder that they are in.
 
-import type { Relocation } from "./moves.ts";
+import type { Relocation } from "./relocation/moves.ts";
 
 /** Saved with every path, to say how things stood when it was written. */
 export interface Stamp {

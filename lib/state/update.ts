@@ -2,9 +2,9 @@
 // those are written in a short form.
 
 import type { Ownership } from "./ownership.ts";
-import type { Relocation } from "./moves.ts";
 import { relocateRecipeKey } from "./recipe_keys.ts";
 import { relocateRecord } from "./relocation.ts";
+import type { Relocation } from "./relocation/moves.ts";
 import { isSnapshot } from "./snapshot.ts";
 import type { Stamp } from "./stamp.ts";
 

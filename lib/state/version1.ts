@@ -4,10 +4,10 @@
 import { orElse } from "../base/or_else.ts";
 import { below, child, dirname, foldersAbove, within } from "../base/paths.ts";
 import type { Files } from "../model/files.ts";
-import { resembles } from "./evidence.ts";
 import type { Version1Origin } from "./memory.ts";
 import { pastRuns } from "./past_run.ts";
 import { Records } from "./records.ts";
+import { resembles } from "./relocation/disk_checks.ts";
 import type { Snapshot } from "./snapshot.ts";
 import { asWritten } from "./stamp.ts";
 

@@ -1,8 +1,8 @@
 // The system of a preview: it remembers what it is told to do, and writes and runs nothing.
 
 import { dirname } from "../base/paths.ts";
-import { Bases } from "../state/bases.ts";
 import type { HomeState } from "../state/home_state.ts";
+import { Bases } from "../state/merge_bases.ts";
 import { Records } from "../state/records.ts";
 import { tidyAfterKill } from "./after_kill.ts";
 import type { Operation } from "./fs/operation.ts";

@@ -5,7 +5,6 @@ import { UNPACKED } from "../model/archive.ts";
 import { cannot } from "../model/os_error.ts";
 import { holdsOnly, type OwnFolder } from "../model/own_folders.ts";
 import { dropUnusedListings, writeListing } from "../state/archive_listings.ts";
-import { Bases } from "../state/bases.ts";
 import type { HomeState } from "../state/home_state.ts";
 import {
   type Intent,
@@ -14,6 +13,7 @@ import {
   type RunHeader,
   stopTimeFile,
 } from "../state/journal.ts";
+import { Bases } from "../state/merge_bases.ts";
 import type { Ownership } from "../state/ownership.ts";
 import type { PastRun } from "../state/past_run.ts";
 import { Records } from "../state/records.ts";

@@ -1,7 +1,7 @@
 // Every effect that a run can have. The engine is one code path over a real system and a dry one.
 
 import type { OwnFolder } from "../model/own_folders.ts";
-import type { Bases } from "../state/bases.ts";
+import type { Bases } from "../state/merge_bases.ts";
 import type { PastRun } from "../state/past_run.ts";
 import type { Records } from "../state/records.ts";
 import type { Extracted, ExtractOptions } from "./archive/extract.ts";

@@ -1,7 +1,7 @@
 // Three-way merges from a base of which only line hashes are known.
 
 import assert from "node:assert/strict";
-import { hashLines } from "../../lib/base/lines.ts";
+import { hashLines } from "../../lib/base/line_hashes.ts";
 import { merge } from "../../lib/base/merge.ts";
 import { fc, seeded } from "../support/property.ts";
 

@@ -1,7 +1,7 @@
 // What cannot move into a repository, and what is worth a warning when it does.
 
 import { encodingOf } from "../../base/encoding.ts";
-import { LARGEST_MERGED } from "../../base/lines.ts";
+import { LARGEST_MERGED } from "../../base/line_hashes.ts";
 import { absolute, basename, child, dirname, isAbsolute, tilde, within } from "../../base/paths.ts";
 import { refuseMount } from "../../engine/context/protected_paths.ts";
 import type { Workspace } from "../../engine/context/workspace.ts";

@@ -1,7 +1,7 @@
 // Files with given content, and replicas.
 
 import { digestOf } from "../../base/digest.ts";
-import { LARGEST_MERGED } from "../../base/lines.ts";
+import { LARGEST_MERGED } from "../../base/line_hashes.ts";
 import { keepPrivate } from "../../base/modes.ts";
 import { within } from "../../base/paths.ts";
 import type { FileChange, ReplicaChange } from "../../model/change.ts";

@@ -2,7 +2,7 @@
 
 import { digestOf } from "../../base/digest.ts";
 import { encodingOf } from "../../base/encoding.ts";
-import { hashLines, isMergeable, splitHashes } from "../../base/lines.ts";
+import { hashLines, isMergeable, splitHashes } from "../../base/line_hashes.ts";
 import { differences, merge, type Overlap } from "../../base/merge.ts";
 import { shellPath } from "../../base/shell_text.ts";
 import { Conflict } from "../../model/problem.ts";

@@ -3,8 +3,8 @@
 import { child, dirname } from "../../base/paths.ts";
 import { type Graph, reachable } from "../../model/graph.ts";
 import type { Rule } from "../../model/rule.ts";
-import { isGone, isSameEntry } from "../../state/evidence.ts";
 import type { Ownership } from "../../state/ownership.ts";
+import { isGone, isSameEntry } from "../../state/relocation/disk_checks.ts";
 import { matches } from "../../system/fs/snapshots.ts";
 import type { System } from "../../system/system.ts";
 

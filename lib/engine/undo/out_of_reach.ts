@@ -2,7 +2,7 @@
 // the same files.
 
 import { dirname, within } from "../../base/paths.ts";
-import { isGone } from "../../state/evidence.ts";
+import { isGone } from "../../state/relocation/disk_checks.ts";
 import type { Run } from "../context/run.ts";
 import type { PastChange } from "./plan.ts";
 

@@ -1,7 +1,7 @@
 // What dmk last wrote to each file and block, as the base for a three-way merge. Only a hash of each line is
 // kept, so no secret is, and a run adds all of its files with one write.
 
-import { hashLines, isMergeable } from "../base/lines.ts";
+import { hashLines, isMergeable } from "../base/line_hashes.ts";
 import { child } from "../base/paths.ts";
 import { Log } from "./log.ts";
 import type { Ownership } from "./ownership.ts";

@@ -1,10 +1,10 @@
 // Checks on the paths that saved state names. Such a path may have become another user's, so none
 // of these fails for want of permission.
 
-import { sameBytes } from "../base/bytes.ts";
-import { orElse } from "../base/or_else.ts";
-import type { Files } from "../model/files.ts";
-import type { Snapshot } from "./snapshot.ts";
+import { sameBytes } from "../../base/bytes.ts";
+import { orElse } from "../../base/or_else.ts";
+import type { Files } from "../../model/files.ts";
+import type { Snapshot } from "../snapshot.ts";
 
 /** What cannot be looked at is not known to be gone. */
 export function isGone(files: Files, path: string): boolean {

@@ -1,15 +1,15 @@
 // Finds a home's own part of a state folder. The first home to use the folder has its top, and each
 // further one that shares it has a folder in `homes/`.
 
-import { fingerprint } from "../base/fingerprint.ts";
-import { orElse } from "../base/or_else.ts";
-import { child, rebase, relative, within } from "../base/paths.ts";
-import type { Files } from "../model/files.ts";
-import { isCopy, isGone, isSameEntry, resembles } from "./evidence.ts";
-import { type Memory, NO_MEMORY, readMemory } from "./memory.ts";
-import { Records } from "./records.ts";
-import { asWritten } from "./stamp.ts";
-import { examineVersion1 } from "./version1.ts";
+import { fingerprint } from "../../base/fingerprint.ts";
+import { orElse } from "../../base/or_else.ts";
+import { child, rebase, relative, within } from "../../base/paths.ts";
+import type { Files } from "../../model/files.ts";
+import { type Memory, NO_MEMORY, readMemory } from "../memory.ts";
+import { Records } from "../records.ts";
+import { asWritten } from "../stamp.ts";
+import { examineVersion1 } from "../version1.ts";
+import { isCopy, isGone, isSameEntry, resembles } from "./disk_checks.ts";
 
 export interface HomeFolder {
   readonly folder: string;

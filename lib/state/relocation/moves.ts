@@ -1,7 +1,7 @@
 // The two things that can move, a home and a repository, and what each move does to paths.
 
-import { rebase, within } from "../base/paths.ts";
-import type { RepositoryMove } from "./memory.ts";
+import { rebase, within } from "../../base/paths.ts";
+import type { RepositoryMove } from "../memory.ts";
 
 /** What became of each sort of path. */
 export interface Relocation {

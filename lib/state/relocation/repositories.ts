@@ -1,12 +1,12 @@
 // Recognizes a repository that dmk knew by another path.
 
-import { absolute, basename, dirname, rebase, within } from "../base/paths.ts";
-import type { Files } from "../model/files.ts";
-import { haveSameBytes, identityOf, isGone, isSameEntry } from "./evidence.ts";
-import type { Memory, Repository, RepositoryMove } from "./memory.ts";
+import { absolute, basename, dirname, rebase, within } from "../../base/paths.ts";
+import type { Files } from "../../model/files.ts";
+import type { Memory, Repository, RepositoryMove } from "../memory.ts";
+import type { Ownership } from "../ownership.ts";
+import { relocateMemory } from "../relocation.ts";
+import { haveSameBytes, identityOf, isGone, isSameEntry } from "./disk_checks.ts";
 import { repositoryMoved } from "./moves.ts";
-import type { Ownership } from "./ownership.ts";
-import { relocateMemory } from "./relocation.ts";
 
 export interface Surroundings {
   readonly files: Files;
