@@ -1,7 +1,7 @@
 // Which rule manages a path, and from which source.
 
 import { absolute, below, child, dirname, foldersAbove, shorten, within } from "../base/paths.ts";
-import { knownMembers } from "../engine/apply/archive.ts";
+import { knownMembers } from "../engine/apply/archive/unpack.ts";
 import { CLAIMED_AS } from "../engine/context/claims.ts";
 import { ownedPaths } from "../engine/context/saved_state.ts";
 import { scratchWorkspace } from "../engine/context/scratch_workspace.ts";

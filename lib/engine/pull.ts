@@ -12,7 +12,7 @@ import {
   requireRepository,
 } from "../system/git/clone.ts";
 import { type BatchItem, changeItem, runBatches } from "./apply/batch.ts";
-import { connected } from "./apply/clone.ts";
+import { connected } from "./apply/remote/clone.ts";
 import { stage } from "./apply/stage.ts";
 import type { Workspace } from "./context/workspace.ts";
 

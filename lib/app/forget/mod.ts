@@ -6,7 +6,7 @@ import { type BatchItem, changeItem, rewriteItem, runBatches } from "../../engin
 import { scratchWorkspace, simulate } from "../../engine/context/scratch_workspace.ts";
 import type { Workspace } from "../../engine/context/workspace.ts";
 import type { Declaration } from "../../engine/recipe/inspect.ts";
-import { releaseItem, unfoldItem } from "../../engine/remove/release.ts";
+import { releaseItem, unfoldItem } from "../../engine/remove/forget.ts";
 import { amended } from "../../formats/amendment.ts";
 import { type FormatName, formatOf } from "../../formats/detect.ts";
 import type { Excluder, RuleEdit } from "../../formats/exclusion.ts";

@@ -3,7 +3,7 @@
 import { absolute, below, child, dirname, tilde, within } from "../../base/paths.ts";
 import { ownedPaths } from "../../engine/context/saved_state.ts";
 import type { Workspace } from "../../engine/context/workspace.ts";
-import type { Release } from "../../engine/remove/release.ts";
+import type { Release } from "../../engine/remove/forget.ts";
 import type { Exclusion } from "../../formats/exclusion.ts";
 import { UNPACKED } from "../../model/archive.ts";
 import { type Change, type LinkChange, sourcesOf } from "../../model/change.ts";

@@ -45,17 +45,17 @@ async function dispatch(context: RecipeContext, change: Change): Promise<void> {
     case "fragments":
       return applyFragments(context, change);
     case "part":
-      return (await import("./part.ts")).applyPart(context, change);
+      return (await import("./parts/apply.ts")).applyPart(context, change);
     case "download":
-      return (await import("./download.ts")).applyDownload(context, change);
+      return (await import("./remote/download.ts")).applyDownload(context, change);
     case "archive":
-      return (await import("./archive.ts")).applyArchive(context, change);
+      return (await import("./archive/unpack.ts")).applyArchive(context, change);
     case "absent":
       return (await import("./absent.ts")).applyAbsent(context, change);
     case "exact":
       return (await import("./absent.ts")).applyExact(context, change);
     case "clone":
-      return (await import("./clone.ts")).applyClone(context, change);
+      return (await import("./remote/clone.ts")).applyClone(context, change);
   }
 }
 

@@ -98,7 +98,7 @@ export class DeclaredPaths {
     if (change.kind === "remove" || change.kind === "absent") return [];
     if (change.kind !== "archive") return [change.path];
     const members =
-      await (await import("./archive.ts")).knownMembers(this.#run.workspace, change) ?? [];
+      await (await import("./archive/unpack.ts")).knownMembers(this.#run.workspace, change) ?? [];
     return [change.path, ...members.map(({ name }) => absolute(change.path, name))];
   }
 

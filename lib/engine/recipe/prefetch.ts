@@ -1,11 +1,11 @@
 // Starts together the downloads and clones of steps that follow each other. Each step still takes its
 // result, or its failure, in its turn, so the home and the output are those of a serial build.
 
-import { Queue } from "../../base/queue.ts";
 import { within } from "../../base/paths.ts";
+import { Queue } from "../../base/queue.ts";
 import type { Change } from "../../model/change.ts";
 import type { CallStep, Step } from "../../model/rule.ts";
-import { amount, type Fetch, fetchKey } from "../apply/fetch.ts";
+import { amount, type Fetch, fetchKey } from "../apply/remote/fetch.ts";
 import { quietly, type RecipeContext } from "../context/recipe_context.ts";
 import type { Slot } from "../scheduler.ts";
 import { planCall } from "./plan_call.ts";
@@ -129,11 +129,11 @@ async function fetchFor(
 ): Promise<readonly [fetch?: Fetch, purpose?: string]> {
   switch (change.kind) {
     case "download":
-      return [await (await import("../apply/download.ts")).downloadFetch(context, change)];
+      return [await (await import("../apply/remote/download.ts")).downloadFetch(context, change)];
     case "archive":
-      return [await (await import("../apply/archive.ts")).archiveFetch(context, change)];
+      return [await (await import("../apply/archive/unpack.ts")).archiveFetch(context, change)];
     case "clone":
-      return (await import("../apply/clone.ts")).cloneFetch(context, change);
+      return (await import("../apply/remote/clone.ts")).cloneFetch(context, change);
     default:
       return [];
   }

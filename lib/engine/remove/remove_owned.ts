@@ -62,7 +62,7 @@ async function removeOne(
   const original = originals?.get(path);
   if (record.parts) {
     const leaving = owners.record(path)!.parts!.filter((part) => !record.parts!.includes(part));
-    const { removeParts } = await import("../apply/remove_parts.ts");
+    const { removeParts } = await import("../apply/parts/remove.ts");
     const parts = await removeParts(context, path, leaving, { restore: originals !== undefined });
     return parts && await takeAway(context, path, record, original, parts);
   }

@@ -1,19 +1,19 @@
 // A file in which dmk owns only some parts, and its record.
 
-import { digestOf } from "../../base/digest.ts";
-import type { Entry } from "../../model/files.ts";
-import { type Key, sameKey, type Syntax } from "../../model/part.ts";
-import { Problem } from "../../model/problem.ts";
-import type { Ownership, Part } from "../../state/ownership.ts";
-import { Draft } from "../../steps/editors/draft.ts";
-import { changedMeanwhile } from "../../system/fs/perform.ts";
-import type { PathRecord } from "../context/owners.ts";
-import type { RecipeContext } from "../context/recipe_context.ts";
-import { openDraft } from "../context/recorded_parts.ts";
-import type { Run } from "../context/run.ts";
-import type { Destination } from "./destination.ts";
-import { install } from "./install.ts";
-import type { Wanted } from "./stage.ts";
+import { digestOf } from "../../../base/digest.ts";
+import type { Entry } from "../../../model/files.ts";
+import { type Key, sameKey, type Syntax } from "../../../model/part.ts";
+import { Problem } from "../../../model/problem.ts";
+import type { Ownership, Part } from "../../../state/ownership.ts";
+import { Draft } from "../../../steps/editors/draft.ts";
+import { changedMeanwhile } from "../../../system/fs/perform.ts";
+import type { PathRecord } from "../../context/owners.ts";
+import type { RecipeContext } from "../../context/recipe_context.ts";
+import { openDraft } from "../../context/recorded_parts.ts";
+import type { Run } from "../../context/run.ts";
+import type { Destination } from "../destination.ts";
+import { install } from "../install.ts";
+import type { Wanted } from "../stage.ts";
 
 export class SharedFile {
   /** Absent until the file has parts. */

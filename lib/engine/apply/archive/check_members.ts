@@ -1,11 +1,11 @@
 // Follows an archive's members through its own links and through those already in its folder, to be
 // sure that each stays inside.
 
-import { absolute, child, dirname, isAbsolute, sep, within } from "../../base/paths.ts";
-import { leadsOutside, linkLeadsOutside, type Member } from "../../model/archive.ts";
-import { Problem } from "../../model/problem.ts";
-import type { Run } from "../context/run.ts";
-import { isAbandonedLink } from "./destination.ts";
+import { absolute, child, dirname, isAbsolute, sep, within } from "../../../base/paths.ts";
+import { leadsOutside, linkLeadsOutside, type Member } from "../../../model/archive.ts";
+import { Problem } from "../../../model/problem.ts";
+import type { Run } from "../../context/run.ts";
+import { isAbandonedLink } from "../destination.ts";
 
 const MOST_LINKS = 40;
 

@@ -1,13 +1,13 @@
 // Takes dmk's parts out of a file that stays, for pruning and for `--unlink`.
 
-import { describePart, overlap, type PartEdits, sameKey } from "../../model/part.ts";
-import type { Part } from "../../state/ownership.ts";
-import { pastRuns } from "../../state/past_run.ts";
-import type { Draft } from "../../steps/editors/draft.ts";
-import type { Value } from "../../steps/editors/editor.ts";
-import type { RecipeContext } from "../context/recipe_context.ts";
-import { isAsLeft, openDraft } from "../context/recorded_parts.ts";
-import type { Run } from "../context/run.ts";
+import { describePart, overlap, type PartEdits, sameKey } from "../../../model/part.ts";
+import type { Part } from "../../../state/ownership.ts";
+import { pastRuns } from "../../../state/past_run.ts";
+import type { Draft } from "../../../steps/editors/draft.ts";
+import type { Value } from "../../../steps/editors/editor.ts";
+import type { RecipeContext } from "../../context/recipe_context.ts";
+import { isAsLeft, openDraft } from "../../context/recorded_parts.ts";
+import type { Run } from "../../context/run.ts";
 import { SharedFile } from "./shared_file.ts";
 
 /**

@@ -1,17 +1,17 @@
 // Takes the edits of a block, or of keys, back into the step's SOURCE.
 
-import { shellPath } from "../../base/shell_text.ts";
-import type { PartChange } from "../../model/change.ts";
-import { describePart, hashOf, type Key, overlap, sameKey } from "../../model/part.ts";
-import { Conflict, Problem } from "../../model/problem.ts";
-import type { Part } from "../../state/ownership.ts";
-import { Draft, type Original, valuesIn } from "../../steps/editors/draft.ts";
-import { replace, type Value } from "../../steps/editors/editor.ts";
-import { TextFile } from "../../steps/editors/text_file.ts";
-import { learnSecrets } from "../context/learn_secrets.ts";
-import type { RecipeContext } from "../context/recipe_context.ts";
-import { isAsLeft } from "../context/recorded_parts.ts";
-import { takeIntoSources } from "./adopt.ts";
+import { shellPath } from "../../../base/shell_text.ts";
+import type { PartChange } from "../../../model/change.ts";
+import { describePart, hashOf, type Key, overlap, sameKey } from "../../../model/part.ts";
+import { Conflict, Problem } from "../../../model/problem.ts";
+import type { Part } from "../../../state/ownership.ts";
+import { Draft, type Original, valuesIn } from "../../../steps/editors/draft.ts";
+import { replace, type Value } from "../../../steps/editors/editor.ts";
+import { TextFile } from "../../../steps/editors/text_file.ts";
+import { learnSecrets } from "../../context/learn_secrets.ts";
+import type { RecipeContext } from "../../context/recipe_context.ts";
+import { isAsLeft } from "../../context/recorded_parts.ts";
+import { takeIntoSources } from "../adopt.ts";
 
 /** A step's SOURCE, rendered if it is a template, and the parts that it gives. */
 export interface Given extends Original {
@@ -99,7 +99,7 @@ async function blockText(
   if (force || written.includes(hashOf(wanted))) return block.data;
 
   await learnSecrets(context.run.graph, context.status); // So that an overlap is shown without them.
-  const { mergeVersions } = await import("./merge_edit.ts");
+  const { mergeVersions } = await import("../merge_edit.ts");
   const encode = ({ data }: Value) => new TextEncoder().encode(data);
   const linesAbove = home.text.slice(0, home.text.indexOf(block.text)).split("\n").length;
   const versions = {

@@ -1,14 +1,14 @@
 // Downloaded files.
 
-import { fingerprint } from "../../base/fingerprint.ts";
-import type { DownloadChange } from "../../model/change.ts";
-import { Problem } from "../../model/problem.ts";
-import { sameMode } from "../../system/fs/disk.ts";
-import type { Content } from "../../system/fs/operation.ts";
-import { environmentAt, type RecipeContext } from "../context/recipe_context.ts";
-import { claimDestination } from "./destination.ts";
+import { fingerprint } from "../../../base/fingerprint.ts";
+import type { DownloadChange } from "../../../model/change.ts";
+import { Problem } from "../../../model/problem.ts";
+import { sameMode } from "../../../system/fs/disk.ts";
+import type { Content } from "../../../system/fs/operation.ts";
+import { environmentAt, type RecipeContext } from "../../context/recipe_context.ts";
+import { claimDestination } from "../destination.ts";
+import { hashOf, putFile } from "../file.ts";
 import { type Fetch, fetched } from "./fetch.ts";
-import { hashOf, putFile } from "./file.ts";
 
 export async function applyDownload(context: RecipeContext, change: DownloadChange): Promise<void> {
   const { run } = context;

@@ -1,12 +1,12 @@
 // Git clones. A new one is made in a scratch folder and moved into place whole.
 
-import { fingerprint } from "../../base/fingerprint.ts";
-import { keepPrivate } from "../../base/modes.ts";
-import { child } from "../../base/paths.ts";
-import type { CloneChange } from "../../model/change.ts";
-import type { Entry } from "../../model/files.ts";
-import { Problem } from "../../model/problem.ts";
-import type { Ownership } from "../../state/ownership.ts";
+import { fingerprint } from "../../../base/fingerprint.ts";
+import { keepPrivate } from "../../../base/modes.ts";
+import { child } from "../../../base/paths.ts";
+import type { CloneChange } from "../../../model/change.ts";
+import type { Entry } from "../../../model/files.ts";
+import { Problem } from "../../../model/problem.ts";
+import type { Ownership } from "../../../state/ownership.ts";
 import {
   type Connection,
   expandUrl,
@@ -17,12 +17,12 @@ import {
   remoteUrls,
   requireRepository,
   type Upstream,
-} from "../../system/git/clone.ts";
-import { environmentAt, type RecipeContext } from "../context/recipe_context.ts";
-import { claimDestination, type Destination } from "./destination.ts";
+} from "../../../system/git/clone.ts";
+import { environmentAt, type RecipeContext } from "../../context/recipe_context.ts";
+import { claimDestination, type Destination } from "../destination.ts";
+import { install } from "../install.ts";
+import { stage } from "../stage.ts";
 import { type Fetch, fetched } from "./fetch.ts";
-import { install } from "./install.ts";
-import { stage } from "./stage.ts";
 
 /** The purpose of a fetch into a clone that is there. */
 const UPDATE = "update";

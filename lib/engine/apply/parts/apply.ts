@@ -1,7 +1,7 @@
 // Brings a block, or some keys, to what a step wants, in a file that is otherwise not dmk's.
 
-import { fingerprint } from "../../base/fingerprint.ts";
-import type { PartChange } from "../../model/change.ts";
+import { fingerprint } from "../../../base/fingerprint.ts";
+import type { PartChange } from "../../../model/change.ts";
 import {
   describePart,
   hashOf,
@@ -10,20 +10,20 @@ import {
   overlap,
   sameKey,
   type Syntax,
-} from "../../model/part.ts";
-import type { Part } from "../../state/ownership.ts";
-import type { Snapshot } from "../../state/snapshot.ts";
-import { type Draft, valuesIn } from "../../steps/editors/draft.ts";
-import type { Value } from "../../steps/editors/editor.ts";
-import { usualFileMode } from "../../system/fs/disk.ts";
-import { matches } from "../../system/fs/snapshots.ts";
-import type { RecipeContext } from "../context/recipe_context.ts";
-import { isAsLeft } from "../context/recorded_parts.ts";
-import type { Run } from "../context/run.ts";
-import { settleConflict } from "./conflict.ts";
-import { claimDestination, type Destination, unfoldAbandoned } from "./destination.ts";
-import { keepBase } from "./file.ts";
-import { removeParts } from "./remove_parts.ts";
+} from "../../../model/part.ts";
+import type { Part } from "../../../state/ownership.ts";
+import type { Snapshot } from "../../../state/snapshot.ts";
+import { type Draft, valuesIn } from "../../../steps/editors/draft.ts";
+import type { Value } from "../../../steps/editors/editor.ts";
+import { usualFileMode } from "../../../system/fs/disk.ts";
+import { matches } from "../../../system/fs/snapshots.ts";
+import type { RecipeContext } from "../../context/recipe_context.ts";
+import { isAsLeft } from "../../context/recorded_parts.ts";
+import type { Run } from "../../context/run.ts";
+import { settleConflict } from "../conflict.ts";
+import { claimDestination, type Destination, unfoldAbandoned } from "../destination.ts";
+import { keepBase } from "../file.ts";
+import { removeParts } from "./remove.ts";
 import { SharedFile } from "./shared_file.ts";
 
 /** What the records of all of a step's parts have in common. */
@@ -54,7 +54,7 @@ export async function applyPart(context: RecipeContext, change: PartChange): Pro
     const original = { path: source, bytes: await change.content(), isPrivate: origin.secret };
     const values = await valuesIn(original, change.reading);
     const adopt = async (force: boolean) => {
-      const { adoptParts } = await import("./adopt_parts.ts");
+      const { adoptParts } = await import("./adopt.ts");
       const home = await file.draft(origin.syntax, origin.secret);
       const present = { path: destination.path, home, known: file.partsIn(origin.syntax) };
       const adopted = await adoptParts(context, change, present, { ...original, values }, force);

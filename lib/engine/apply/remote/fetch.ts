@@ -1,7 +1,7 @@
 // The part of a change that waits for the network. A recipe may start it ahead of the change's turn.
 
-import { megabytes } from "../../base/format.ts";
-import type { RecipeContext } from "../context/recipe_context.ts";
+import { megabytes } from "../../../base/format.ts";
+import type { RecipeContext } from "../../context/recipe_context.ts";
 
 export interface Transfer {
   readonly signal: AbortSignal;

@@ -1,25 +1,25 @@
 // Unpacked archives. dmk owns the members one by one, so pruning takes an old version's away.
 
-import { fingerprint } from "../../base/fingerprint.ts";
-import { count, megabytes } from "../../base/format.ts";
-import { absolute, child, dirname } from "../../base/paths.ts";
-import { type Member, UNPACKED } from "../../model/archive.ts";
-import type { ArchiveChange } from "../../model/change.ts";
-import { cannot } from "../../model/os_error.ts";
-import { Conflict, Problem } from "../../model/problem.ts";
-import { missingSource } from "../../model/source_tree.ts";
-import { readListing } from "../../state/archive_listings.ts";
-import type { Extracted } from "../../system/archive/extract.ts";
-import type { Content } from "../../system/fs/operation.ts";
-import { environmentAt, type RecipeContext } from "../context/recipe_context.ts";
-import type { Run } from "../context/run.ts";
-import type { Workspace } from "../context/workspace.ts";
-import { checkMembers } from "./archive_paths.ts";
-import { claimDestination, isAbandonedLink, unfoldAbandoned } from "./destination.ts";
-import { checkHash, downloadOf } from "./download.ts";
-import { type Fetch, fetched } from "./fetch.ts";
-import { hashOf, inheritedMode, putFile } from "./file.ts";
-import { install, makeFolder } from "./install.ts";
+import { fingerprint } from "../../../base/fingerprint.ts";
+import { count, megabytes } from "../../../base/format.ts";
+import { absolute, child, dirname } from "../../../base/paths.ts";
+import { type Member, UNPACKED } from "../../../model/archive.ts";
+import type { ArchiveChange } from "../../../model/change.ts";
+import { cannot } from "../../../model/os_error.ts";
+import { Conflict, Problem } from "../../../model/problem.ts";
+import { missingSource } from "../../../model/source_tree.ts";
+import { readListing } from "../../../state/archive_listings.ts";
+import type { Extracted } from "../../../system/archive/extract.ts";
+import type { Content } from "../../../system/fs/operation.ts";
+import { environmentAt, type RecipeContext } from "../../context/recipe_context.ts";
+import type { Run } from "../../context/run.ts";
+import type { Workspace } from "../../context/workspace.ts";
+import { claimDestination, isAbandonedLink, unfoldAbandoned } from "../destination.ts";
+import { hashOf, inheritedMode, putFile } from "../file.ts";
+import { install, makeFolder } from "../install.ts";
+import { checkHash, downloadOf } from "../remote/download.ts";
+import { type Fetch, fetched } from "../remote/fetch.ts";
+import { checkMembers } from "./check_members.ts";
 
 export async function applyArchive(context: RecipeContext, change: ArchiveChange): Promise<void> {
   const { run, status } = context;
