@@ -2,7 +2,7 @@
 
 import { absolute, below, child, dirname, foldersAbove, shorten, within } from "../base/paths.ts";
 import { knownMembers } from "../engine/apply/archive/unpack.ts";
-import { CLAIMED_AS } from "../engine/context/claims.ts";
+import { CLAIMED_AS } from "../engine/context/run/claims.ts";
 import { ownedPaths } from "../engine/context/saved_state.ts";
 import { scratchWorkspace } from "../engine/context/scratch_workspace.ts";
 import type { Workspace } from "../engine/context/workspace.ts";

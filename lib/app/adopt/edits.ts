@@ -1,6 +1,6 @@
 // Finds the paths that have been edited in the home since dmk made them.
 
-import { hasEditedParts } from "../../engine/context/recorded_parts.ts";
+import { hasEditedParts } from "../../engine/apply/parts/records.ts";
 import { ownedPaths } from "../../engine/context/saved_state.ts";
 import type { Workspace } from "../../engine/context/workspace.ts";
 import { Problem } from "../../model/problem.ts";

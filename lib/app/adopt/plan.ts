@@ -3,7 +3,7 @@
 import { child, dirname, tilde, within } from "../../base/paths.ts";
 import { shellPath } from "../../base/shell_text.ts";
 import { type BatchItem, changeItem, recopyItem } from "../../engine/apply/batch.ts";
-import { refuseMount } from "../../engine/context/protected_paths.ts";
+import { refuseMount } from "../../engine/context/run/protected_paths.ts";
 import { ownedPaths } from "../../engine/context/saved_state.ts";
 import type { Workspace } from "../../engine/context/workspace.ts";
 import type { NewStep } from "../../formats/amendment.ts";

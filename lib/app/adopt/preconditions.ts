@@ -3,7 +3,7 @@
 import { encodingOf } from "../../base/encoding.ts";
 import { LARGEST_MERGED } from "../../base/line_hashes.ts";
 import { absolute, basename, child, dirname, isAbsolute, tilde, within } from "../../base/paths.ts";
-import { refuseMount } from "../../engine/context/protected_paths.ts";
+import { refuseMount } from "../../engine/context/run/protected_paths.ts";
 import type { Workspace } from "../../engine/context/workspace.ts";
 import { Problem } from "../../model/problem.ts";
 import { treeOf } from "./privacy.ts";

@@ -2,7 +2,7 @@
 // render, two claims on one path.
 
 import { dirname } from "../../base/paths.ts";
-import { type Claimant, CLAIMED_AS, Claims } from "../../engine/context/claims.ts";
+import { type Claimant, CLAIMED_AS, Claims } from "../../engine/context/run/claims.ts";
 import { UNKNOWN } from "../../engine/context/scratch_workspace.ts";
 import type { Workspace } from "../../engine/context/workspace.ts";
 import { orderNested } from "../../engine/nesting.ts";

@@ -9,8 +9,8 @@ import { Missing } from "../../model/problem.ts";
 import { missingSource } from "../../model/source_tree.ts";
 import type { Feed } from "../../state/ownership.ts";
 import type { View } from "../../system/fs/view.ts";
-import type { Offer } from "../context/joins.ts";
 import type { RecipeContext } from "../context/recipe_context.ts";
+import type { Offer } from "../context/run/joined_files.ts";
 import { claimDestination, type Destination } from "./destination.ts";
 import { hashOf, inheritedMode, putFile } from "./file.ts";
 

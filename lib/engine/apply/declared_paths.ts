@@ -7,7 +7,6 @@ import { absolute, dirname, within } from "../../base/paths.ts";
 import type { Change } from "../../model/change.ts";
 import { reachable } from "../../model/graph.ts";
 import type { Rule } from "../../model/rule.ts";
-import type { Claimant } from "../context/claims.ts";
 import {
   type Call,
   callsOf,
@@ -19,6 +18,7 @@ import {
 } from "../context/named_paths.ts";
 import { quietly, type RecipeContext } from "../context/recipe_context.ts";
 import type { Run } from "../context/run.ts";
+import type { Claimant } from "../context/run/claims.ts";
 import { StepContextImpl } from "../context/step_context.ts";
 
 export interface Declared extends Claimant {

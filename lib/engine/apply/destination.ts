@@ -6,9 +6,9 @@ import type { Files } from "../../model/files.ts";
 import { Problem } from "../../model/problem.ts";
 import type { Ownership } from "../../state/ownership.ts";
 import type { Place } from "../../system/fs/view.ts";
-import { type Claim, CLAIMED_AS } from "../context/claims.ts";
 import type { RecipeContext } from "../context/recipe_context.ts";
 import type { Run } from "../context/run.ts";
+import { type Claim, CLAIMED_AS } from "../context/run/claims.ts";
 import { stage } from "./stage.ts";
 
 export interface Destination extends Place {

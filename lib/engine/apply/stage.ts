@@ -5,8 +5,8 @@ import type { Action } from "../../model/events.ts";
 import type { Entry } from "../../model/files.ts";
 import type { PartEdits } from "../../model/part.ts";
 import type { Put } from "../../system/fs/operation.ts";
-import type { PathRecord } from "../context/owners.ts";
 import type { RecipeContext } from "../context/recipe_context.ts";
+import type { PathRecord } from "../context/run/owners.ts";
 
 /** What is to be at a path. */
 export interface Wanted {

@@ -14,17 +14,17 @@ import type { Coprocess } from "../../system/process/coprocess.ts";
 import { RealSystem } from "../../system/real_system.ts";
 import type { System } from "../../system/system.ts";
 import { AddedParts } from "./added_parts.ts";
-import { Claims } from "./claims.ts";
-import { Joins } from "./joins.ts";
-import { Locks } from "./locks.ts";
 import type { RuleOutput } from "./output_queue.ts";
-import { Lookahead } from "./lookahead.ts";
-import { Owners } from "./owners.ts";
-import { ProtectedPaths } from "./protected_paths.ts";
-import { SecretFiles } from "./secret_files.ts";
-import { Remade } from "./remade.ts";
-import { Submodules } from "./submodules.ts";
-import { Superuser } from "./superuser.ts";
+import { Claims } from "./run/claims.ts";
+import { Joins } from "./run/joined_files.ts";
+import { Locks } from "./run/locks.ts";
+import { Lookahead } from "./run/lookahead.ts";
+import { Owners } from "./run/owners.ts";
+import { ProtectedPaths } from "./run/protected_paths.ts";
+import { Remade } from "./run/remade_files.ts";
+import { SecretFiles } from "./run/secret_files.ts";
+import { Submodules } from "./run/submodules.ts";
+import { Superuser } from "./run/superuser.ts";
 import type { Workspace } from "./workspace.ts";
 
 export interface RunOptions {

@@ -11,9 +11,9 @@ import { applyChange } from "../apply/apply.ts";
 import { applyBatch, type BatchItem } from "../apply/batch.ts";
 import { isAbandonedLink } from "../apply/destination.ts";
 import { stage } from "../apply/stage.ts";
-import { mayBeComputed } from "../context/computed_links.ts";
 import type { RecipeContext } from "../context/recipe_context.ts";
 import type { Run } from "../context/run.ts";
+import { mayBeComputed } from "./computed_links.ts";
 
 export class Leftovers {
   readonly #run: Run;

@@ -5,10 +5,10 @@ import type { Change } from "../../model/change.ts";
 import { messageOf, Problem } from "../../model/problem.ts";
 import { type CallStep, force } from "../../model/rule.ts";
 import type { StepCall } from "../../model/step_definition.ts";
-import { noteComputedLinks } from "../context/computed_links.ts";
 import { isBuiltIn } from "../context/named_paths.ts";
 import type { RecipeContext } from "../context/recipe_context.ts";
 import { StepContextImpl } from "../context/step_context.ts";
+import { noteComputedLinks } from "./computed_links.ts";
 
 /** Longer than a command that the step started gets to clean up. */
 const PATIENCE_MILLISECONDS = 2500;

@@ -2,8 +2,8 @@
 
 import { absolute, dirname } from "../../base/paths.ts";
 import type { Ownership } from "../../state/ownership.ts";
-import { pathsPassed } from "../context/lookahead.ts";
 import type { Run } from "../context/run.ts";
+import { pathsPassed } from "../context/run/lookahead.ts";
 
 /** Takes them out of `unwanted`. Their records stay, so they go once nothing depends on them. */
 export function keepStillNeeded(run: Run, unwanted: Map<string, Ownership>): void {

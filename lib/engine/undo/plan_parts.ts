@@ -6,7 +6,7 @@ import { Problem } from "../../model/problem.ts";
 import type { Intent } from "../../state/journal.ts";
 import type { Snapshot } from "../../state/snapshot.ts";
 import type { Put } from "../../system/fs/operation.ts";
-import { openDraft } from "../context/recorded_parts.ts";
+import { openDraft } from "../apply/parts/records.ts";
 import type { Run } from "../context/run.ts";
 
 /** Nothing if the parts are as they were already. */

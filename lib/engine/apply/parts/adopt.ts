@@ -10,8 +10,8 @@ import { replace, type Value } from "../../../steps/editors/editor.ts";
 import { TextFile } from "../../../steps/editors/text_file.ts";
 import { learnSecrets } from "../../context/learn_secrets.ts";
 import type { RecipeContext } from "../../context/recipe_context.ts";
-import { isAsLeft } from "../../context/recorded_parts.ts";
 import { takeIntoSources } from "../adopt.ts";
+import { isAsLeft } from "./records.ts";
 
 /** A step's SOURCE, rendered if it is a template, and the parts that it gives. */
 export interface Given extends Original {

@@ -18,11 +18,11 @@ import type { Value } from "../../../steps/editors/editor.ts";
 import { usualFileMode } from "../../../system/fs/disk.ts";
 import { matches } from "../../../system/fs/snapshots.ts";
 import type { RecipeContext } from "../../context/recipe_context.ts";
-import { isAsLeft } from "../../context/recorded_parts.ts";
 import type { Run } from "../../context/run.ts";
 import { settleConflict } from "../conflict.ts";
 import { claimDestination, type Destination, unfoldAbandoned } from "../destination.ts";
 import { keepBase } from "../file.ts";
+import { isAsLeft } from "./records.ts";
 import { removeParts } from "./remove.ts";
 import { SharedFile } from "./shared_file.ts";
 

@@ -6,8 +6,8 @@ import { pastRuns } from "../../../state/past_run.ts";
 import type { Draft } from "../../../steps/editors/draft.ts";
 import type { Value } from "../../../steps/editors/editor.ts";
 import type { RecipeContext } from "../../context/recipe_context.ts";
-import { isAsLeft, openDraft } from "../../context/recorded_parts.ts";
 import type { Run } from "../../context/run.ts";
+import { isAsLeft, openDraft } from "./records.ts";
 import { SharedFile } from "./shared_file.ts";
 
 /**

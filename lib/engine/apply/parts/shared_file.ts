@@ -7,13 +7,13 @@ import { Problem } from "../../../model/problem.ts";
 import type { Ownership, Part } from "../../../state/ownership.ts";
 import { Draft } from "../../../steps/editors/draft.ts";
 import { changedMeanwhile } from "../../../system/fs/perform.ts";
-import type { PathRecord } from "../../context/owners.ts";
 import type { RecipeContext } from "../../context/recipe_context.ts";
-import { openDraft } from "../../context/recorded_parts.ts";
 import type { Run } from "../../context/run.ts";
+import type { PathRecord } from "../../context/run/owners.ts";
 import type { Destination } from "../destination.ts";
 import { install } from "../install.ts";
 import type { Wanted } from "../stage.ts";
+import { openDraft } from "./records.ts";
 
 export class SharedFile {
   /** Absent until the file has parts. */

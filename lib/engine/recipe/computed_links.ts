@@ -4,7 +4,7 @@
 
 import type { Change } from "../../model/change.ts";
 import { noteKey } from "../../state/recipe_keys.ts";
-import type { Run } from "./run.ts";
+import type { Run } from "../context/run.ts";
 
 const NOTED = "noted";
 

@@ -1,12 +1,12 @@
 // Which files hold a secret. What is made from one of them holds it too, and gets no diff.
 
-import { orElse } from "../../base/or_else.ts";
-import { within } from "../../base/paths.ts";
-import type { Files } from "../../model/files.ts";
-import type { Graph } from "../../model/graph.ts";
-import { type Rule, someStep, stepsOfKind } from "../../model/rule.ts";
-import { noteKey } from "../../state/recipe_keys.ts";
-import type { System } from "../../system/system.ts";
+import { orElse } from "../../../base/or_else.ts";
+import { within } from "../../../base/paths.ts";
+import type { Files } from "../../../model/files.ts";
+import type { Graph } from "../../../model/graph.ts";
+import { type Rule, someStep, stepsOfKind } from "../../../model/rule.ts";
+import { noteKey } from "../../../state/recipe_keys.ts";
+import type { System } from "../../../system/system.ts";
 import type { Owners } from "./owners.ts";
 
 /** The parts of a run that the answer depends on. */

@@ -1,12 +1,12 @@
 // Root's rights through sudo, asked for once and only when they are needed.
 
-import { isDenied } from "../../model/os_error.ts";
-import { Problem } from "../../model/problem.ts";
-import { type Disk, localDisk } from "../../system/fs/disk.ts";
-import { sudoDisk } from "../../system/fs/sudo_disk.ts";
-import { capture } from "../../system/process/process.ts";
-import type { RuleOutput } from "./output_queue.ts";
-import type { Workspace } from "./workspace.ts";
+import { isDenied } from "../../../model/os_error.ts";
+import { Problem } from "../../../model/problem.ts";
+import { type Disk, localDisk } from "../../../system/fs/disk.ts";
+import { sudoDisk } from "../../../system/fs/sudo_disk.ts";
+import { capture } from "../../../system/process/process.ts";
+import type { RuleOutput } from "../output_queue.ts";
+import type { Workspace } from "../workspace.ts";
 
 export class Superuser {
   readonly #workspace: Workspace;

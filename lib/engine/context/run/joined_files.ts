@@ -1,7 +1,7 @@
 // What the rules of a run know together about joined files, so that a file which many of them feed
 // is not joined once for each.
 
-import type { Feed, Ownership } from "../../state/ownership.ts";
+import type { Feed, Ownership } from "../../../state/ownership.ts";
 
 /** One step's fragments, which are to be share number `slot` of its rule. */
 export interface Offer extends Pick<Feed, "rule" | "hosted"> {

@@ -1,6 +1,6 @@
 // The files that a run has made anew, and what that means for the file rules that need them.
 
-import { mayRunCommands, type Rule } from "../../model/rule.ts";
+import { mayRunCommands, type Rule } from "../../../model/rule.ts";
 
 export class Remade {
   readonly #paths = new Set<string>();

@@ -1,13 +1,13 @@
 // The paths that dmk never replaces, not even with `--force`.
 
-import { orElse } from "../../base/or_else.ts";
-import { basename, child, dirname, foldersAbove, tilde, within } from "../../base/paths.ts";
-import { ownFolders } from "../../model/own_folders.ts";
-import { Problem } from "../../model/problem.ts";
-import { localDisk } from "../../system/fs/disk.ts";
-import { checkNoMount, findMount, type Mount, mountFilter } from "../../system/fs/mounts.ts";
-import type { Place, View } from "../../system/fs/view.ts";
-import type { Workspace } from "./workspace.ts";
+import { orElse } from "../../../base/or_else.ts";
+import { basename, child, dirname, foldersAbove, tilde, within } from "../../../base/paths.ts";
+import { ownFolders } from "../../../model/own_folders.ts";
+import { Problem } from "../../../model/problem.ts";
+import { localDisk } from "../../../system/fs/disk.ts";
+import { checkNoMount, findMount, type Mount, mountFilter } from "../../../system/fs/mounts.ts";
+import type { Place, View } from "../../../system/fs/view.ts";
+import type { Workspace } from "../workspace.ts";
 
 export class ProtectedPaths {
   readonly #files: View;

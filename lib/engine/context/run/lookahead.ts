@@ -4,16 +4,15 @@
 // It is asked only when such a thing is met. It goes by the steps' words, and plans only a step
 // whose destination is concerned and whose plan needs nothing but the disk.
 
-import { orElse } from "../../base/or_else.ts";
-import { basename, child, dirname, withFoldersAbove } from "../../base/paths.ts";
-import { UNPACKED } from "../../model/archive.ts";
-import type { Change } from "../../model/change.ts";
-import type { Graph } from "../../model/graph.ts";
-import { type Rule, someStep } from "../../model/rule.ts";
-import { EMPTY_SCOPE } from "../../model/step_definition.ts";
-import type { Ownership } from "../../state/ownership.ts";
-import type { Place, View } from "../../system/fs/view.ts";
-import type { Claimant, Claims } from "./claims.ts";
+import { orElse } from "../../../base/or_else.ts";
+import { basename, child, dirname, withFoldersAbove } from "../../../base/paths.ts";
+import { UNPACKED } from "../../../model/archive.ts";
+import type { Change } from "../../../model/change.ts";
+import type { Graph } from "../../../model/graph.ts";
+import { type Rule, someStep } from "../../../model/rule.ts";
+import { EMPTY_SCOPE } from "../../../model/step_definition.ts";
+import type { Ownership } from "../../../state/ownership.ts";
+import type { Place, View } from "../../../system/fs/view.ts";
 import {
   type Call,
   callsOf,
@@ -22,9 +21,10 @@ import {
   isBuiltIn,
   pathIn,
   sourcesNamedBy,
-} from "./named_paths.ts";
+} from "../named_paths.ts";
+import type { Workspace } from "../workspace.ts";
+import type { Claimant, Claims } from "./claims.ts";
 import type { Owners } from "./owners.ts";
-import type { Workspace } from "./workspace.ts";
 
 /** Who wants a path. `unknown` means that a step which cannot be asked yet may want it. */
 export type Demand = Claimant | "unknown" | undefined;

@@ -1,11 +1,11 @@
 // What each path is wanted as in this run. Two claims that cannot both hold are an error.
 
-import { dirname } from "../../base/paths.ts";
-import type { Change } from "../../model/change.ts";
-import { describePart, holdsAnyKeys, overlap, sameKey } from "../../model/part.ts";
-import { Problem } from "../../model/problem.ts";
-import type { Span } from "../../model/span.ts";
-import type { Part } from "../../state/ownership.ts";
+import { dirname } from "../../../base/paths.ts";
+import type { Change } from "../../../model/change.ts";
+import { describePart, holdsAnyKeys, overlap, sameKey } from "../../../model/part.ts";
+import { Problem } from "../../../model/problem.ts";
+import type { Span } from "../../../model/span.ts";
+import type { Part } from "../../../state/ownership.ts";
 
 export interface Claimant {
   readonly rule: string;

@@ -1,12 +1,12 @@
 // Whose a path is, going by dmk's records and by what is there now.
 
-import { child, dirname } from "../../base/paths.ts";
-import { type Graph, reachable } from "../../model/graph.ts";
-import type { Rule } from "../../model/rule.ts";
-import type { Ownership } from "../../state/ownership.ts";
-import { isGone, isSameEntry } from "../../state/relocation/disk_checks.ts";
-import { matches } from "../../system/fs/snapshots.ts";
-import type { System } from "../../system/system.ts";
+import { child, dirname } from "../../../base/paths.ts";
+import { type Graph, reachable } from "../../../model/graph.ts";
+import type { Rule } from "../../../model/rule.ts";
+import type { Ownership } from "../../../state/ownership.ts";
+import { isGone, isSameEntry } from "../../../state/relocation/disk_checks.ts";
+import { matches } from "../../../system/fs/snapshots.ts";
+import type { System } from "../../../system/system.ts";
 
 /** `edited` is dmk's but changed since; `other` belongs to another repository. */
 export type OwnerStatus = "own" | "edited" | "foreign" | "other";

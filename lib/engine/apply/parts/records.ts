@@ -1,11 +1,11 @@
 // Compares the parts that dmk has records of with the files that hold them.
 
-import type { Files } from "../../model/files.ts";
-import { hashOf, holdsAnyKeys, type Syntax } from "../../model/part.ts";
-import type { Ownership, Part } from "../../state/ownership.ts";
-import { Draft } from "../../steps/editors/draft.ts";
-import type { Value } from "../../steps/editors/editor.ts";
-import type { Run } from "./run.ts";
+import type { Files } from "../../../model/files.ts";
+import { hashOf, holdsAnyKeys, type Syntax } from "../../../model/part.ts";
+import type { Ownership, Part } from "../../../state/ownership.ts";
+import { Draft } from "../../../steps/editors/draft.ts";
+import type { Value } from "../../../steps/editors/editor.ts";
+import type { Run } from "../../context/run.ts";
 
 export function isAsLeft({ hash, was }: Part, value: Value): boolean {
   return [hash, was].includes(hashOf(value));

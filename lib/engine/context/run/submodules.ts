@@ -2,18 +2,18 @@
 // and `--optional` skip it. Once dmk has made something from it, its absence is an error instead,
 // because skipping it would prune what was made.
 
-import { absolute, below, dirname, sep, within } from "../../base/paths.ts";
-import type { Graph } from "../../model/graph.ts";
-import { diagnose } from "../../model/problem.ts";
-import { someStep } from "../../model/rule.ts";
-import { isAbsent, notCheckedOut, submodulesAround } from "../../model/source_tree.ts";
-import type { Span } from "../../model/span.ts";
-import type { Ownership } from "../../state/ownership.ts";
-import { noteKey } from "../../state/recipe_keys.ts";
-import type { System } from "../../system/system.ts";
+import { absolute, below, dirname, sep, within } from "../../../base/paths.ts";
+import type { Graph } from "../../../model/graph.ts";
+import { diagnose } from "../../../model/problem.ts";
+import { someStep } from "../../../model/rule.ts";
+import { isAbsent, notCheckedOut, submodulesAround } from "../../../model/source_tree.ts";
+import type { Span } from "../../../model/span.ts";
+import type { Ownership } from "../../../state/ownership.ts";
+import { noteKey } from "../../../state/recipe_keys.ts";
+import type { System } from "../../../system/system.ts";
+import type { Workspace } from "../workspace.ts";
 import type { Claimant } from "./claims.ts";
 import type { Owners } from "./owners.ts";
-import type { Workspace } from "./workspace.ts";
 
 /** As much of a run as this needs. */
 interface PartialRun {
