@@ -1,6 +1,6 @@
 // `--edit PATH`
 
-import { findEdit, rebuild } from "../../app/edit.ts";
+import { findEdit, rebuild } from "../../app/edit/mod.ts";
 import { openEditor } from "../../engine/editor.ts";
 import type { Invocation } from "../invocation.ts";
 import { withWorkspace } from "../with_workspace.ts";
@@ -10,7 +10,7 @@ export async function run(invocation: Invocation): Promise<number> {
   const { exitCode } = await withWorkspace(invocation, async (workspace) => {
     const edit = await findEdit(workspace, path, invocation);
     if (edit.encrypted) {
-      const { editEncrypted } = await import("../../app/edit_encrypted.ts");
+      const { editEncrypted } = await import("../../app/edit/encrypted.ts");
       const { graph, managed } = edit.encrypted;
       if (!await editEncrypted(workspace, graph, managed, invocation)) return;
     } else await openEditor(workspace, ...edit.sources);

@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
-import { buildIn, built } from "../support/in_process.ts";
-import { withTmux } from "../support/needing.ts";
-import { Pty } from "../support/pty.ts";
-import { Sandbox, text } from "../support/sandbox.ts";
+import { buildIn, built } from "../../support/in_process.ts";
+import { withTmux } from "../../support/needing.ts";
+import { Pty } from "../../support/pty.ts";
+import { Sandbox, text } from "../../support/sandbox.ts";
 
 Deno.test("--adopt takes edits of each rule's parts, and nothing else of their files", async () => {
   using box = new Sandbox({

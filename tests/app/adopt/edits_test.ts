@@ -2,10 +2,10 @@
 
 import assert from "node:assert/strict";
 import { join } from "node:path";
-import { built } from "../support/in_process.ts";
-import { withTmux } from "../support/needing.ts";
-import { Pty } from "../support/pty.ts";
-import { Sandbox, text } from "../support/sandbox.ts";
+import { built } from "../../support/in_process.ts";
+import { withTmux } from "../../support/needing.ts";
+import { Pty } from "../../support/pty.ts";
+import { Sandbox, text } from "../../support/sandbox.ts";
 
 const both = (box) => [box.tree(), box.tree(box.repo)];
 const COPY = { Dmkfile: "default:\n  .copy ~/.rc rc\n", rc: "a\nb\nc\nd\n" };

@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { join } from "node:path";
-import { Sandbox, text } from "../support/sandbox.ts";
+import { Sandbox, text } from "../../support/sandbox.ts";
 
 const both = (box) => [box.tree(), box.tree(box.repo)];
 const Dmkfile = (box) => box.tree(box.repo).Dmkfile;

@@ -1,15 +1,15 @@
 // `--edit` for an encrypted source: the editor gets the clear text, and the source is written anew.
 
-import { sameBytes } from "../base/bytes.ts";
-import { basename } from "../base/paths.ts";
-import { rewriteItem, runBatches } from "../engine/apply/batch.ts";
-import { ownedPaths } from "../engine/context/saved_state.ts";
-import type { Workspace } from "../engine/context/workspace.ts";
-import { editPrivately, openEditor } from "../engine/editor.ts";
-import { reapplyItem, stepContextFor } from "../engine/recipe/reapply.ts";
-import type { FileChange } from "../model/change.ts";
-import type { Graph } from "../model/graph.ts";
-import { type Managed, namer } from "./inventory.ts";
+import { sameBytes } from "../../base/bytes.ts";
+import { basename } from "../../base/paths.ts";
+import { rewriteItem, runBatches } from "../../engine/apply/batch.ts";
+import { ownedPaths } from "../../engine/context/saved_state.ts";
+import type { Workspace } from "../../engine/context/workspace.ts";
+import { editPrivately, openEditor } from "../../engine/editor.ts";
+import { reapplyItem, stepContextFor } from "../../engine/recipe/reapply.ts";
+import type { FileChange } from "../../model/change.ts";
+import type { Graph } from "../../model/graph.ts";
+import { type Managed, namer } from "../inventory.ts";
 
 const EDIT = "--edit";
 

@@ -1,18 +1,18 @@
 // Finds the files to edit for a path in the home, and afterwards rebuilds what comes from them.
 
-import { below, child, dirname, tilde } from "../base/paths.ts";
-import { shellPath } from "../base/shell_text.ts";
-import { buildGraph } from "../engine/build.ts";
-import { ownedPaths } from "../engine/context/saved_state.ts";
-import type { Workspace } from "../engine/context/workspace.ts";
-import { fileNamedBy } from "../engine/recipe/inspect.ts";
-import { sourcesOf } from "../model/change.ts";
-import { type Graph, narrowed } from "../model/graph.ts";
-import { Problem } from "../model/problem.ts";
-import type { Rule } from "../model/rule.ts";
-import type { BuildOptions } from "./build.ts";
-import { Inventory, isInRepository, type Managed, pathNamed } from "./inventory.ts";
-import { findRuleFile, loadProject } from "./project.ts";
+import { below, child, dirname, tilde } from "../../base/paths.ts";
+import { shellPath } from "../../base/shell_text.ts";
+import { buildGraph } from "../../engine/build.ts";
+import { ownedPaths } from "../../engine/context/saved_state.ts";
+import type { Workspace } from "../../engine/context/workspace.ts";
+import { fileNamedBy } from "../../engine/recipe/inspect.ts";
+import { sourcesOf } from "../../model/change.ts";
+import { type Graph, narrowed } from "../../model/graph.ts";
+import { Problem } from "../../model/problem.ts";
+import type { Rule } from "../../model/rule.ts";
+import type { BuildOptions } from "../build.ts";
+import { Inventory, isInRepository, type Managed, pathNamed } from "../inventory.ts";
+import { findRuleFile, loadProject } from "../project.ts";
 
 /** What to open, and what to build afterwards. With no rules, that is the usual goal. */
 export interface Edit {

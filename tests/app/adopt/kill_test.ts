@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
-import { seeded } from "../support/property.ts";
-import { CHECKOUT, Sandbox } from "../support/sandbox.ts";
+import { seeded } from "../../support/property.ts";
+import { CHECKOUT, Sandbox } from "../../support/sandbox.ts";
 
 /** A kill costs two processes, so only some writes get one unless `DMK_TEST_SCALE` asks for more. */
 const STRIDE = Math.ceil(7 / seeded(1).numRuns);

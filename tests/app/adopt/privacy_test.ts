@@ -2,9 +2,9 @@
 
 import assert from "node:assert/strict";
 import { join } from "node:path";
-import { built } from "../support/in_process.ts";
-import { withAge } from "../support/needing.ts";
-import { exists, Sandbox } from "../support/sandbox.ts";
+import { built } from "../../support/in_process.ts";
+import { withAge } from "../../support/needing.ts";
+import { exists, Sandbox } from "../../support/sandbox.ts";
 
 const PRIVATE = (text) => ({ text, mode: 0o600 });
 
