@@ -4,7 +4,7 @@ import { digestOf } from "../../base/digest.ts";
 import { encodingOf } from "../../base/encoding.ts";
 import { hashLines, isMergeable, splitHashes } from "../../base/line_hashes.ts";
 import { differences, merge, type Overlap } from "../../base/merge.ts";
-import { shellPath } from "../../base/shell_text.ts";
+import { chooseVersionHint } from "../../model/adoption.ts";
 import { Conflict } from "../../model/problem.ts";
 import { committedVersions } from "../../system/git/files.ts";
 import type { RecipeContext } from "../context/recipe_context.ts";
@@ -60,8 +60,7 @@ export async function mergeVersions(
   const [name, origin] = [run.show(path), source ? run.show(source) : "its sources"];
   const refuse = (why: string) =>
     new Conflict(`${name} and ${origin} have both changed, ${why}`, {
-      hint: `\`dmk --adopt ${shellPath(name)} --force\` keeps the home's version, and ` +
-        "`dmk --force` the repository's; the other is backed up",
+      hint: chooseVersionHint(name),
     });
   if (!isMergeable(edited) || !isMergeable(current)) {
     throw refuse("and a binary or very large file cannot be merged");

@@ -1,6 +1,6 @@
 // Takes the edits of a block, or of keys, back into the step's SOURCE.
 
-import { shellPath } from "../../../base/shell_text.ts";
+import { chooseVersionHint } from "../../../model/adoption.ts";
 import type { PartChange } from "../../../model/change.ts";
 import { describePart, hashOf, type Key, overlap, sameKey } from "../../../model/part.ts";
 import { Conflict, Problem } from "../../../model/problem.ts";
@@ -47,8 +47,7 @@ export async function adoptParts(
     const [name, part] = [run.show(path), describePart(reading.syntax, value.key)];
     const why = parts.length > 0 ? "has changed both there and in" : "was never set from";
     throw new Conflict(`${name}: ${part} ${why} ${run.show(source)}`, {
-      hint: `\`dmk --adopt ${shellPath(name)} --force\` keeps the home's version, and ` +
-        "`dmk --force` the repository's; the other is backed up",
+      hint: chooseVersionHint(name),
     });
   }).map(({ key }) => key);
   if (edited.length === 0) return undefined;
