@@ -6,7 +6,7 @@ import { CLAIMED_AS } from "../engine/context/run/claims.ts";
 import { ownedPaths } from "../engine/context/saved_state.ts";
 import { scratchWorkspace } from "../engine/context/scratch_workspace.ts";
 import type { Workspace } from "../engine/context/workspace.ts";
-import { type Call, type Declaration, declarationsOf } from "../engine/recipe/inspect.ts";
+import { type Declaration, declarationsOf, type EvaluatedCall } from "../engine/recipe/inspect.ts";
 import { formatOf } from "../formats/detect.ts";
 import { UNPACKED } from "../model/archive.ts";
 import { type Change, sourcesOf } from "../model/change.ts";
@@ -23,7 +23,7 @@ export interface Managed {
   /** Absent if the rule's scripts make it. */
   readonly change?: Change;
   /** The step that wants the change, if it is a call. */
-  readonly call?: Call;
+  readonly call?: EvaluatedCall;
 }
 
 export class Inventory {
@@ -174,7 +174,7 @@ export class Inventory {
     return [...new Set([...declaring, ...needing])];
   }
 
-  #add(named: string, rule: Rule, change?: Change, call?: Call): void {
+  #add(named: string, rule: Rule, change?: Change, call?: EvaluatedCall): void {
     const { path } = this.#workspace.files.place(named);
     this.#byPath.set(path, [...this.#byPath.get(path) ?? [], { path, rule, change, call }]);
   }

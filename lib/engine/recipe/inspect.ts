@@ -29,11 +29,11 @@ export interface Declaration {
   readonly conditional: boolean;
   /** A script of its rule comes first, and may make anything. */
   readonly afterScript: boolean;
-  readonly call?: Call;
+  readonly call?: EvaluatedCall;
 }
 
 /** A call to a built-in or plugin step. */
-export interface Call extends StepCall {
+export interface EvaluatedCall extends StepCall {
   readonly name: string;
   readonly definition: StepDefinition;
   readonly dir: string;
@@ -54,7 +54,11 @@ export async function declarationsOf(workspace: Workspace, graph: Graph): Promis
 }
 
 /** The paths that a call's words name as `operand` of its usage. For a glob, that is its folder. */
-export async function operandPaths(files: Files, call: Call, operand: string): Promise<string[]> {
+export async function operandPaths(
+  files: Files,
+  call: EvaluatedCall,
+  operand: string,
+): Promise<string[]> {
   const usage = call.definition.usage.split(" ");
   const paths: string[] = [];
   for (const [index, text] of call.args.entries()) {
@@ -128,7 +132,7 @@ class RecipeInspection extends RecipeStatus implements StepHandler {
   }
 
   /** Nothing if its words cannot be worked out, which is then the step's error. */
-  async #callOf({ name, definition, call, dir }: CallStep): Promise<Call | undefined> {
+  async #callOf({ name, definition, call, dir }: CallStep): Promise<EvaluatedCall | undefined> {
     try {
       return { ...await force(call), name, definition, dir: dir ?? this.#rule.dir };
     } catch {
@@ -138,7 +142,7 @@ class RecipeInspection extends RecipeStatus implements StepHandler {
 }
 
 /** The file that a call of the form `DEST SOURCE` names, with no content. */
-export function fileNamedBy({ definition, args, globs, dir }: Call): Change[] {
+export function fileNamedBy({ definition, args, globs, dir }: EvaluatedCall): Change[] {
   if (definition.usage !== "DEST SOURCE" || args.length !== 2 || globs?.[1]) return [];
   const [path, source] = args.map((text) => absolute(dir, text)) as [string, string];
   return [{ kind: "file", path, source, content: "", secret: definition.decrypts }];
