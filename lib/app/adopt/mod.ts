@@ -4,7 +4,7 @@
 
 import { tilde } from "../../base/paths.ts";
 import { type BatchItem, changeItem, rewriteItem, runBatches } from "../../engine/apply/batch.ts";
-import { learnSecrets } from "../../engine/context/learn_secrets.ts";
+import { learnSecrets } from "../../engine/apply/learn_secrets.ts";
 import { rememberAnswers, rememberRuleFile } from "../../engine/context/saved_state.ts";
 import { scratchWorkspace, simulate } from "../../engine/context/scratch_workspace.ts";
 import type { Workspace } from "../../engine/context/workspace.ts";

@@ -12,10 +12,10 @@ import { UNPACKED } from "../../model/archive.ts";
 import type { SourceEdit } from "../../model/change.ts";
 import type { Entry } from "../../model/files.ts";
 import { Problem } from "../../model/problem.ts";
-import { learnSecrets } from "../context/learn_secrets.ts";
 import type { RecipeContext } from "../context/recipe_context.ts";
 import type { Run } from "../context/run.ts";
 import type { Destination } from "./destination.ts";
+import { learnSecrets } from "./learn_secrets.ts";
 import { stage, type Wanted } from "./stage.ts";
 
 /** How the edits of one kind of change go back. */

@@ -7,10 +7,10 @@ import type { Entry } from "../../model/files.ts";
 import { Conflict } from "../../model/problem.ts";
 import type { Terminal } from "../../model/terminal.ts";
 import { changedMeanwhile } from "../../system/fs/perform.ts";
-import { learnSecrets } from "../context/learn_secrets.ts";
 import type { RecipeContext } from "../context/recipe_context.ts";
 import type { OwnerStatus } from "../context/run/owners.ts";
 import type { Destination } from "./destination.ts";
+import { learnSecrets } from "./learn_secrets.ts";
 import { isReplaceable } from "./replaceable.ts";
 import type { Wanted } from "./stage.ts";
 

@@ -4,10 +4,10 @@ import { octal } from "../../base/modes.ts";
 import { dirname, isAbsolute } from "../../base/paths.ts";
 import type { Placement } from "../../model/change.ts";
 import { Missing, Problem } from "../../model/problem.ts";
-import { learnSecrets } from "../context/learn_secrets.ts";
 import type { RecipeContext } from "../context/recipe_context.ts";
 import { type Equivalence, mayDisplace } from "./conflict.ts";
 import type { Destination } from "./destination.ts";
+import { learnSecrets } from "./learn_secrets.ts";
 import { giveModeIfNew, occupantOf, vacate } from "./own_folders.ts";
 import { stage, type Wanted } from "./stage.ts";
 

@@ -8,9 +8,9 @@ import type { Part } from "../../../state/ownership.ts";
 import { Draft, type Original, valuesIn } from "../../../steps/editors/draft.ts";
 import { replace, type Value } from "../../../steps/editors/editor.ts";
 import { TextFile } from "../../../steps/editors/text_file.ts";
-import { learnSecrets } from "../../context/learn_secrets.ts";
 import type { RecipeContext } from "../../context/recipe_context.ts";
 import { takeIntoSources } from "../adopt.ts";
+import { learnSecrets } from "../learn_secrets.ts";
 import { isAsLeft } from "./records.ts";
 
 /** A step's SOURCE, rendered if it is a template, and the parts that it gives. */

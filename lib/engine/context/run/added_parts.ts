@@ -1,9 +1,9 @@
 // The blocks and keys that a run has added to each file. With them, a file that several rules feed
 // comes out as in a build with one job, whichever rule gets there first.
 
-import { type Graph, prerequisitesFirst } from "../../model/graph.ts";
-import type { Syntax } from "../../model/part.ts";
-import type { Value } from "../../steps/editors/editor.ts";
+import { type Graph, prerequisitesFirst } from "../../../model/graph.ts";
+import type { Syntax } from "../../../model/part.ts";
+import type { Value } from "../../../steps/editors/editor.ts";
 
 export interface Addition {
   readonly rule: string;
