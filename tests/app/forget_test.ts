@@ -268,3 +268,13 @@ Deno.test("an archive is listed, shown and forgotten, and a removed path is not 
   assert.equal(await box.ok(), "Nothing to do.\n");
   assert.deepEqual(box.tree(), { "t/f": "f" });
 });
+
+Deno.test("after an undo of --forget, the folders are dmk's again", async () => {
+  using box = new Sandbox({ "Dmkfile": "all:\n  .copy ~/d d\n", "d/sub/x": "x" });
+  await box.ok();
+  await box.ok(["--forget", `${box.home}/d`]);
+  await box.ok("--undo");
+  box.writeRepo({ Dmkfile: "all:\n  .link ~/d d\n" });
+  await box.ok();
+  assert.deepEqual(box.tree(), { d: "-> $BOX/repo/d" });
+});

@@ -65,6 +65,20 @@ async function releasePath(context: RecipeContext, { path, source, sudo }: Relea
     output.emit({ type: "message", rule: output.rule, level: "info", text });
   }
 
+  if (
+    before?.kind === "folder" && record?.made.kind === "folder" && !protectedPaths.mountIn(path)
+  ) {
+    // Setting the same mode journals the record for an undo to bring back.
+    const { mode } = before;
+    if (sudo && !dry) await run.superuser.authenticate(output);
+    return stage(context, path, {
+      before,
+      put: { kind: "mode", mode },
+      record: { made: { kind: "folder", mode } },
+      action: "chmod",
+    }, { sudo, owned: false, bookkeeping: true });
+  }
+
   const isShared = owners.isHardLink(path, { source });
   const isRewritten = before?.kind === "file" && !protectedPaths.mountIn(path) &&
     (isShared || (record?.made.kind === "file" && before.size <= LARGEST_REWRITTEN));
