@@ -115,3 +115,15 @@ Deno.test("an exact folder keeps the files that have parts, until their steps go
     }
   }
 });
+
+Deno.test("a script makes its target where only an adopted part stood", async () => {
+  for (const step of [".block ~/f keys", ".merge ~/f keys --format ini"]) {
+    using box = new Sandbox({ ...rules(step), keys: "a = 1\n", old: "scripted\n" });
+    await built(box);
+    box.writeHome({ f: box.tree().f.replace("1", "2") });
+    await box.ok("--adopt");
+    box.writeRepo({ Dmkfile: "all: ~/f\n~/f: old\n  cat $< > $@\n" });
+    await built(box);
+    assert.deepEqual(box.tree(), { f: "scripted\n" });
+  }
+});

@@ -1,6 +1,6 @@
 // What may be replaced unasked although dmk has no record of owning all of it: the unchanged
-// output of a file rule's scripts, a clone that other steps have put paths in, and a folder of dmk's
-// that a file manager has been in.
+// output of a file rule's scripts, a clone that other steps have put paths in, a folder of dmk's
+// that a file manager has been in, and a file that holds nothing but dmk's blocks and keys.
 
 import { basename, child, within } from "../../base/paths.ts";
 import { FILE_MANAGER_NAMES } from "../../model/source_tree.ts";
@@ -12,7 +12,12 @@ import type { Run } from "../context/run.ts";
 export async function isReplaceable(run: Run, path: string): Promise<boolean> {
   const { owners, system: { files } } = run;
   if (!run.graph.pruning) return false;
-  const made = owners.record(path)?.made;
+  const record = owners.record(path);
+  if (record?.parts?.every((part) => owners.isOurs(part))) {
+    const { holdsOnlyParts } = await import("./parts/records.ts");
+    return await holdsOnlyParts(files, path, record);
+  }
+  const made = record?.made;
   if (made?.kind === "clone") return await holdsOnlyOwn(run, path, made.commit);
   if (made?.kind !== "folder" || files.look(path)?.kind !== "folder") {
     return await isScriptOutput(run, path);

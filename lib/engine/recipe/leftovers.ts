@@ -10,6 +10,7 @@ import type { Put } from "../../system/fs/operation.ts";
 import { applyChange } from "../apply/apply.ts";
 import { applyBatch, type BatchItem } from "../apply/batch.ts";
 import { isAbandonedLink } from "../apply/destination.ts";
+import { isReplaceable } from "../apply/replaceable.ts";
 import { stage } from "../apply/stage.ts";
 import type { RecipeContext } from "../context/recipe_context.ts";
 import type { Run } from "../context/run.ts";
@@ -42,7 +43,10 @@ export class Leftovers {
   async standsAt(target: string): Promise<boolean> {
     const { path, via } = this.#run.system.files.place(target);
     for (const link of via) if (await isAbandonedLink(this.#run, link)) return true;
-    return await this.#isAbandoned(path) && await this.#run.owners.status(path) === "own";
+    if (!await this.#isAbandoned(path)) return false;
+    const { owners } = this.#run;
+    if (await owners.status(path) === "own") return true;
+    return owners.record(path)?.parts !== undefined && await isReplaceable(this.#run, path);
   }
 
   /** Clears the resolved `path` of a script's target. */

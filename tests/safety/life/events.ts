@@ -119,7 +119,7 @@ async function runBuild(life: Life, options) {
   // A file that only the user has written stays as it is, unless a script is told to write it.
   const scripted = [...life.rules].filter(([, { form }]) => FORMS[form].overwrites);
   const removing = [...life.rules].filter(([, { form }]) => FORMS[form].removes);
-  for (const [name, was] of Object.entries(run.before.home)) {
+  for (const [name, was] of Object.entries(withoutTemporaries([run.before.home])[0])) {
     const isUsers = was.match(USER_TEXT)?.some((text) => !life.sourceTexts.has(text));
     if (!isUsers || scripted.some(([{ dest }]) => dest === name)) continue;
     if (removing.some(([{ dest }]) => `${name}/`.startsWith(`${dest}/`))) continue;

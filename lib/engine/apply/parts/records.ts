@@ -2,6 +2,7 @@
 
 import type { Files } from "../../../model/files.ts";
 import { hashOf, holdsAnyKeys, type Syntax } from "../../../model/part.ts";
+import { Problem } from "../../../model/problem.ts";
 import type { Ownership, Part } from "../../../state/ownership.ts";
 import { Draft } from "../../../steps/editors/draft.ts";
 import type { Value } from "../../../steps/editors/editor.ts";
@@ -39,6 +40,31 @@ export async function hasEditedParts(
       return value ? !isAsLeft(part, value) : syntax !== "block" && !holdsAnyKeys(part);
     };
     if (some.some(isEdited)) return true;
+  }
+  return false;
+}
+
+/** Whether dmk made the file for its parts, and pruning those would leave nothing of it. */
+export async function holdsOnlyParts(
+  files: Files,
+  path: string,
+  record: Ownership,
+): Promise<boolean> {
+  if (!record.parts || record.found || files.look(path)?.kind !== "file") return false;
+  try {
+    let bytes = files.read(path);
+    for (const [syntax, parts] of Map.groupBy(record.parts, ({ syntax }) => syntax)) {
+      const draft = await Draft.open({ path, bytes }, syntax, record.scaffolding);
+      for (const part of parts) {
+        const value = draft.get(part.key);
+        if (value && !part.found && isAsLeft(part, value)) draft.remove(part.key);
+      }
+      draft.tidy();
+      if (draft.isBlank) return true;
+      bytes = draft.bytes;
+    }
+  } catch (error) {
+    if (!(error instanceof Problem)) throw error; // Pruning reports a file that does not parse.
   }
   return false;
 }
