@@ -48,6 +48,7 @@ export async function buildGraph(
     if (!dryRun) remember(run, answers);
     const keepGoing = policy.keepGoing || options.keepGoing || options.compare !== undefined;
     const settings = { jobs, keepGoing, loops: policy.loops, signal };
+    workspace.files.askOnceUntilChanged();
     const leftovers = new Leftovers(run);
     run.postponed = [];
     const built = await schedule(run.graph.goals, worker(run, leftovers, jobs === 1), settings) &&

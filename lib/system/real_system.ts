@@ -144,6 +144,7 @@ export class RealSystem implements System {
 
   async protect(rule: string, path: string): Promise<Settle> {
     this.commit();
+    this.files.refresh(); // Nothing checks this look again before the script writes.
     const before = this.files.look(path);
     if (before && before.kind !== "file") return () => Promise.resolve(undefined);
     const ownership = this.records.owned.get(path);
@@ -192,7 +193,7 @@ export class RealSystem implements System {
   async download(url: string, options: DownloadOptions): Promise<Content> {
     const { download } = await import("./http/download.ts");
     const path = this.#scratchPath();
-    await download(url, path, options);
+    await download(url, path, options).finally(() => this.files.refresh());
     return { copyOf: path };
   }
 
@@ -208,7 +209,7 @@ export class RealSystem implements System {
 
   async clone(remote: Remote, via: Connection): Promise<string> {
     const path = this.#scratchPath();
-    await clone(remote, path, via);
+    await clone(remote, path, via).finally(() => this.files.refresh());
     return path;
   }
 

@@ -30,6 +30,7 @@ type PlainFile =
   | { readonly entry: Entry; readonly bytes?: undefined; readonly onDisk: string };
 
 const MOST_LINKS = 40;
+const MOST_ANSWERS = 16_384;
 
 export class View implements Files {
   /** Every path that `read` has been asked for, such as rule files and what templates include. */
@@ -47,7 +48,7 @@ export class View implements Files {
   readonly #deadEnds = new Set<string>();
   readonly #times = new Map<string, number | undefined>();
   readonly #programs = new Map<string, { path: string | undefined; revision: number }>();
-  /** What the disk has said during a call of `askOnce`. */
+  /** What the disk has said during a call of `askOnce`, or since `askOnceUntilChanged`. */
   #answers: Map<string, Entry | undefined> | undefined;
   #listings = new ListingCache();
   readonly #spellings = new Spellings();
@@ -61,13 +62,21 @@ export class View implements Files {
 
   /** Looks at each path only once while `questions` runs, which must not change any file. */
   askOnce<T>(questions: () => T): T {
-    const outer = this.#answers;
-    this.#answers ??= new Map();
+    if (this.#answers) return questions();
+    this.#answers = new Map();
     try {
       return questions();
     } finally {
-      this.#answers = outer;
+      this.#answers = undefined;
     }
+  }
+
+  /**
+   * The same, until a change is staged or a process has run. A build with nothing to do then asks
+   * the disk about a copy and its source twice, not six times.
+   */
+  askOnceUntilChanged(): void {
+    this.#answers = new Map();
   }
 
   look(path: string): Entry | undefined {
@@ -198,6 +207,7 @@ export class View implements Files {
     );
     if (next === undefined) return;
     this.#revision++;
+    this.#answers = undefined;
     if (this.#times.size > 0) this.#times.clear();
     if (put.kind !== "mode") this.#staged.forgetBelow(path);
     // A new folder where nothing was resolves as before, and that is the common case.
@@ -222,6 +232,7 @@ export class View implements Files {
 
   /** Forgets where folders lead. */
   retrace(): void {
+    this.#answers = undefined;
     this.#folders.clear();
     this.#passed.clear();
     this.#absent.clear();
@@ -232,6 +243,7 @@ export class View implements Files {
 
   /** Reads `path`, what is in it and the way to it through `disk`. */
   elevate(path: string, disk: Disk): void {
+    this.#answers = undefined;
     this.#elevated.push({ top: path, rootDisk: disk });
   }
 
@@ -261,7 +273,7 @@ export class View implements Files {
     if (this.#absent.size > 0 && this.#absent.has(path)) return undefined;
     if (this.#answers?.has(path)) return this.#answers.get(path);
     const entry = this.#peek(path, (disk) => disk.look(path));
-    this.#answers?.set(path, entry);
+    if (this.#answers && this.#answers.size < MOST_ANSWERS) this.#answers.set(path, entry);
     return entry;
   }
 

@@ -126,7 +126,13 @@ export class Owners {
 
 function sameRecord(a: PathRecord, b: PathRecord): boolean {
   if (a.made.kind === "link" && b.made.kind === "link") return a.made.target === b.made.target;
-  const essence = ({ made, parent, source, memo, secret, feeds, parts }: PathRecord) =>
-    JSON.stringify([made, parent, source, memo, secret, feeds, parts]);
-  return essence(a) === essence(b);
+  const isSameContent = a.made.kind === "file" && b.made.kind === "file"
+    ? a.made.hash === b.made.hash && a.made.mode === b.made.mode
+    : isEqual(a.made, b.made);
+  return isSameContent && a.parent === b.parent && a.source === b.source && a.memo === b.memo &&
+    a.secret === b.secret && isEqual(a.feeds, b.feeds) && isEqual(a.parts, b.parts);
+}
+
+function isEqual(a: unknown, b: unknown): boolean {
+  return a === b || JSON.stringify(a) === JSON.stringify(b);
 }
