@@ -11,7 +11,7 @@ import type { RecipeContext } from "../context/recipe_context.ts";
 import type { OwnerStatus } from "../context/run/owners.ts";
 import type { Destination } from "./destination.ts";
 import { learnSecrets } from "./learn_secrets.ts";
-import { isReplaceable } from "./replaceable.ts";
+import { isReplaceable, obstacleIn } from "./replaceable.ts";
 import type { Wanted } from "./stage.ts";
 
 /** Whether replacing what is there loses nothing, as with a file that has the source's bytes. */
@@ -51,7 +51,8 @@ export async function mayDisplace(
     return displaced;
   }
 
-  const message = describe(context, path, before, ownerStatus) + (exposure ? `; ${exposure}` : "");
+  const message = await describe(context, path, before, ownerStatus) +
+    (exposure ? `; ${exposure}` : "");
   const isEdit = ownerStatus === "edited" && before.kind === "file";
   const adoption = isEdit ? await import("./adopt.ts") : undefined;
   const adopt = adoption?.isAdoptable(run, wanted)
@@ -81,9 +82,11 @@ export async function settleConflict(
   const { message, isEdit, adopt } = details;
   if (run.options.force || run.options.compare || run.replaceAll) return true;
   const { terminal, secrets } = run.workspace;
-  if (isEdit) await learnSecrets(run.graph, status);
+  const mayAsk = terminal && run.graph.policy.asks && !run.system.dry && !status.checkingOnly;
+  // A secret's command may need the terminal, so it cannot wait until the user asks for the diff.
+  if (isEdit || (mayAsk && wanted.parts)) await learnSecrets(run.graph, status);
   const difference = async () => secrets.mask((await import("./diff.ts")).diff(run, path, wanted));
-  if (terminal && run.graph.policy.asks && !run.system.dry && !status.checkingOnly) {
+  if (mayAsk) {
     // The user may rearrange things before answering, so nothing decided must be left waiting.
     run.system.commit();
     const answer = await output.exclusively(async () =>
@@ -152,13 +155,19 @@ function exposureBy(
   return `as a link it has its source's mode, ${octal(origin.mode)}, unless you run \`${cure}\``;
 }
 
-function describe(
-  { run }: RecipeContext,
+async function describe(
+  context: RecipeContext,
   path: string,
   before: Entry,
   ownerStatus: OwnerStatus,
-): string {
+): Promise<string> {
+  const { run } = context;
   const name = run.show(path);
+  const inner = ownerStatus === "foreign" ? await obstacleIn(run, path) : undefined;
+  if (inner !== undefined) {
+    const [entry, status] = [run.system.files.look(inner)!, await run.owners.status(inner)];
+    return `the folder ${name} has to go, but ${await describe(context, inner, entry, status)}`;
+  }
   const target = run.system.files.linkTarget(path);
   const noun = target === undefined ? NOUNS[before.kind] : `a link to ${run.show(target)}`;
   switch (ownerStatus) {

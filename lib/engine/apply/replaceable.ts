@@ -19,15 +19,23 @@ export async function isReplaceable(run: Run, path: string): Promise<boolean> {
   }
   const made = record?.made;
   if (made?.kind === "clone") return await holdsOnlyOwn(run, path, made.commit);
-  if (made?.kind !== "folder" || files.look(path)?.kind !== "folder") {
-    return await isScriptOutput(run, path);
-  }
-  for (const inner of files.list(path).map((name) => child(path, name))) {
+  if (!isOwnFolder(run, path)) return await isScriptOutput(run, path);
+  return await obstacleIn(run, path) === undefined;
+}
+
+/** If `folder` is dmk's, the first path at any depth in it that keeps it from being replaced. */
+export async function obstacleIn(run: Run, folder: string): Promise<string | undefined> {
+  if (!isOwnFolder(run, folder)) return undefined;
+  for (const inner of run.system.files.list(folder).map((name) => child(folder, name))) {
     const isFileManagers = FILE_MANAGER_NAMES.includes(basename(inner));
-    if (isFileManagers || await owners.status(inner) === "own") continue;
-    if (!await isReplaceable(run, inner)) return false;
+    if (isFileManagers || await run.owners.status(inner) === "own") continue;
+    if (!await isReplaceable(run, inner)) return await obstacleIn(run, inner) ?? inner;
   }
-  return true;
+  return undefined;
+}
+
+function isOwnFolder({ owners, system: { files } }: Run, path: string): boolean {
+  return owners.record(path)?.made.kind === "folder" && files.look(path)?.kind === "folder";
 }
 
 async function holdsOnlyOwn(run: Run, clone: string, commit: string): Promise<boolean> {

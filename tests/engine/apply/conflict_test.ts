@@ -160,3 +160,16 @@ withTmux.test("a retry sees what the user has put right", async () => {
   assert.equal((await pty.exit()).code, 0);
   assert.deepEqual(box.tree(), { f: "-> $BOX/repo/d/f" });
 });
+
+Deno.test("a conflict over a folder of dmk's names the file that is in the way", async () => {
+  using box = new Sandbox({ Dmkfile: "all:\n  .copy ~/d src\n", "src/sub/a": "a" });
+  await box.ok();
+  box.writeRepo({ Dmkfile: "all:\n  .link ~/d src\n" });
+  box.writeHome({ "d/.DS_Store": "", "d/sub/mine": "" });
+  assert.match(
+    await box.fails(1),
+    /the folder ~\/d has to go, but ~\/d\/sub\/mine is a file that dmk did not make/,
+  );
+  box.writeHome({ "d/sub/a": "edited" });
+  assert.match(await box.fails(1), /has to go, but ~\/d\/sub\/a was changed after dmk made it/);
+});
