@@ -176,3 +176,27 @@ Deno.test("a private data file shows in no diff, warning or error", async () => 
   assert.match(output, /cannot read line 3 of/);
   assert.doesNotMatch(output, /hunter2|47_?11/i);
 });
+
+Deno.test("a secret that was pasted into the user's own text is masked in a diff", async () => {
+  const Dmkfile = (steps) => `secret TOKEN != cat token\nsecret LOCKED != false\nall:\n${steps}`;
+  const [block, merge] = ["  .block ~/rc rc\n", "  .merge ~/s.json s.json\n"];
+  using box = new Sandbox(
+    { Dmkfile: Dmkfile(block + merge), token: "hunter22", rc: "1\n", "s.json": '{"a": 1}' },
+    {
+      rc: "T=hunter22\n",
+      "s.json": '{\n"t": "hunter22"\n}\n',
+      whole: "hunter22\n",
+      "d/x": "hunter22\n",
+    },
+  );
+  await box.ok();
+  box.writeRepo({ rc: "2\n", "s.json": '{"a": 2}', "src/a": "" });
+  const others = ["", "  .copy ~/whole rc\n", "  .copy ~/d src --exact\n"];
+  for (const steps of [block, merge, ...others]) {
+    box.writeRepo({ Dmkfile: Dmkfile(steps) });
+    const { stdout, stderr } = await box.dmk("--diff");
+    assert.match(stdout, /\*\*\*/, steps);
+    assert.doesNotMatch(stdout + stderr, /hunter22/, steps);
+    assert.equal(stderr.match(/cannot look for `LOCKED`/g).length, 1);
+  }
+});

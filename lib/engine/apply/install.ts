@@ -52,7 +52,9 @@ export async function showDiff(
 ): Promise<void> {
   const { run, output, status } = context;
   if (run.options.compare !== "diff") return;
-  if (wanted.displaced === "edited") await learnSecrets(run.graph, status);
+  const showsUsersText = run.system.files.look(path)?.kind === "file" &&
+    wanted.put.kind !== "mode" && (wanted.displaced !== "own" || wanted.parts !== undefined);
+  if (showsUsersText) await learnSecrets(run.graph, status);
   const text = (await import("./diff.ts")).diff(run, path, wanted);
   if (text) output.emit({ type: "diff", rule: output.rule, path: run.logicalPath(path), text });
 }
