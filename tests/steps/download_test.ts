@@ -208,3 +208,21 @@ needing("openssl").test(
     assert.deepEqual(box.tree(), { file: "1" });
   },
 );
+
+Deno.test("an edited download stays, and neither `--status` nor a build says all is well", async () => {
+  await using server = serve(reply("1"));
+  using box = fetching(server.url);
+  await built(box);
+  box.writeHome({ "a/file": "edited" });
+  const status = await box.dmk("--status");
+  assert.deepEqual([status.code, status.stdout], [1, "edited  ~/a/file\n1 path out of date.\n"]);
+  const { code, stdout, stderr } = await box.dmk();
+  assert.deepEqual([code, stdout], [0, "Nothing changed; 1 path left alone.\n"]);
+  assert.match(stderr, /was changed after dmk downloaded it.*`dmk --refresh --force`/);
+  assert.deepEqual([box.tree(), server.requests], [{ "a/file": "edited" }, 1]);
+  assert.equal((await built(box, { refresh: true, force: true })).backups, 1);
+  await box.ok("--status");
+  box.writeHome({ "a/file": "edited" });
+  await box.ok("--forget ~/a/file");
+  assert.deepEqual([await box.ok(), box.tree()], ["Nothing to do.\n", { "a/file": "edited" }]);
+});

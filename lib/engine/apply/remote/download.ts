@@ -1,6 +1,7 @@
 // Downloaded files.
 
 import { fingerprint } from "../../../base/fingerprint.ts";
+import { shellPath } from "../../../base/shell_text.ts";
 import type { DownloadChange } from "../../../model/change.ts";
 import { Problem } from "../../../model/problem.ts";
 import { sameMode } from "../../../system/fs/disk.ts";
@@ -29,8 +30,11 @@ export async function applyDownload(context: RecipeContext, change: DownloadChan
       const isAsWritten = [record?.made, record?.was].some((made) =>
         made?.kind === "file" && made.hash === hash && sameMode(made.mode, presentMode)
       );
-      if (!sha256 && !isAsWritten) return; // The user has edited it.
-      return await putFile(context, destination, { content, hash, mode }, { memo });
+      if (sha256 || isAsWritten) {
+        return await putFile(context, destination, { content, hash, mode }, { memo });
+      }
+      // A program may update itself, so an edit fails no build. A comparison lists it all the same.
+      if (!run.options.compare) return warnOfEdit(context, path);
     }
     if (context.status.checkingOnly) return;
 
@@ -40,6 +44,14 @@ export async function applyDownload(context: RecipeContext, change: DownloadChan
     if (sha256) checkHash(`the download from ${url}`, hash, sha256);
     await putFile(context, destination, { content, hash, mode, source: url }, { memo });
   });
+}
+
+function warnOfEdit({ run, status, span }: RecipeContext, path: string): void {
+  const name = run.show(path);
+  const cures = `\`dmk --refresh --force\` replaces it, and \`dmk --forget ${
+    shellPath(name)
+  }\` makes it yours`;
+  status.warn(`${name} was changed after dmk downloaded it, so it stays; ${cures}`, span, "path");
 }
 
 /** The download that `change` needs, if it needs one. */
