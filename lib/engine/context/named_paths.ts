@@ -47,10 +47,19 @@ export function destinationsOf(call: Call): string[] {
 /** A glob stands for the folder that it starts from. */
 export function sourcesNamedBy(call: CallWords): string[] {
   if (!call.words || !/^(DEST|DIR) SOURCE/.test(call.step.definition.usage)) return [];
-  const { args, globs } = call.words;
-  return args.slice(1).map((text, at) => {
+  return operandsOf(call).slice(1);
+}
+
+/** Where a call makes or removes things. A glob stands for the folder that it starts from. */
+export function placesTouchedBy(call: CallWords): string[] {
+  return operandsOf(call).slice(0, /^\w+\.\.\.$/.test(call.step.definition.usage) ? undefined : 1);
+}
+
+function operandsOf(call: CallWords): string[] {
+  const { args = [], globs } = call.words ?? {};
+  return args.map((text, at) => {
     const segments = text.split("/");
-    const first = globs?.[at + 1] === undefined ? -1 : segments.findIndex(hasWildcard);
+    const first = globs?.[at] === undefined ? -1 : segments.findIndex(hasWildcard);
     return pathIn(call, first === -1 ? text : [...segments.slice(0, first), "."].join("/"));
   });
 }

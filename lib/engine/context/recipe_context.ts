@@ -31,6 +31,8 @@ export class RecipeStatus {
   unsure = false;
   /** Whether it has declared all that it wants, so that the rest may be pruned. */
   complete = true;
+  /** Whether a step with `--sudo` may ask for root's rights in order to plan. */
+  readonly maySudo: boolean = true;
   /** Has the fetches that were started ahead of their steps. */
   prefetcher: { take(key: string): Promise<unknown> | undefined } | undefined;
   protected readonly run: Run;

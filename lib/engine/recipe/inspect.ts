@@ -70,6 +70,7 @@ export async function operandPaths(
 }
 
 class RecipeInspection extends RecipeStatus implements StepHandler {
+  override readonly maySudo = false;
   readonly #rule: Rule;
   readonly #found: Declaration[];
   /** Those of the step in hand. */

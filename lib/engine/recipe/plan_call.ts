@@ -5,7 +5,7 @@ import type { Change } from "../../model/change.ts";
 import { messageOf, Problem } from "../../model/problem.ts";
 import { type CallStep, force } from "../../model/rule.ts";
 import type { StepCall } from "../../model/step_definition.ts";
-import { isBuiltIn } from "../context/named_paths.ts";
+import { isBuiltIn, placesTouchedBy } from "../context/named_paths.ts";
 import type { RecipeContext } from "../context/recipe_context.ts";
 import { StepContextImpl } from "../context/step_context.ts";
 import { noteComputedLinks } from "./computed_links.ts";
@@ -19,11 +19,16 @@ export async function planCall(
   dir: string,
 ): Promise<readonly Change[]> {
   const call = await force(step.call);
+  const { run: { workspace, superuser }, output, status } = context;
+  const plan = async () => {
+    const planned = step.definition.plan(call, new StepContextImpl(context, step.dir ?? dir));
+    return planned instanceof Promise ? await unlessStuck(planned, workspace.signal) : planned;
+  };
   let changes: readonly Change[];
   try {
-    const planned = step.definition.plan(call, new StepContextImpl(context, step.dir ?? dir));
-    const { signal } = context.run.workspace;
-    changes = planned instanceof Promise ? await unlessStuck(planned, signal) : planned;
+    changes = call.options.sudo && status.maySudo
+      ? await superuser.reading(output, placesTouchedBy({ rule: { dir }, step, words: call }), plan)
+      : await plan();
   } catch (error) {
     if (error instanceof Problem) throw error;
     throw new Problem(`the step \`.${step.name}\` failed: ${messageOf(error)}`);

@@ -171,3 +171,22 @@ Deno.test("with --sudo, parts of root's files are set, undone and pruned", async
   await box.ok("a", USER);
   assert.deepEqual(look().tree, { ...before.tree, "a.ini": "own\nlater\n" });
 });
+
+Deno.test("steps that look at their destinations plan with --sudo in a closed folder", async () => {
+  const cases = [
+    [".copy ../etc/d/t src", { "d/t/sub/a": "a", "d/x": "x", "d/dead": "-> gone" }],
+    [".copy ../etc/d src --exact", { "d/sub/a": "a" }],
+    [".mkdir ~/m ../etc/d/t", { "d/t/": "", "d/x": "x", "d/dead": "-> gone" }],
+    [".remove ../etc/d/x*", { "d/dead": "-> gone" }],
+    [".clean ../etc/d --all", { "d/x": "x" }],
+  ];
+  for (const [step, expected] of cases) {
+    const etc = { "d/x": "x", "d/dead": "-> gone" };
+    const { box, look } = withSudo(`a:\n  ${step} --sudo\n`, etc, "000");
+    using _ = box;
+    box.writeRepo({ "src/sub/a": "a" });
+    await box.ok("", USER);
+    assert.deepEqual(look().tree, expected, step);
+    assert.equal(await box.ok("", USER), "Nothing to do.\n");
+  }
+});
