@@ -143,6 +143,13 @@ export class Inventory {
     return this.#byPath.get(this.#workspace.files.place(path).path) ?? [];
   }
 
+  /** The blocks and keys in the file that `path` leads to, by whichever name their steps know it. */
+  partsIn(path: string): Managed[] {
+    const { files } = this.#workspace;
+    const file = files.resolve(path);
+    return this.all().filter((it) => it.change?.kind === "part" && files.resolve(it.path) === file);
+  }
+
   /** The link, clone or other whole that `path` is part of. */
   around(path: string): Managed | undefined {
     const { files } = this.#workspace;

@@ -92,3 +92,12 @@ withTmux.test("--show keeps a secret off the screen", async () => {
   assert.match(screen, /holds a secret/);
   assert.doesNotMatch(screen, /hunter2/);
 });
+
+Deno.test("the file behind a link answers for the parts that are put in through it", async () => {
+  using box = new Sandbox({ Dmkfile: "all:\n  .block ~/.rc rc\n", rc: "one\n" }, {
+    ".rc": "-> sync/rc",
+    "sync/rc": "mine\n",
+  });
+  assert.equal(await box.ok("--show ~/sync/rc"), "mine\n# >>> dmk >>>\none\n# <<< dmk <<<\n");
+  assert.match((await box.dmk("--status ~/sync/rc")).stdout, /1 path out of date/);
+});

@@ -299,9 +299,7 @@ export class Plan {
 
   /** Tells whether rules have blocks or keys in the file. Each rule takes back the edits of its own. */
   #takeParts(path: string): boolean {
-    const { files } = this.#workspace;
-    const parts = this.#inventory.all()
-      .filter((it) => it.change?.kind === "part" && files.resolve(it.path) === files.resolve(path));
+    const parts = this.#inventory.partsIn(path);
     this.edits.push(...new Map(parts.map((it) => [`${it.rule.name} ${it.path}`, it])).values());
     return parts.length > 0;
   }

@@ -73,7 +73,7 @@ export async function select(
     const holds = (other: string) => within(places[index]!, other);
     const found = inventory.all().filter(({ path, change }) =>
       holds(path) || (change && sourcesOf(change).some(holds))
-    );
+    ).concat(inventory.partsIn(path));
     const outer = inventory.around(path);
     const isKnown = outer || found.length > 0 || owned.some(([it]) => holds(it)) ||
       removersOf(places[index]!).length > 0;

@@ -45,7 +45,7 @@ export class ContentPreview {
     const file = findRuleFile(workspace, options.file);
     const path = pathNamed(workspace, named);
     const inventory = await Inventory.take(workspace, file, options, [path]);
-    const [exact, outer] = [inventory.allAt(path), inventory.around(path)];
+    const [exact, outer] = [makersOf(inventory, path), inventory.around(path)];
     const makers = exact.length > 0 || !outer ? exact : [outer];
     if (makers.length === 0) throw notManaged(workspace, file, path);
     const secret = holdsSecret(workspace, inventory, path);
@@ -104,13 +104,17 @@ export class ContentPreview {
   }
 }
 
+function makersOf(inventory: Inventory, path: string): Managed[] {
+  return [...new Set([...inventory.allAt(path), ...inventory.partsIn(path)])];
+}
+
 /** Whether it is decrypted or made of a secret, or made from a file that is. */
 function holdsSecret(workspace: Workspace, inventory: Inventory, path: string): boolean {
   const owned = ownedPaths(workspace);
   const paths = new Set([path]);
   for (const each of paths) {
     if (owned.get(workspace.files.resolve(each))?.secret) return true;
-    for (const { change, rule } of inventory.allAt(each)) {
+    for (const { change, rule } of makersOf(inventory, each)) {
       if (change && "secret" in change && change.secret) return true;
       if (!change && rule.steps.some((step) => step.kind === "script" && step.secret)) return true;
       for (const source of change ? sourcesOf(change) : rule.inputs ?? []) paths.add(source);
