@@ -20,7 +20,7 @@ import { Problem } from "../../model/problem.ts";
 import type { BuildOptions } from "../build.ts";
 import { Inventory, type Managed, outermost, pathNamed } from "../inventory.ts";
 import { findRuleFile, load, requestFor } from "../project.ts";
-import { editedPaths } from "./edits.ts";
+import { editedPaths, warnOfStrays } from "./edits.ts";
 import { Plan, type PlanOptions } from "./plan.ts";
 import { checkNoSecret } from "./preconditions.ts";
 import { treeOf } from "./privacy.ts";
@@ -49,6 +49,7 @@ export async function adopt(
   const plan = new Plan(workspace, inventory, options);
   for (const path of paths) await plan.take(path);
   for (const path of edited) await plan.takeEdited(path);
+  if (names.length === 0) await warnOfStrays(workspace, inventory);
   if (!options.force) await checkNoSecrets(workspace, inventory.graph, plan.inClear, options);
 
   const recorded = plan.steps.length > 0 ? await record(workspace, file, plan, options) : undefined;
@@ -70,9 +71,10 @@ export async function adopt(
   files.refresh();
   const title = [ADOPT, ...paths.map((path) => tilde(home, path))];
   const here = files.resolve(workspace.cwd);
-  if (!await runBatches(workspace, graph, { title, batches })) return;
-  rememberRuleFile(workspace, file);
+  const succeeded = await runBatches(workspace, graph, { title, batches });
   rememberAnswers(workspace, file, graph.answered);
+  if (!succeeded) return;
+  rememberRuleFile(workspace, file);
   if (!workspace.dryRun && files.resolve(here) !== here) {
     const hint = 'run `cd "$PWD"`, or your shell stays in its backup';
     workspace.warn(new Problem("the working folder has moved into the repository", { hint }));

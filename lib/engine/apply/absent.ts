@@ -47,19 +47,30 @@ export async function applyAbsent(context: RecipeContext, change: AbsentChange):
 
 export async function applyExact(context: RecipeContext, change: ExactChange): Promise<void> {
   const { run, status } = context;
+  const folder = exactFolder(run, change);
+  if (status.failed) return;
+  if (run.postponed && hasUnknownWords(run)) {
+    run.postponed.push([context.output.rule, change]);
+    return;
+  }
+  for (const path of await findStrays(context, change, folder)) {
+    await run.yieldIfDue();
+    run.workspace.signal.throwIfAborted();
+    await remove(context, path, change);
+  }
+}
+
+/** The resolved folder of `change`. It throws for one that may not be made exact. */
+function exactFolder(run: Run, change: ExactChange): string {
   const { system: { files }, workspace: { home }, protectedPaths, show } = run;
   const folder = files.resolve(change.path);
   const reason = within(folder, files.resolve(home)) || protectedPaths.isOffLimits(folder)
     ? protectedPaths.reasonToKeep(folder)
     : undefined;
-  if (reason) {
-    throw new Problem(`refusing to make ${show(change.path)} exact: it ${reason}`, {
-      hint: "give `--exact` to a step for a folder that holds nothing else of yours",
-    });
-  }
-  if (status.failed) return;
-  if (run.postponed && hasUnknownWords(run)) run.postponed.push([context.output.rule, change]);
-  else await removeStrays(context, change, folder);
+  if (!reason) return folder;
+  throw new Problem(`refusing to make ${show(change.path)} exact: it ${reason}`, {
+    hint: "give `--exact` to a step for a folder that holds nothing else of yours",
+  });
 }
 
 /** Whether a step that is yet to run names paths that only a `!=` command can tell. */
@@ -69,11 +80,12 @@ function hasUnknownWords({ owners }: Run): boolean {
   );
 }
 
-async function removeStrays(
+/** The paths that have to go to make the folder `top` exact. */
+export async function findStrays(
   context: RecipeContext,
   change: ExactChange,
-  top: string,
-): Promise<void> {
+  top = exactFolder(context.run, change),
+): Promise<string[]> {
   const { run, status } = context;
   const { system: { files }, protectedPaths, show } = run;
   const fold = (text: string) => files.ignoresCase(top) ? text.toLowerCase() : text;
@@ -124,11 +136,7 @@ async function removeStrays(
     return declared.firstInside(path) === undefined ? "goes" : "is needed";
   }
 
-  for (const path of (await straysIn(top)).strays) {
-    await run.yieldIfDue();
-    run.workspace.signal.throwIfAborted();
-    await remove(context, path, change);
-  }
+  return (await straysIn(top)).strays;
 }
 
 function recordedUnder({ system: { files, records } }: Run, path: string): string[] {

@@ -32,15 +32,16 @@ export function rememberRuleFile({ state, dryRun }: Workspace, file: string): vo
   if (!dryRun) state.update((memory) => ({ ...memory, file }));
 }
 
-/** Keeps `given` as this machine's answers to the questions of `file`, with the earlier ones. */
+/** Keeps what was `given` or typed as this machine's answers for `file`, with the earlier ones. */
 export function rememberAnswers(
-  { state, dryRun }: Workspace,
+  { state, dryRun, typedAnswers }: Workspace,
   file: string,
   given: Remembered["answers"],
 ): void {
-  if (dryRun) return;
+  const answers = { ...Object.fromEntries(typedAnswers), ...given };
+  if (dryRun || Object.keys(answers).length === 0) return;
   state.update(({ machines, ...rest }) => {
-    const machine = withAnswers(machines[file], { ...machines[file]?.answers, ...given });
+    const machine = withAnswers(machines[file], { ...machines[file]?.answers, ...answers });
     return { ...rest, machines: machine ? { ...machines, [file]: machine } : machines };
   });
 }

@@ -36,6 +36,8 @@ export interface Workspace extends Machine {
   readonly terminal?: Terminal;
   readonly secrets: Secrets;
   readonly output: OutputQueue;
+  /** What the user has typed in answer to questions, by variable. */
+  readonly typedAnswers: ReadonlyMap<string, string>;
   capture(command: Command, options?: CaptureOptions): Promise<Captured>;
   /** Runs a probe. A missing program has failed; a shell that cannot start gave no answer, and throws. */
   succeeds(command: Command, options: ProbeOptions): Promise<boolean>;
@@ -96,6 +98,7 @@ function openWorkspace(
   let facts: Facts | undefined;
   // A rule file may be read several times, and each question is still put once.
   const answers = new Map<string, Promise<string | undefined>>();
+  const typedAnswers = new Map<string, string>();
   return {
     home,
     cwd,
@@ -106,6 +109,7 @@ function openWorkspace(
     terminal,
     secrets,
     output,
+    typedAnswers,
     state: new HomeState(stateFolder(outer, cwd, home, options.home !== undefined), home, files),
     modified: (path) => files.modified(path),
     facts: () => facts ??= readFacts(env),
@@ -120,6 +124,7 @@ function openWorkspace(
       }
       const answer = await answers.get(name);
       signal.throwIfAborted();
+      if (answer !== undefined) typedAnswers.set(name, answer);
       return answer;
     },
     async capture(command, { secret, holder, ...options } = {}) {

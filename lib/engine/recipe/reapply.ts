@@ -9,7 +9,7 @@ import type { StepContext } from "../../model/step_definition.ts";
 import { applyChange } from "../apply/apply.ts";
 import type { BatchItem } from "../apply/batch.ts";
 import { RuleOutput } from "../context/output_queue.ts";
-import { RecipeStatus } from "../context/recipe_context.ts";
+import { type RecipeContext, RecipeStatus } from "../context/recipe_context.ts";
 import { Run } from "../context/run.ts";
 import { scratchWorkspace } from "../context/scratch_workspace.ts";
 import { StepContextImpl } from "../context/step_context.ts";
@@ -63,7 +63,12 @@ export function reapplyItem(rule: Rule, path: string, placement: Placement = {})
 
 /** For asking a step something before any run has started. */
 export function stepContextFor(workspace: Workspace, graph: Graph, dir: string): StepContext {
+  return new StepContextImpl(recipeContextFor(workspace, graph), dir);
+}
+
+/** For asking the engine something before any run has started. */
+export function recipeContextFor(workspace: Workspace, graph: Graph): RecipeContext {
   const run = new Run(scratchWorkspace(workspace), graph, { rebuild: true });
   const status = new RecipeStatus(run, new RuleOutput(workspace.output, graph.file));
-  return new StepContextImpl(status.context(new EnvMap()), dir);
+  return status.context(new EnvMap());
 }

@@ -238,3 +238,18 @@ withTmux.test("the conflict prompt offers to merge", async () => {
   await box.ok("--undo");
   assert.deepEqual(both(box), before);
 });
+
+Deno.test("with no path, a stray in an exact folder is named, and its hint works", async () => {
+  for (const step of [".copy ~/d src", ".link ~/d src/**"]) {
+    const Dmkfile = `all: other\n  ${step} --exact --exclude *.log\nother:\n  .copy ~/d/other f\n`;
+    using box = await builtBox({ Dmkfile, f: "", "src/a": "a", "src/gone": "" });
+    Deno.removeSync(`${box.repo}/src/gone`);
+    box.writeHome({ "d/new": "new", "d/x.log": "" });
+    const { code, stdout, stderr } = await box.dmk("--adopt");
+    assert.deepEqual([code, stdout], [0, "Nothing changed; 1 path left alone.\n"]);
+    assert.match(stderr, /~\/d\/new is a stray.*\n.*`dmk --adopt ~\/d\/new`/);
+    await box.ok("--adopt ~/d/new");
+    assert.equal(box.tree(box.repo)["src/new"], "new");
+    assert.equal(await box.ok("--adopt"), "Nothing to do.\n");
+  }
+});

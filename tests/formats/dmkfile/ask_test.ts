@@ -107,3 +107,18 @@ withTmux.test("a terminal is asked once, and again with --ask", async () => {
   await session("--ask", ["Your address [a@b]:", "\n"], ["[vi -e]", "nano\n"]);
   assert.deepEqual(box.tree(), { ".rc": "a@b|nano" });
 });
+
+withTmux.test("an answer that is typed during --adopt is remembered", async () => {
+  using box = new Sandbox({
+    Dmkfile: "ask WHO = me  ## Who\nall:\n  .template ~/.rc rc\n",
+    rc: "{{ WHO }}\n",
+  });
+  await box.ok();
+  box.writeHome({ ".rc": "me\nmore\n" });
+  using adopt = Pty.dmk(box, "--adopt");
+  await adopt.waitFor("Who [me]:");
+  adopt.type("\n");
+  assert.equal((await adopt.exit()).code, 0);
+  using build = Pty.dmk(box, "");
+  assert.equal((await build.exit()).screen, "Nothing to do.\n");
+});
