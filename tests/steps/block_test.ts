@@ -198,3 +198,13 @@ Deno.test("--forget leaves a block to the user, also behind a link, until it is 
   await box.ok("--unlink");
   assert.deepEqual(box.tree(), { ".rc": "-> real", "real": "mine\nlater\n" });
 });
+
+Deno.test("a marker cannot span lines", async () => {
+  for (const option of ["--comment", "--name"]) {
+    const Dmkfile = `all:\n  .block ~/.rc rc ${option} "$(TEXT)"\n`;
+    using box = new Sandbox({ ...RC, Dmkfile }, { ".rc": "mine\n" });
+    const { stderr } = await box.dmk(["TEXT=a\nb"]);
+    assert.match(stderr, new RegExp(`\`${option}\` takes`));
+    assert.deepEqual(box.tree(), { ".rc": "mine\n" });
+  }
+});

@@ -169,3 +169,20 @@ Deno.test("a run that is killed at any write is finished by the next", async () 
     });
   }
 });
+
+Deno.test("a program may reorder and reformat dmk's keys", async () => {
+  const forms = {
+    "s.json": ['{"a": false, "t": {"x": 1, "y": "z"}}', '{"t":{"y":"\\u007a","x":1},"a":false}'],
+    "s.toml": ['a = false\n[t]\nx = 1\ny = "z"\n', "t = { y = 'z', x = 1 }\na = false\n"],
+    "s.yaml": ["a: false\nt:\n  x: 1\n  y: z\n", "t: {y: 'z', x: 1}\na: false\n"],
+    "s.ini": ["[s]\na = false\n[t]\nx = 1\ny = z\n", "[t]\ny=z\nx=1\n[s]\na=false\n"],
+  };
+  const side = (at) =>
+    Object.fromEntries(Object.entries(forms).map(([name, it]) => [name, it[at]]));
+  const steps = Object.keys(forms).map((name) => `  .merge ~/${name} ${name}\n`);
+  using box = new Sandbox({ Dmkfile: `all:\n${steps.join("")}`, ...side(0) });
+  await built(box);
+  box.writeHome(side(1));
+  assert.equal(await box.ok("--status"), "Everything is up to date.\n");
+  assert.deepEqual([(await built(box)).changed, box.tree()], [0, side(1)]);
+});

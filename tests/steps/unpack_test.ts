@@ -289,3 +289,70 @@ needing("tar", "xz", "bzip2", "zstd", "zip").test("what real archivers write", a
   box.sh("head -c 200 xz > cut; mv cut xz");
   assert.match((await buildIn(box)).errors[0], /xz could not decompress it: Unexpected end/);
 });
+
+Deno.test("a version that fails leaves the old one, and undo needs no server", async () => {
+  const files = { v1: gzipSync(tar(V1)), v2: zip(V2), outside: tar({ "v/a": "", "v/l": "-> .." }) };
+  await using server = serveFiles(files);
+  using box = new Sandbox();
+  const install = (name) => {
+    box.writeRepo({ Dmkfile: `all:\n  .unpack ~/t ${server.url}/${name} --strip 1\n` });
+    return buildIn(box);
+  };
+  await install("v1");
+  const first = census(box.home);
+  for (const [name, error] of [["missing", /answered 404/], ["outside", /leads outside/]]) {
+    assert.match((await install(name)).errors.join(), error);
+    assert.deepEqual(census(box.home), first);
+  }
+  await install("v2");
+  assert.deepEqual(box.tree(), { "t/bin/tool": "2", "t/same": "same", "t/new": "new" });
+  await undoIn(box);
+  assert.deepEqual(census(box.home), first);
+  assert.deepEqual(server.requests, ["v1", "missing", "outside", "v2"]);
+  assert.equal((await install("v1")).changed, 0);
+});
+
+Deno.test("`--sha256` holds for a file too, also when only the file or the hash changes", async () => {
+  const [one, two] = [tar({ a: "1" }), tar({ a: "2" })];
+  const pinned = (it) => `all:\n  .unpack ~/t archive --sha256 ${sha256(it).toUpperCase()}\n`;
+  using box = new Sandbox({ Dmkfile: pinned(one), archive: one });
+  await built(box);
+  for (const [archive, expected] of [[two, one], [one, two]]) {
+    box.writeRepo({ Dmkfile: pinned(expected), archive });
+    assert.match((await buildIn(box, { force: true })).errors.join(), /has the SHA-256 /);
+    assert.deepEqual(box.tree(), { "t/a": "1" });
+  }
+});
+
+Deno.test("a zip is held to the sizes that it states, and to the limit", async () => {
+  using box = unpacking("");
+  for (const [size, error] of [[10, /too many bytes/], [2 ** 32 - 2, /more than 4 GiB/]]) {
+    const archive = Buffer.from(zip({ a: "first", b: "0".repeat(100_000) }));
+    archive.writeUInt32LE(size, archive.lastIndexOf("PK\x01\x02") + 24);
+    box.writeRepo({ archive });
+    assert.match((await buildIn(box)).errors.join(), error);
+    assert.deepEqual(box.tree(), {});
+  }
+});
+
+Deno.test("too many entries are refused, even if they are excluded", async () => {
+  const thousand = gzipSync(Buffer.concat(Array(1000).fill(tar({ x: "" }).subarray(0, 512))));
+  const archive = Buffer.concat([...Array(200).fill(thousand), gzipSync(tar({ a: "" }))]);
+  using box = unpacking(archive, "--exclude x");
+  assert.match((await buildIn(box)).errors.join(), /more than 200,000 entries, the limit/);
+  assert.deepEqual(box.tree(), {});
+});
+
+needing("xz", "bzip2", "zstd").test("a download needs its program, and is told so", async () => {
+  for (const program of ["xz", "bzip2", "zstd"]) {
+    using box = new Sandbox({ plain: tar({ a: "1" }) });
+    box.sh(`${program} < plain > packed`);
+    await using server = serveFiles({ latest: Deno.readFileSync(`${box.repo}/packed`) });
+    box.writeRepo({ Dmkfile: `all:\n  .unpack ~/t ${server.url}/latest\n` });
+    const { errors } = await buildIn(box, { env: { PATH: box.dir } });
+    assert.match(errors.join(), new RegExp(`with ${program}, which is not installed`));
+    assert.deepEqual(box.tree(), {});
+    await built(box);
+    assert.deepEqual(box.tree(), { "t/a": "1" });
+  }
+});
