@@ -228,3 +228,17 @@ withTmux.test("choices that start alike are told apart, and a whole name wins", 
   pty.type("w\nWORK\nlap\n");
   assert.match((await pty.exit()).screen, /work,Laptop\n$/);
 });
+
+withTmux.test("the diff of a question about a key masks a secret beside it", async () => {
+  using box = new Sandbox({
+    Dmkfile: "secret TOKEN != cat token\nall:\n  .merge ~/s.json s.json\n",
+    token: "hunter22",
+    "s.json": '{"a": 1}',
+  }, { "s.json": '{\n"a": 0,\n"t": "hunter22"\n}\n' });
+  using pty = Pty.dmk(box, "");
+  await pty.waitFor("dmk did not set");
+  pty.type("d\n");
+  await pty.waitFor('"t": ');
+  pty.type("k\n");
+  assert.match((await pty.exit()).screen, /"t": "\*\*\*"/);
+});
