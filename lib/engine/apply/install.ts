@@ -53,7 +53,7 @@ export async function showDiff(
   const { run, output, status } = context;
   if (run.options.compare !== "diff") return;
   const showsUsersText = run.system.files.look(path)?.kind === "file" &&
-    wanted.put.kind !== "mode" && (wanted.displaced !== "own" || wanted.parts !== undefined);
+    wanted.put.kind !== "mode" && (wanted.displaced !== "own" || wanted.record?.shared);
   if (showsUsersText) await learnSecrets(run.graph, status);
   const text = (await import("./diff.ts")).diff(run, path, wanted);
   if (text) output.emit({ type: "diff", rule: output.rule, path: run.logicalPath(path), text });
