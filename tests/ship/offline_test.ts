@@ -58,9 +58,9 @@ Deno.test("every mode and tool answers as it does from the checkout", async () =
   using box = new Sandbox({ Dmkfile: "all:\n\t.copy ~/a a\n", a: "a\n" });
   const env = bare(box, { unpacked: true });
   const calls = [
-    ...Object.entries(MODES).map((
-      [name, flag],
-    ) => [`--${name}`, ...("value" in flag ? ["x"] : [])]),
+    ...Object.entries(MODES).filter(([name]) => name !== "watch")
+      .map(([name, flag]) => [`--${name}`, ...("value" in flag ? ["x"] : [])]),
+    ["--watch", "-f", "missing"], // With a rule file to watch, it would never end.
     ...["dotbot", "manage", "homemaker", "conman"].map((tool) => ["--as", tool, "--help"]),
     ["--", "--version", "it's $(a) b", ""],
   ];
