@@ -124,6 +124,8 @@ Deno.test("a flood of lines is written in batches", async () => {
   using box = new Sandbox({
     Dmkfile: `a:\n  ${step}\n`,
     "count.ts": text`
+      // A stopped clock keeps a busy machine's pauses from ending the flood.
+      performance.now = () => 0;
       let writes = 0;
       const write = Deno.stdout.writeSync.bind(Deno.stdout);
       Deno.stdout.writeSync = (bytes) => (writes++, write(bytes));
