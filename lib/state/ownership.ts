@@ -1,5 +1,6 @@
 // dmk's record of a path that it made. A field that holds a path is also listed in relocation.ts.
 
+import { absolute, dirname } from "../base/paths.ts";
 import type { Key, Reading, Scaffolding } from "../model/part.ts";
 import type { Snapshot } from "./snapshot.ts";
 
@@ -53,4 +54,15 @@ export interface Feed {
   readonly hosted?: boolean;
   /** One for each of the rule's steps that feeds the file. */
   readonly shares: readonly { readonly sources: readonly string[]; readonly mode?: number }[];
+}
+
+/** Each path that the one at `path` points to or was made from, once. */
+export function recordedSources(path: string, record: Ownership): Set<string> {
+  const { made, source, feeds = [], parts = [] } = record;
+  return new Set([
+    ...made.kind === "link" ? [absolute(dirname(path), made.target)] : [],
+    ...source === undefined ? [] : [source],
+    ...parts.map((part) => part.source),
+    ...feeds.flatMap(({ shares }) => shares.flatMap(({ sources }) => sources)),
+  ]);
 }

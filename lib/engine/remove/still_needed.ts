@@ -1,7 +1,6 @@
 // Spares from pruning the paths that no step makes any more, but that the rules still depend on.
 
-import { absolute, dirname } from "../../base/paths.ts";
-import type { Ownership } from "../../state/ownership.ts";
+import { type Ownership, recordedSources } from "../../state/ownership.ts";
 import type { Run } from "../context/run.ts";
 import { pathsPassed } from "../context/run/lookahead.ts";
 
@@ -12,7 +11,7 @@ export function keepStillNeeded(run: Run, unwanted: Map<string, Ownership>): voi
   for (const [path, record] of records.owned) {
     const remaining = unwanted.get(path);
     if (!remaining || remaining.feeds || remaining.parts) {
-      sources.push(...sourcesOf(path, remaining ?? record));
+      sources.push(...recordedSources(path, remaining ?? record));
     }
   }
   const read = pathsPassed(files, sources);
@@ -36,13 +35,4 @@ export function keepStillNeeded(run: Run, unwanted: Map<string, Ownership>): voi
       hint: "it will be missing on a new machine; restore the step that made it, or stop using it",
     });
   }
-}
-
-function sourcesOf(path: string, { made, source, feeds = [], parts = [] }: Ownership): string[] {
-  return [
-    ...made.kind === "link" ? [absolute(dirname(path), made.target)] : [],
-    ...source === undefined ? [] : [source],
-    ...parts.map((part) => part.source),
-    ...feeds.flatMap(({ shares }) => shares.flatMap(({ sources }) => sources)),
-  ];
 }

@@ -1,9 +1,9 @@
 // Recognizes a repository that dmk knew by another path.
 
-import { absolute, basename, dirname, rebase, within } from "../../base/paths.ts";
+import { basename, dirname, rebase, within } from "../../base/paths.ts";
 import type { Files } from "../../model/files.ts";
 import type { Memory, Repository, RepositoryMove } from "../memory.ts";
-import type { Ownership } from "../ownership.ts";
+import { type Ownership, recordedSources } from "../ownership.ts";
 import { relocateMemory } from "../relocation.ts";
 import { haveSameBytes, identityOf, isGone, isSameEntry } from "./disk_checks.ts";
 import { repositoryMoved } from "./moves.ts";
@@ -72,17 +72,11 @@ function hasBecome(
   if (owned.some(([, record]) => record.file === file)) return false;
   const [from, to] = foldersOf(old, file, around).folder;
   const sources = owned.filter(([, record]) => record.file === old)
-    .flatMap(([path, record]) => sourcesOf(path, record))
+    .flatMap(([path, record]) => [...recordedSources(path, record)])
     .filter((source) => within(from, source));
   if (sources.length === 0) return memory.file === old && !(file in memory.repositories);
   const found = sources.filter((source) => !isGone(files, rebase(from, to, source)));
   return found.length >= sources.length / 2;
-}
-
-function sourcesOf(path: string, { made, source, feeds, parts }: Ownership): string[] {
-  if (parts) return [...new Set(parts.map((part) => part.source))];
-  if (made.kind === "link") return [absolute(dirname(path), made.target)];
-  return source ? [source] : feeds?.flatMap(({ shares }) => shares.flatMap((s) => s.sources)) ?? [];
 }
 
 /** The folder that took a rule file along, which may lie above the file's own. */
