@@ -2,7 +2,7 @@
 
 import type { LoadRequest } from "../model/project.ts";
 import type { Rule } from "../model/rule.ts";
-import type { Source, Span } from "../model/span.ts";
+import { lineStart, type Source, type Span } from "../model/span.ts";
 
 /** Says how to edit the rules, and throws a Problem where it cannot. The caller reads them back. */
 export type Excluder = (
@@ -38,11 +38,7 @@ export interface RuleEdit extends Span {
 
 /** Deletes every line that the text from `start` to `end` touches. */
 export function deleteLines(source: Source, start: number, end: number): RuleEdit {
-  const offset = lineStart(source, start);
+  const offset = lineStart(source.text, start);
   const next = source.text.indexOf("\n", end) + 1 || source.text.length;
   return { source, offset, length: next - offset, text: "" };
-}
-
-export function lineStart({ text }: Source, offset: number): number {
-  return offset === 0 ? 0 : text.lastIndexOf("\n", offset - 1) + 1;
 }

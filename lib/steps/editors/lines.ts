@@ -1,10 +1,7 @@
 // Finding and removing lines, in text whose every line ends with "\n".
 
+import { lineStart } from "../../model/span.ts";
 import { type Range, replace, type Splice } from "./editor.ts";
-
-export function lineStart(text: string, at: number): number {
-  return at === 0 ? 0 : text.lastIndexOf("\n", at - 1) + 1;
-}
 
 /** Where the "\n" of the line at `at` is. */
 export function lineEnd(text: string, at: number): number {

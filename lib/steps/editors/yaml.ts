@@ -3,7 +3,7 @@
 import * as yaml from "npm:yaml@2.9.1";
 import type { Key } from "../../model/part.ts";
 import { messageOf } from "../../model/problem.ts";
-import type { Source } from "../../model/span.ts";
+import { lineStart, type Source } from "../../model/span.ts";
 import { addMember, type Braces, HASH_TRIVIA, removeMember } from "./braces.ts";
 import {
   type Document,
@@ -16,7 +16,7 @@ import {
   tableData,
   type Value,
 } from "./editor.ts";
-import { dedent, indent, indentAt, lineEnd, lineStart, removeLines } from "./lines.ts";
+import { dedent, indent, indentAt, lineEnd, removeLines } from "./lines.ts";
 
 type Node = yaml.ParsedNode;
 type Table = yaml.YAMLMap.Parsed;

@@ -4,15 +4,9 @@
 import { absolute, below, dirname, tilde, within } from "../../../base/paths.ts";
 import { Problem } from "../../../model/problem.ts";
 import { type CallStep, force, type Step } from "../../../model/rule.ts";
-import type { Span } from "../../../model/span.ts";
+import { lineStart, type Span } from "../../../model/span.ts";
 import type { StepCall } from "../../../model/step_definition.ts";
-import {
-  deleteLines,
-  type Excluder,
-  type Exclusion,
-  lineStart,
-  type RuleEdit,
-} from "../../exclusion.ts";
+import { deleteLines, type Excluder, type Exclusion, type RuleEdit } from "../../exclusion.ts";
 import { expandAll } from "../evaluate/expand.ts";
 import { type EvaluatedFile, evaluateForHost } from "../evaluate/select_host.ts";
 import { Catalog } from "../resolve/catalog.ts";
@@ -127,7 +121,7 @@ class Editor {
     }
     // A glob matched the folder, which now needs a line of its own.
     const spelled = (path: string) => word(pathText(path, { root: rule.dir, home: this.#home }));
-    const lead = line!.source.text.slice(lineStart(line!.source, line!.offset), line!.offset);
+    const lead = line!.source.text.slice(lineStart(line!.source.text, line!.offset), line!.offset);
     const options = ["relative", "sudo"].map((name) => call.options[name] ? ` --${name}` : "");
     const others = this.#paths.filter((path) => within(folder!.path, path))
       .map((path) =>
@@ -140,7 +134,7 @@ class Editor {
     ];
     return [
       this.#excluding(exclusion, site, folder!.source),
-      insert(line!, lineStart(line!.source, line!.offset), `${lead}${added.join("")}\n`),
+      insert(line!, lineStart(line!.source.text, line!.offset), `${lead}${added.join("")}\n`),
     ];
   }
 
@@ -257,7 +251,7 @@ function deleteRule({ targets, needs, orderOnly }: RuleLine): RuleEdit {
   const cursor = new Cursor(source, last.offset + last.length);
   cursor.skipLine();
   parseRecipe(cursor);
-  const start = lineStart(source, first.offset);
+  const start = lineStart(source.text, first.offset);
   // Its description would pass to the next rule.
   const description = /(?:(?<=^|\n)## .*\n)*$/.exec(source.text.slice(0, start))![0];
   cursor.skip(/(?:[ \t]*\n)*/y);
