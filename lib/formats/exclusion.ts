@@ -1,8 +1,9 @@
 // The contract for taking paths out of a format's rules.
 
+import { lineStart } from "../base/lines.ts";
 import type { LoadRequest } from "../model/project.ts";
 import type { Rule } from "../model/rule.ts";
-import { lineStart, type Source, type Span } from "../model/span.ts";
+import type { Source, Span } from "../model/span.ts";
 
 /** Says how to edit the rules, and throws a Problem where it cannot. The caller reads them back. */
 export type Excluder = (

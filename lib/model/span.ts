@@ -40,11 +40,6 @@ export function locate({ source, offset, length }: Span): Location {
   return { file: source.path, line, column: offset - start + 1, length, text: whole };
 }
 
-/** Where the line that holds `offset` begins. */
-export function lineStart(text: string, offset: number): number {
-  return offset === 0 ? 0 : text.lastIndexOf("\n", offset - 1) + 1;
-}
-
 /** The span at a line and column, both from 1, for libraries that report places that way. */
 export function spanAt(source: Source, line: number, column = 1, length = 1): Span {
   let start = 0;

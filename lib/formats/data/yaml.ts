@@ -2,6 +2,7 @@
 
 import * as yaml from "npm:js-yaml@5.6.0";
 import { count } from "../../base/format.ts";
+import { lineStart } from "../../base/lines.ts";
 import { Literal, literal, mapLiterals, type Scalar } from "../../model/literal.ts";
 import { Problem } from "../../model/problem.ts";
 import type { Source, Span } from "../../model/span.ts";
@@ -155,7 +156,7 @@ class Stream {
   }
 
   #pad(position: number): boolean {
-    const start = this.text.lastIndexOf("\n", position - 1) + 1;
+    const start = lineStart(this.text, position);
     const spent = this.#padded.length * this.text.length;
     if (this.#padded.at(-1) === start || spent > MOST_REPARSED) return false;
     this.#padded.push(start);
@@ -176,7 +177,7 @@ class Stream {
 function explain(reason: string, span: Span): Problem {
   const { source, source: { text } } = span;
   const offset = Math.max(0, Math.min(span.offset, text.trimEnd().length));
-  const start = offset === 0 ? 0 : text.lastIndexOf("\n", offset - 1) + 1;
+  const start = lineStart(text, offset);
   const [line = ""] = text.slice(start).split("\n", 1);
   const stray = /^( *)([\t\u00a0])/.exec(line);
   if (stray) {

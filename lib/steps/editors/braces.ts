@@ -1,8 +1,8 @@
 // Adds and removes the members of `{ a, b }`, which JSON, TOML and YAML all have.
 
-import { lineStart } from "../../model/span.ts";
+import { indentAt, lineStart } from "../../base/lines.ts";
 import { insert, type Range, replace, type Splice } from "./editor.ts";
-import { indent, indentAt, lineEnd, removeLines, startsLine } from "./lines.ts";
+import { indent, lineEnd, removeLines, startsLine } from "./lines.ts";
 
 export interface Braces extends Range {
   readonly members: readonly Range[];

@@ -3,6 +3,7 @@
 // A key is `["[section]", name]`, or `[name]` above the first section. The lines of a repeated name
 // are one value, like a list.
 
+import { indentAt } from "../../base/lines.ts";
 import { type Key, keyId } from "../../model/part.ts";
 import type { Source } from "../../model/span.ts";
 import {
@@ -20,7 +21,6 @@ import {
   appendSection,
   dedent,
   indent,
-  indentAt,
   lineEnd,
   removeLines,
   removeSection,

@@ -1,6 +1,7 @@
 // JSON, with comments and trailing commas, through jsonc-parser.
 
 import { type Node, type ParseError, parseTree, printParseErrorCode } from "npm:jsonc-parser@3.3.1";
+import { indentAt } from "../../base/lines.ts";
 import type { Key } from "../../model/part.ts";
 import type { Source } from "../../model/span.ts";
 import { addMember, type Braces, hasLines, openUp, removeMember } from "./braces.ts";
@@ -15,7 +16,7 @@ import {
   tableData,
   type Value,
 } from "./editor.ts";
-import { dedent, indent, indentAt, removeLines } from "./lines.ts";
+import { dedent, indent, removeLines } from "./lines.ts";
 
 const TRIVIA = /(?:\s|\/\/.*|\/\*[^]*?\*\/)*/y;
 

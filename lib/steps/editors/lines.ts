@@ -1,15 +1,11 @@
 // Finding and removing lines, in text whose every line ends with "\n".
 
-import { lineStart } from "../../model/span.ts";
+import { indentAt, lineStart } from "../../base/lines.ts";
 import { type Range, replace, type Splice } from "./editor.ts";
 
 /** Where the "\n" of the line at `at` is. */
 export function lineEnd(text: string, at: number): number {
   return text.indexOf("\n", at);
-}
-
-export function indentAt(text: string, at: number): string {
-  return /^[ \t]*/.exec(text.slice(lineStart(text, at), at))![0];
 }
 
 export function startsLine(text: string, at: number): boolean {

@@ -1,6 +1,7 @@
 // TOML, through toml-eslint-parser, which gives the place of every key and value.
 
 import { type AST, ParseError, parseTOML } from "npm:toml-eslint-parser@1.0.3";
+import { indentAt } from "../../base/lines.ts";
 import { EMPTY_TABLE, type Key, startsWith } from "../../model/part.ts";
 import type { Source } from "../../model/span.ts";
 import { addMember, type Braces, HASH_TRIVIA, removeMember } from "./braces.ts";
@@ -15,14 +16,7 @@ import {
   tableData,
   type Value,
 } from "./editor.ts";
-import {
-  aboveComments,
-  appendSection,
-  indentAt,
-  lineEnd,
-  removeLines,
-  removeSection,
-} from "./lines.ts";
+import { aboveComments, appendSection, lineEnd, removeLines, removeSection } from "./lines.ts";
 
 export const editor: Editor = { parse: (source) => new TomlDocument(source) };
 

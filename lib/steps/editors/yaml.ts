@@ -1,9 +1,10 @@
 // YAML, through the `yaml` package, which gives the place of every key and value.
 
 import * as yaml from "npm:yaml@2.9.1";
+import { indentAt, lineStart } from "../../base/lines.ts";
 import type { Key } from "../../model/part.ts";
 import { messageOf } from "../../model/problem.ts";
-import { lineStart, type Source } from "../../model/span.ts";
+import type { Source } from "../../model/span.ts";
 import { addMember, type Braces, HASH_TRIVIA, removeMember } from "./braces.ts";
 import {
   type Document,
@@ -16,7 +17,7 @@ import {
   tableData,
   type Value,
 } from "./editor.ts";
-import { dedent, indent, indentAt, lineEnd, removeLines } from "./lines.ts";
+import { dedent, indent, lineEnd, removeLines } from "./lines.ts";
 
 type Node = yaml.ParsedNode;
 type Table = yaml.YAMLMap.Parsed;

@@ -1,5 +1,6 @@
 // Script lines that are sound shell, but hardly what their writer meant.
 
+import { lineStart } from "../../../base/lines.ts";
 import { basename } from "../../../base/paths.ts";
 import { isPosix } from "../evaluate/script.ts";
 import { MAKE_VARIABLES } from "../syntax/make_features.ts";
@@ -69,7 +70,7 @@ export function lintScript(
 function lintShebang({ span: { source, offset } }: ShellLine, symbols: SymbolTable): void {
   const { text } = source;
   for (let end = text.lastIndexOf("\n", offset); end > 0;) {
-    const start = text.lastIndexOf("\n", end - 1) + 1;
+    const start = lineStart(text, end);
     const line = text.slice(start, end);
     if (!/^\s*(?:#|$)/.test(line)) return;
     end = start - 1;

@@ -1,5 +1,6 @@
 // Where in a Dmkfile the lines for adopted files go, and how they are written there.
 
+import { indentAt } from "../../../base/lines.ts";
 import { below, dirname, relative, withSlashes } from "../../../base/paths.ts";
 import { Problem } from "../../../model/problem.ts";
 import { readSource } from "../../../model/read_source.ts";
@@ -96,7 +97,7 @@ function listing({ line, targets }: Header, name: string): Insertion | undefined
 }
 
 function indentOf({ span: { source: { text }, offset } }: RecipeLine): string {
-  return /^[ \t]*/.exec(text.slice(text.lastIndexOf("\n", offset - 1) + 1, offset))![0];
+  return indentAt(text, offset);
 }
 
 function usualIndent({ definitions: { headers } }: EvaluatedFile): string {

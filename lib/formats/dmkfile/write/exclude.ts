@@ -1,10 +1,11 @@
 // How a Dmkfile is edited so that it leaves a path alone: its line goes, or its glob excludes it,
 // or its file rule goes. Text that other calls, targets or machines share is never removed.
 
+import { lineStart } from "../../../base/lines.ts";
 import { absolute, below, dirname, tilde, within } from "../../../base/paths.ts";
 import { Problem } from "../../../model/problem.ts";
 import { type CallStep, force, type Step } from "../../../model/rule.ts";
-import { lineStart, type Span } from "../../../model/span.ts";
+import type { Span } from "../../../model/span.ts";
 import type { StepCall } from "../../../model/step_definition.ts";
 import { deleteLines, type Excluder, type Exclusion, type RuleEdit } from "../../exclusion.ts";
 import { expandAll } from "../evaluate/expand.ts";
