@@ -27,9 +27,9 @@ export function tasksOf(
   const byFolder = [...Map.groupBy(links, topOf)].flatMap(([top, links]) => {
     // Packages may be gathered in a folder such as `stow`, which says nothing about them.
     const packages = Map.groupBy(links, (link) => packageOf(link, home));
-    const isShelf = top !== root && packages.size > 1 &&
+    const holdsPackages = top !== root && packages.size > 1 &&
       packages.keys().every((folder) => dirname(folder) === top);
-    return isShelf ? [...packages] : [[top, links] as const];
+    return holdsPackages ? [...packages] : [[top, links] as const];
   }).sort(([a], [b]) => a < b ? -1 : 1);
 
   const taken = new Set(["default"]);
