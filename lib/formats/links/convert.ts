@@ -30,15 +30,17 @@ export async function convertLinks(
   );
   const converter = new Converter(request, live);
   const tasks = tasksOf(live, root, home, files);
+  // A lone package keeps its name, so that the next one can stand beside it.
+  const isFlat = tasks.length === 1 && tasks[0]!.folder === root;
   const rules: string[] = [];
   for (const task of tasks) {
-    const name = tasks.length > 1 ? task.name : "default";
+    const name = isFlat ? "default" : task.name;
     rules.push(write.rule({ name, recipe: await converter.recipe(task) }));
   }
   const unlinked = converter.unlinked(root);
   return write.document([
     write.comment(`Converted from ${count(live.length, "link")} in the home.\n${searched}`),
-    tasks.length === 1 ? "" : write.rule({ name: "default", needs: tasks.map(({ name }) => name) }),
+    isFlat ? "" : write.rule({ name: "default", needs: tasks.map(({ name }) => name) }),
     ...rules,
     dead.map(({ path, source }) =>
       write.notCarried(

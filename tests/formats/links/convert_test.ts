@@ -20,6 +20,15 @@ const PACKAGES = files(
   ...["README.md", ".zlogin", ".zprofile", ".zshenv", ".zshrc"].map((name) => `zsh/${name}`),
 );
 
+needing("stow").test("a lone package is a task too", async () => {
+  using box = new Sandbox(files("vim/.vimrc"));
+  box.sh("stow -t ~ vim");
+  assert.equal(
+    rulesOf(await convertsFaithfully(box)),
+    "default: vim\n\nvim:\n    .link ~/.vimrc vim/.vimrc --relative\n",
+  );
+});
+
 needing("stow").test(
   "after stow, each package is a task and folded folders stay folded",
   async () => {
