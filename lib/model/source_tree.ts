@@ -92,7 +92,12 @@ export function notCheckedOut(submodule: string, details?: ProblemDetails): Miss
 /** The error for a source that cannot be found. `name` is how messages name it. */
 export function missingSource(name: string, details?: ProblemDetails): Missing {
   // A listing has this character in place of each byte that is not UTF-8.
-  if (!name.includes("\uFFFD")) return new Missing(`the source ${name} does not exist`, details);
+  if (!name.includes("\uFFFD")) {
+    return new Missing(`the source ${name} does not exist`, {
+      hint: "create it, or correct the path in the rule",
+      ...details,
+    });
+  }
   return new Missing(`the name of ${name} is not UTF-8, so dmk cannot read it`, {
     hint: "rename it, leave it out with `--exclude`, or link the folder that holds it",
     ...details,

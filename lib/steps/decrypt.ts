@@ -5,14 +5,14 @@ import type { Reverse } from "../model/change.ts";
 import { Missing, Problem } from "../model/problem.ts";
 import type { StepContext, StepDefinition } from "../model/step_definition.ts";
 import type { IdentityFile, SealedFile } from "./age.ts";
-import { modeOf, pairOf } from "./operands.ts";
+import { filePairOf, modeOf } from "./operands.ts";
 
 export const decrypt: StepDefinition = {
   usage: "DEST SOURCE",
   options: { mode: "mode" },
   decrypts: true,
   async plan(call, context) {
-    const { path, source } = pairOf(call, context);
+    const { path, source } = filePairOf(call, context);
     const mode = modeOf(call) ?? 0o600;
     const memo = fingerprint([await context.files.readDigest(source), String(mode)]);
     const written = await context.memo(path);

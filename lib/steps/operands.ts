@@ -2,13 +2,14 @@
 
 import { escapeGlob, hasWildcard } from "../base/glob_text.ts";
 import { absolute, basename, below, child, dirname, shorten, within } from "../base/paths.ts";
-import type { Matches } from "../model/files.ts";
+import type { Entry, Matches } from "../model/files.ts";
 import { Missing } from "../model/problem.ts";
 import {
   absentSubmodules,
   absentUnderGlob,
   globSources,
   IGNORED_NAMES,
+  missingSource,
   notCheckedOut,
 } from "../model/source_tree.ts";
 import type { StepCall, StepContext } from "../model/step_definition.ts";
@@ -70,7 +71,7 @@ export function pairOf({ args, options }: StepCall, context: StepContext): Pair 
   const path = absolute(dir, args[0]!);
   const source = absolute(dir, args[1]!);
   if (within(root, path) && !within(root, source) && files.look(path) && !files.look(source)) {
-    throw new Missing(`the source ${source} does not exist`, { hint: DESTINATION_FIRST });
+    throw missingSource(source, { hint: DESTINATION_FIRST });
   }
   if (args[0]!.endsWith("/") && files.follow(source)?.kind === "file") {
     warnOfSlash(args[0]!, context);
@@ -191,14 +192,17 @@ export function templateOf(
   call: StepCall,
   context: StepContext,
 ): Pair & { mode: number; inheritsMode: boolean } {
+  const { path, source, entry } = filePairOf(call, context);
+  const asked = modeOf(call);
+  return { path, source, mode: asked ?? entry.mode, inheritsMode: asked === undefined };
+}
+
+/** `DEST SOURCE`, for a step that reads one file. */
+export function filePairOf(call: StepCall, context: StepContext): Pair & { entry: Entry } {
   const { path, source } = pairOf(call, context);
   const entry = context.files.follow(source);
-  const asked = modeOf(call);
-  if (entry?.kind === "file") {
-    return { path, source, mode: asked ?? entry.mode, inheritsMode: asked === undefined };
-  }
-  const hint = call.globs?.[1] && "this step takes one file; for many, write a pattern rule";
-  throw new Missing(`the template ${source} ${entry ? "is not a file" : "does not exist"}`, {
-    hint,
-  });
+  if (entry?.kind === "file") return { path, source, entry };
+  const hint = "this step takes one file; write a step for each, or a pattern rule";
+  if (entry) throw new Missing(`the source ${source} is not a file`, { hint });
+  throw missingSource(source, call.globs?.[1] ? { hint } : {});
 }

@@ -3,9 +3,8 @@
 import { basename } from "../base/paths.ts";
 import type { PartChange } from "../model/change.ts";
 import type { Reading } from "../model/part.ts";
-import { Missing } from "../model/problem.ts";
 import type { StepCall, StepContext } from "../model/step_definition.ts";
-import { pairOf } from "./operands.ts";
+import { filePairOf } from "./operands.ts";
 import { renderIfChanged, reverseOf } from "./template.ts";
 
 export async function partOf(
@@ -14,13 +13,7 @@ export async function partOf(
   reading: Reading,
 ): Promise<PartChange> {
   const { files } = context;
-  const { path, source } = pairOf(call, context);
-  const entry = files.follow(source);
-  if (entry?.kind !== "file") {
-    throw new Missing(`the source ${source} ${entry ? "is not a file" : "does not exist"}`, {
-      hint: call.globs?.[1] && "this step takes one file; write a step for each",
-    });
-  }
+  const { path, source } = filePairOf(call, context);
   const change = { kind: "part", path, source, reading } as const;
   if (!call.options.template) {
     return { ...change, content: () => Promise.resolve(files.read(source)) };

@@ -146,3 +146,21 @@ Deno.test("a recipe's #! line gets a warning, and both of its cures work", async
     assert.equal(await box.fails(0, "--check"), "");
   }
 });
+
+Deno.test("a missing source, a missing program and a broken file each say what to do", async () => {
+  for (
+    const [Dmkfile, hint] of [
+      ...["link", "copy", "concat", "unpack", "template", "gotemplate", "decrypt", "block"].map((
+        step,
+      ) => [
+        `a:\n  .${step} ~/a absent\n`,
+        /hint: create it, or correct the path/,
+      ]),
+      ["SHELL = missing-sh\na:\n  true\n", /hint: install it/],
+      ["a:\n  .merge ~/s.json s.json\n", /hint: correct the file; .*`--format`/],
+    ]
+  ) {
+    using box = new Sandbox({ Dmkfile, "s.json": "{}" }, { "s.json": "a = 1\n" });
+    assert.match(await box.fails(1), hint, Dmkfile);
+  }
+});

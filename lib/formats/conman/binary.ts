@@ -4,7 +4,7 @@ import { isMoreReadable } from "../../base/modes.ts";
 import { absolute, basename, child, tilde } from "../../base/paths.ts";
 import type { Change } from "../../model/change.ts";
 import type { Files } from "../../model/files.ts";
-import { Missing } from "../../model/problem.ts";
+import { missingSource } from "../../model/source_tree.ts";
 import type { StepContext } from "../../model/step_definition.ts";
 import { withExecution } from "./config_file.ts";
 
@@ -16,7 +16,7 @@ export function binaryChanges(
 ): Change[] {
   const named = absolute("/", from);
   const source = /\/\.?$/.test(from) ? files.resolve(named) : named;
-  if (!files.look(source)) throw new Missing(`the source ${tilde(home, named)} does not exist`);
+  if (!files.look(source)) throw missingSource(tilde(home, named));
 
   function copy(source: string, path: string): Change[] {
     const { kind, mode } = files.look(source)!;

@@ -67,5 +67,8 @@ export function tableData(entries: Iterable<readonly [name: string, data: string
 }
 
 export function syntaxError(source: Source, offset: number, message: string): Problem {
-  return new Problem(message, { span: { source, offset, length: 1 } });
+  return new Problem(message, {
+    span: { source, offset, length: 1 },
+    hint: "correct the file; if it is in another format, give `.merge` a `--format`",
+  });
 }

@@ -91,7 +91,9 @@ async function spawn(
     if (!(error instanceof Deno.errors.NotFound) || /cwd/.test(error.message)) {
       throw cannot(`start ${program}`, error);
     }
-    throw new Problem(`cannot start ${program}: it is not installed, or not on PATH`);
+    throw new Problem(`cannot start ${program}: it is not installed, or not on PATH`, {
+      hint: "install it, or correct its name or PATH",
+    });
   }
 
   const pipes = earlierPipes ? openPipes(earlierPipes) : new Map();
