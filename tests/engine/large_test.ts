@@ -17,7 +17,10 @@ Deno.test("a missing source is still an error, also when a script has just remov
   for (const rest of ["  .link ~/x d0/none\n", `  rm d0/f0\n  .link ~/x d0/f0\n`]) {
     using box = after300Links(rest);
     const { errors } = await buildIn(box);
-    assert.match(errors.join(), /^Dmkfile:30\d:3: the source \S+ does not exist$/);
+    assert.match(
+      errors.join(),
+      /^Dmkfile:30\d:3: the source \S+ does not exist \| create it, or correct the path in the rule$/,
+    );
     assert.equal(box.tree().x, undefined);
   }
 });
